@@ -1,0 +1,23 @@
+// Big-endian reads without a DataView, which would be one more object for every message. Callers check bounds.
+
+export function readUint16(bytes: Uint8Array, at: number): number {
+  return (bytes[at] << 8) | bytes[at + 1];
+}
+
+/** Four octets as a signed word: the form that engines keep unboxed and that an Int32Array holds. */
+export function readWord(bytes: Uint8Array, at: number): number {
+  return (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
+}
+
+export function readUint32(bytes: Uint8Array, at: number): number {
+  return readWord(bytes, at) >>> 0;
+}
+
+/** An unsigned integer of any reduced size (RFC 7011, section 6.2). Above 2^53 it is rounded. */
+export function readUnsigned(bytes: Uint8Array, at: number, length: number): number {
+  if (length === 4) return readUint32(bytes, at);
+  if (length === 8) return readUint32(bytes, at) * 2 ** 32 + readUint32(bytes, at + 4);
+  let value = 0;
+  for (let i = 0; i < length; i++) value = value * 256 + bytes[at + i];
+  return value;
+}

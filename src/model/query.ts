@@ -1,0 +1,185 @@
+import { distance } from 'fastest-levenshtein';
+import { z } from 'zod';
+import { DIMENSIONS, requireDimension, type Dimension } from './dimensions';
+import { PathDelayError, quote } from './errors';
+import { DELAY_METRICS, HEALTH_METRICS, type Metric } from './metrics';
+import type { Notice } from './result';
+import { describeIssues } from './schema-errors';
+import { unknownNameMessage } from './suggest';
+
+/** The version of the query model. A query without one is of version 1. */
+export const QUERY_VERSION = 1;
+export const DEFAULT_LIMIT = 100;
+export const MAX_LIMIT = 10_000;
+export const MAX_FILTERS = 100;
+export const MAX_FILTER_VALUES = 10_000;
+export const MAX_VALUE_LENGTH = 4096;
+const MAX_NAMES = 64;
+/** The last instant that Arrow's nanosecond timestamps can hold, in the year 2262. */
+const MAX_TIME_MS = 9e12;
+
+export const FILTER_OPS = ['in', 'notIn', 'matches', 'notMatches', 'lt', 'lte', 'gt', 'gte'] as const;
+export type FilterOp = (typeof FILTER_OPS)[number];
+
+export type QueryKind = 'series' | 'table' | 'health';
+
+export interface KindInfo {
+  metrics: readonly Metric[];
+  defaultMetrics: readonly Metric[];
+  defaultGroupBy: readonly string[];
+}
+
+const delayKind: KindInfo = {
+  metrics: Object.keys(DELAY_METRICS) as Metric[],
+  defaultMetrics: ['max'],
+  defaultGroupBy: ['node'],
+};
+
+export const KINDS: Record<QueryKind, KindInfo> = {
+  series: delayKind,
+  table: delayKind,
+  health: {
+    metrics: Object.keys(HEALTH_METRICS) as Metric[],
+    defaultMetrics: ['silentSeconds'],
+    defaultGroupBy: ['node', 'exporter'],
+  },
+};
+
+export interface FilterInput {
+  dimension: string;
+  op?: FilterOp;
+  values: string[];
+}
+
+/** A query as users write it. */
+export interface QueryInput {
+  version?: number;
+  kind?: QueryKind;
+  metrics?: string[];
+  groupBy?: string[];
+  filters?: FilterInput[];
+  from?: number;
+  to?: number;
+  stepMs?: number;
+  limit?: number;
+  /** Grafana's interval and width: lower bounds for a step that is left to us. */
+  intervalMs?: number;
+  maxDataPoints?: number;
+  /** The asker cannot see notices, so an incomplete answer is an error. Set for alert rules. */
+  strict?: boolean;
+}
+
+export interface ValuesInput extends Pick<QueryInput, 'filters' | 'from' | 'to' | 'limit'> {
+  dimension: string;
+  /** Keeps the values that contain this text, or whose name does, in any letter case. */
+  search?: string;
+}
+
+export interface Filter {
+  dimension: Dimension;
+  op: FilterOp;
+  values: string[];
+}
+
+/** A checked query, with its names resolved and every default applied that does not depend on the data. */
+export interface Query extends Pick<QueryInput, 'from' | 'to' | 'stepMs' | 'intervalMs' | 'maxDataPoints'> {
+  kind: QueryKind;
+  metrics: Metric[];
+  groupBy: Dimension[];
+  filters: Filter[];
+  limit: number;
+  strict: boolean;
+  /** Remarks on the query itself, to pass on with the answer. */
+  notices: Notice[];
+}
+
+const optional = <T extends z.ZodType>(schema: T): z.ZodType<z.output<T> | undefined> =>
+  schema.nullish().transform((value) => value ?? undefined);
+const names = z.array(z.string(), 'expected a list of names, like ["max"] or ["node"]').max(MAX_NAMES);
+const time = z.number('expected epoch milliseconds').min(0).max(MAX_TIME_MS, 'expected epoch milliseconds');
+const filterValue = z.union([z.string().max(MAX_VALUE_LENGTH), z.number().transform(String)], 'expected text');
+
+const filterSchema = z.strictObject({
+  dimension: z.string(),
+  op: optional(z.string()),
+  values: z.array(filterValue, 'expected a list of values').max(MAX_FILTER_VALUES),
+});
+
+const querySchema = z.object(
+  {
+    version: optional(z.int().min(1).max(QUERY_VERSION, 'the query was saved by a newer release; upgrade this one')),
+    kind: optional(z.string()),
+    metrics: optional(names),
+    groupBy: optional(names),
+    filters: optional(z.array(filterSchema).max(MAX_FILTERS)),
+    from: optional(time),
+    to: optional(time),
+    stepMs: optional(z.number().positive().max(MAX_TIME_MS)),
+    limit: optional(z.int().min(1).max(MAX_LIMIT, `at most ${MAX_LIMIT} groups can be returned`)),
+    intervalMs: optional(z.number().min(0).max(MAX_TIME_MS)),
+    maxDataPoints: optional(z.number().min(0)),
+    strict: optional(z.boolean()),
+  },
+  'A query is a JSON object, like {"metrics": ["max"], "groupBy": ["node"]}',
+);
+
+const QUERY_KEYS = Object.keys(querySchema.shape);
+/** What Grafana and the query editor keep beside the query. */
+const PASSENGER_KEYS = new Set(
+  'refId datasource datasourceId queryCachingTTL queryType hide key legend live flowBy'.split(' '),
+);
+
+function oneOf<T extends string>(what: string, typed: string, choices: readonly T[]): T {
+  const choice = choices.find((name) => name.toLowerCase() === typed.trim().toLowerCase());
+  if (!choice) throw new PathDelayError('invalid_query', unknownNameMessage(what, typed, choices));
+  return choice;
+}
+
+/** A misspelt key would silently give another answer, so it is an error. Any other may be a later Grafana's. */
+function checkKeys(input: object): Notice[] {
+  const unknown = Object.keys(input).filter((key) => !QUERY_KEYS.includes(key) && !PASSENGER_KEYS.has(key));
+  for (const key of unknown.slice(0, MAX_NAMES)) {
+    const typed = key.slice(0, MAX_NAMES).toLowerCase();
+    const meant = QUERY_KEYS.find((name) => distance(typed, name.toLowerCase()) <= Math.floor(name.length / 3));
+    if (meant) throw new PathDelayError('invalid_query', `Unknown key ${quote(key)}. Did you mean "${meant}"?`);
+  }
+  if (unknown.length === 0) return [];
+  return [{ severity: 'info', text: `Ignored unknown keys: ${unknown.slice(0, 5).map(quote).join(', ')}.` }];
+}
+
+const unique = <T>(items: T[]): T[] => [...new Set(items)];
+
+/** Checks a query against the dimensions that exist. Filter values are checked when the filter is compiled. */
+export function parseQuery(input: unknown, known: readonly Dimension[] = DIMENSIONS): Query {
+  const parsed = querySchema.safeParse(input);
+  if (!parsed.success) throw new PathDelayError('invalid_query', describeIssues(parsed.error.issues));
+  const notices = checkKeys(input as object);
+  const { from, to, stepMs, intervalMs, maxDataPoints, strict = false, ...given } = parsed.data;
+  if (from !== undefined && to !== undefined && from > to) {
+    throw new PathDelayError('invalid_query', '"from" is later than "to". Swap them.');
+  }
+  if (given.metrics?.length === 0) {
+    throw new PathDelayError('invalid_query', 'The list of metrics is empty. Name at least one, such as "max".');
+  }
+
+  const kind = oneOf('kind', given.kind ?? 'series', Object.keys(KINDS) as QueryKind[]);
+  const { metrics, defaultMetrics, defaultGroupBy } = KINDS[kind];
+  return {
+    kind,
+    metrics: unique((given.metrics ?? defaultMetrics).map((name) => oneOf('metric', name, metrics))),
+    groupBy: unique((given.groupBy ?? defaultGroupBy).map((name) => requireDimension(name, known))),
+    filters: (given.filters ?? []).map(({ dimension, op = 'in', values }) => ({
+      dimension: requireDimension(dimension, known),
+      op: oneOf('filter operator', op, FILTER_OPS),
+      values,
+    })),
+    limit: given.limit ?? (strict ? MAX_LIMIT : DEFAULT_LIMIT),
+    from,
+    to,
+    stepMs,
+    intervalMs,
+    maxDataPoints,
+    strict,
+    notices,
+  };
+}

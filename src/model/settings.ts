@@ -1,0 +1,229 @@
+import { z } from 'zod';
+import { canonicalAddress, parseHostPort, parsePrefix } from './address';
+import { parseCommunity, parseExtendedCommunity, parseLargeCommunity } from './communities';
+import { DIMENSIONS, findDimension, unknownDimensionMessage, type Dimension } from './dimensions';
+import { PathDelayError, quote } from './errors';
+import { describeIssues, formatPath } from './schema-errors';
+import { unknownNameMessage } from './suggest';
+import { MIB, parseDuration, parseSize } from './units';
+
+export const MIN_MEMORY_BYTES = 8 * MIB;
+export const MAX_MEMORY_BYTES = 16 * 1024 * MIB;
+export const MAX_EXTRA_DIMENSIONS = 8;
+const MAX_NODES = 10_000;
+const MAX_PREFIXES = 100_000;
+const MAX_NAME_LENGTH = 128;
+
+export const MODES = ['embedded', 'remote'] as const;
+export const NUMBERINGS = ['huawei', 'fluvia', 'fluvia-2023', 'vpp', 'vpp-early'] as const;
+export const DELAY_STATISTICS = ['mean', 'min', 'max', 'sum'] as const;
+export const DELAY_UNITS = ['ns', 'us', 'ms', 's'] as const;
+export const EXTRA_DIMENSION_TYPES = ['number', 'address', 'text', 'hex'] as const;
+/** Looked up or worked out when queried, or needed to tell whose a record is. */
+const NOT_OMITTABLE = [
+  'node',
+  'exporter',
+  'ingressInterfaceName',
+  'egressInterfaceName',
+  'vrfName',
+  'finalDestination',
+];
+export const OMITTABLE_DIMENSIONS = DIMENSIONS.filter(({ name }) => !NOT_OMITTABLE.includes(name));
+
+/** Text that `parse` turns into its value; `expected` completes the sentence "… is not". */
+function parsed<T>(parse: (text: string) => T | undefined, expected: string): z.ZodType<T, string> {
+  return z.string(`expected ${expected}`).transform((text, context) => {
+    const value = parse(text);
+    if (value === undefined) context.addIssue(`${quote(text)} is not ${expected}`);
+    return value ?? z.NEVER;
+  });
+}
+
+function choice<T extends string>(what: string, choices: readonly T[]): z.ZodType<T, string> {
+  return z.string().transform((text, context) => {
+    const value = choices.find((name) => name === text.trim().toLowerCase());
+    if (!value) context.addIssue(unknownNameMessage(what, text, choices));
+    return value ?? z.NEVER;
+  });
+}
+
+/** An object that refuses unknown keys, naming the nearest. YAML gives a key with no value as null: that is unset. */
+function section<Shape extends z.ZodRawShape>(
+  shape: Shape,
+): z.ZodType<z.output<z.ZodObject<Shape>>, z.input<z.ZodObject<Shape>>> {
+  const strict = z.strictObject(shape, {
+    error: (issue) =>
+      issue.code === 'unrecognized_keys' ? unknownNameMessage('setting', issue.keys[0], Object.keys(shape)) : undefined,
+  });
+  const withoutNulls = (value: unknown): unknown =>
+    typeof value === 'object' && value !== null && !Array.isArray(value)
+      ? Object.fromEntries(Object.entries(value).filter(([, member]) => member !== null))
+      : value;
+  return z.preprocess(withoutNulls, strict) as never;
+}
+
+const address = parsed(canonicalAddress, 'an IP address');
+const prefix = parsed(parsePrefix, 'an address or a prefix like 192.0.2.0/24');
+const duration = parsed((text) => parseDuration(text) || undefined, 'a duration like 90s or 15m');
+const name = z.union([z.string().trim().min(1).max(MAX_NAME_LENGTH), z.number().transform(String)], 'expected a name');
+const namesByIndex = z.record(z.string().regex(/^(0|[1-9]\d{0,9})$/), name, 'expected names by number, like {1: eth0}');
+const elementId = z.int().min(0).max(0x7fff);
+const enterprise = z.int().min(0).max(0xffffffff).default(0);
+const path = z.string().min(1);
+
+const listenAddress = z
+  .union([z.literal(false).transform(() => 'off'), z.string()], 'expected HOST:PORT or "off"')
+  .pipe(
+    parsed(
+      (text) => (/^(off)?$/i.test(text.trim()) ? ('off' as const) : parseHostPort(text)),
+      'HOST:PORT (like 0.0.0.0:4739 or [::]:4739) or "off"',
+    ),
+  )
+  .transform((value) => (value === 'off' ? null : value));
+
+const nodeSchema = section({
+  address,
+  name: name.optional(),
+  addresses: z.array(address).max(1000).default([]),
+  interfaces: namesByIndex.default({}),
+  vrfs: namesByIndex.default({}),
+  /** Read this numbering whatever the lengths of its elements. */
+  numbering: choice('numbering', NUMBERINGS).optional(),
+  forbidNumberings: z.array(choice('numbering', NUMBERINGS)).default([]),
+  delayElements: z
+    .array(
+      section({
+        enterprise,
+        id: elementId,
+        statistic: choice('statistic', DELAY_STATISTICS),
+        unit: choice('unit', DELAY_UNITS).default('us'),
+      }),
+    )
+    .max(64)
+    .default([]),
+});
+
+const community = parsed(
+  (text) => parseCommunity(text) ?? parseLargeCommunity(text) ?? parseExtendedCommunity(text),
+  'a community like "65000:100", "65000:1:2" or "RT:65000:100"',
+);
+
+const extraDimensionSchema = section({
+  name: z
+    .string()
+    .regex(/^[a-zA-Z]\w{0,63}$/, 'expected letters, digits and underscores, starting with a letter')
+    .refine((text) => !findDimension(text) && !/^(metric|from|to)$/.test(text), 'this name is taken; choose another'),
+  /** An IANA name or a number. The default is the dimension's own name. */
+  element: z.union([elementId, z.string().min(1)]).optional(),
+  enterprise,
+  type: choice('type', EXTRA_DIMENSION_TYPES).optional(),
+});
+
+const omittedDimension = z.string().transform((text, context) => {
+  const dimension = findDimension(text, OMITTABLE_DIMENSIONS);
+  if (dimension) return dimension.name;
+  context.addIssue(findDimension(text) ? `${quote(text)} cannot be left out` : unknownDimensionMessage(text));
+  return z.NEVER;
+});
+
+function noRepeats<T>(key: keyof T & string): (items: T[], context: z.RefinementCtx) => void {
+  return (items, context) => {
+    const seen = new Set<string>();
+    items.forEach((item, index) => {
+      const value = String(item[key]).toLowerCase();
+      if (seen.has(value)) context.addIssue({ code: 'custom', path: [index, key], message: 'is listed twice' });
+      seen.add(value);
+    });
+  };
+}
+
+const settingsSchema = section({
+  mode: choice('mode', MODES).default('embedded'),
+  listen: section({
+    udp: listenAddress.prefault('[::]:4739'),
+    tcp: listenAddress.prefault('off'),
+    tls: listenAddress.prefault('off'),
+    http: listenAddress.prefault('127.0.0.1:9951'),
+  }).prefault({}),
+  allow: z.array(prefix, 'expected a list of addresses or prefixes').max(MAX_NODES).prefault(['127.0.0.0/8', '::1']),
+  memory: parsed(parseSize, 'a size like 512MiB')
+    .refine((bytes) => bytes >= MIN_MEMORY_BYTES && bytes <= MAX_MEMORY_BYTES, 'must be from 8MiB to 16GiB')
+    .prefault('512MiB'),
+  nodes: z.array(nodeSchema).max(MAX_NODES).superRefine(noRepeats('address')).default([]),
+  prefixes: z
+    .array(section({ prefix, communities: z.array(community).min(1).max(64) }))
+    .max(MAX_PREFIXES)
+    .default([]),
+  dimensions: section({
+    extra: z.array(extraDimensionSchema).max(MAX_EXTRA_DIMENSIONS).superRefine(noRepeats('name')).default([]),
+    omit: z.array(omittedDimension).default([]),
+  }).prefault({}),
+  tls: section({
+    /** Common names or DNS names of the exporters' certificates. Nobody is trusted until named. */
+    allowNames: z.array(z.string().trim().min(1).max(253)).max(MAX_NODES).default([]),
+  }).prefault({}),
+  limits: section({
+    exporters: z.int().min(1).max(MAX_NODES).default(MAX_NODES),
+    connections: z.int().min(1).max(MAX_NODES).default(1000),
+    idleTimeout: duration.prefault('15m'),
+    templateLifetime: duration.prefault('24h'),
+  }).prefault({}),
+  /** The shortest range of the alert rules, so that an exporter too slow for them is pointed out. */
+  alertWindow: duration.prefault('5m'),
+  /** Where the command finds its `Secrets`. A data source has them in `secureJsonData`. */
+  files: section({
+    tlsCert: path.optional(),
+    tlsKey: path.optional(),
+    tlsCa: path.optional(),
+    httpToken: path.optional(),
+    httpsCert: path.optional(),
+    httpsKey: path.optional(),
+  }).optional(),
+});
+
+/** Settings as users write them, in a `--config` file or in a data source's `jsonData`. */
+export type SettingsInput = z.input<typeof settingsSchema>;
+/** Checked settings with every default: sizes in bytes, durations in milliseconds, a listener that is off as null. */
+export type Settings = z.output<typeof settingsSchema>;
+export type NodeSettings = Settings['nodes'][number];
+export type ExtraDimensionSettings = Settings['dimensions']['extra'][number];
+
+/** Keys, certificates (PEM text) and tokens. They never stand among the settings. */
+export interface Secrets {
+  /** The TLS listener's certificate and key, and the authority that signs exporters' certificates. */
+  tlsCert?: string;
+  tlsKey?: string;
+  tlsCa?: string;
+  /** The HTTP API's bearer token: demanded by a collector, sent by a remote data source. */
+  httpToken?: string;
+  httpsCert?: string;
+  httpsKey?: string;
+  /** The authority that a remote data source trusts for its collector's HTTPS. */
+  httpsCa?: string;
+}
+
+export interface SettingsProblem {
+  /** Like `nodes[2].address`. */
+  path: string;
+  message: string;
+}
+
+/** Everything that is wrong with the settings, for an editor to show beside each field. */
+export function checkSettings(input: unknown): SettingsProblem[] {
+  const issues = settingsSchema.safeParse(input ?? {}).error?.issues ?? [];
+  return issues.map((issue) => ({ path: formatPath(issue.path), message: issue.message }));
+}
+
+export function parseSettings(input: unknown): Settings {
+  const result = settingsSchema.safeParse(input ?? {});
+  if (!result.success) throw new PathDelayError('invalid_settings', describeIssues(result.error.issues));
+  return result.data;
+}
+
+/** The dimensions that a query may name, for code that needs only their names. */
+export function dimensionsOf(extraNames: readonly string[]): Dimension[] {
+  const extras = extraNames.map((title): Dimension => {
+    return { name: title, title, description: 'Added in the settings', type: 'text', aliases: [] };
+  });
+  return [...DIMENSIONS, ...extras];
+}
