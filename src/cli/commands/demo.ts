@@ -1,0 +1,92 @@
+import { createAdaptorServer } from '@hono/node-server';
+import { Command } from 'commander';
+import { once } from 'node:events';
+import type { Server } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createApi } from '../../collector/api';
+import { Collector } from '../../collector/collector';
+import { parseHostPort, type HostPort } from '../../model/address';
+import { PathDelayError } from '../../model/errors';
+import type { Logger } from '../../model/logger';
+import type { TableResult } from '../../model/result';
+import { parseSettings } from '../../model/settings';
+import { writeOut } from '../output';
+import { DEMO_BANNER, demoQuery, demoTable, queryHint } from '../simulator/demo-screen';
+import { startSimulator } from '../simulator/sender';
+import { SIMULATED_NODES } from '../simulator/topology';
+import { stderrLogger } from '../stderr-logger';
+import { stopSignal } from '../stop-signal';
+
+const LOOPBACK = '127.0.0.1';
+const REDRAW_MS = 1000;
+const REPEAT_MS = 5000;
+/** Lets the collector read the last datagrams of the history. */
+const SETTLE_MS = 50;
+const CLEAR_SCREEN = '\x1b[2J';
+const CURSOR_HOME = '\x1b[H';
+const CLEAR_TO_LINE_END = '\x1b[K';
+const CLEAR_BELOW = '\x1b[J';
+
+const logErrors: Logger = (level, message, fields) => {
+  if (level === 'error') stderrLogger(level, message, fields);
+};
+
+async function udpAddressOf(collector: Collector): Promise<HostPort> {
+  const [{ address, listening, error }] = (await collector.status()).listeners;
+  const udp = listening ? parseHostPort(address) : undefined;
+  if (!udp) throw new PathDelayError('listener_down', `The demo needs a UDP port on ${LOOPBACK}: ${error}`);
+  return udp;
+}
+
+/** On the usual port if it is free, so that `pathdelay status` finds it, else on any. */
+async function serveApi(collector: Collector, usualPort: number): Promise<Server> {
+  const server = createAdaptorServer({ fetch: createApi(collector).fetch }) as Server;
+  const listen = (port: number): Promise<unknown> => once(server.listen(port, LOOPBACK), 'listening');
+  await listen(usualPort).catch(() => listen(0));
+  return server;
+}
+
+async function showTables(collector: Collector, url: string, signal: AbortSignal): Promise<void> {
+  const redraws = process.stdout.isTTY && process.env.TERM !== 'dumb';
+  await writeOut(redraws ? CLEAR_SCREEN : `${DEMO_BANNER}\n${queryHint(url)}`);
+  while (!signal.aborted) {
+    const nowMs = Date.now();
+    const table = demoTable((await collector.query(demoQuery(nowMs))) as TableResult, nowMs);
+    const screen = [DEMO_BANNER, table, queryHint(url)].join('\n').replaceAll('\n', `${CLEAR_TO_LINE_END}\n`);
+    await writeOut(redraws ? CURSOR_HOME + screen + CLEAR_BELOW : `\n${table}`);
+    await sleep(redraws ? REDRAW_MS : REPEAT_MS, undefined, { signal }).catch(() => {});
+  }
+}
+
+async function demo(): Promise<void> {
+  const signal = stopSignal();
+  const settings = parseSettings({ listen: { udp: `${LOOPBACK}:0` }, nodes: SIMULATED_NODES });
+  const collector = new Collector(settings, { log: logErrors });
+  await collector.start();
+  try {
+    const to = await udpAddressOf(collector);
+    const server = await serveApi(collector, settings.listen.http?.port ?? 0);
+    const simulator = await startSimulator({ to, log: stderrLogger });
+    try {
+      if (!signal.aborted) await Promise.race([simulator.historySent, once(signal, 'abort')]);
+      await sleep(SETTLE_MS);
+      await showTables(collector, `http://${LOOPBACK}:${(server.address() as AddressInfo).port}`, signal);
+    } finally {
+      await simulator.stop();
+      server.close().closeAllConnections();
+    }
+  } finally {
+    await collector.stop();
+  }
+}
+
+export function demoCommand(): Command {
+  return new Command('demo')
+    .summary('watch a simulated network, with nothing to set up')
+    .description(
+      'Run a collector and the simulated network on loopback, and show the delay by node and egress interface ' +
+        'until stopped. The table is redrawn on a terminal, and repeated otherwise.',
+    )
+    .action(demo);
+}

@@ -1,0 +1,82 @@
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { formatHostPort, type HostPort } from '../../model/address';
+import { PathDelayError } from '../../model/errors';
+import { DAY_MS, formatDuration } from '../../model/units';
+import { durationArgument, hostPortArgument, integerArgument } from '../arguments';
+import { DEFAULT_HISTORY_MS, DEFAULT_SEED, startSimulator } from '../simulator/sender';
+import { stderrLogger } from '../stderr-logger';
+import { stopSignal } from '../stop-signal';
+
+const MAX_HISTORY_MS = DAY_MS;
+/** Below the longest wait that a timer can hold. */
+const MAX_DURATION_MS = 21 * DAY_MS;
+/** With a duration, the run must end even if no collector ever comes. */
+const CHECK_EVERY_MS = 100;
+
+interface SimulateOptions {
+  to: HostPort;
+  seed: number;
+  history: number;
+  duration?: number;
+}
+
+function targetArgument(text: string): HostPort {
+  const target = hostPortArgument(text);
+  if (target.port === 0) throw new InvalidArgumentError("Expected the collector's port, which cannot be 0.");
+  return target;
+}
+
+const durationUpTo = (maxMs: number) => (text: string) => {
+  const ms = durationArgument(text);
+  if (ms > maxMs) throw new InvalidArgumentError(`Expected at most ${formatDuration(maxMs)}.`);
+  return ms;
+};
+
+async function simulate({ to, seed, history, duration }: SimulateOptions): Promise<void> {
+  const signal = stopSignal();
+  const pause = (ms: number): Promise<void> => sleep(ms, undefined, { signal }).catch(() => {});
+  stderrLogger('info', 'Simulating five routers', { to: formatHostPort(to), seed, history: formatDuration(history) });
+  const simulator = await startSimulator({ to, seed, historyMs: history, log: stderrLogger });
+  let isHistorySent = false;
+  void simulator.historySent.then((sent) => (isHistorySent = sent));
+
+  do await pause(duration ?? MAX_DURATION_MS);
+  while (duration === undefined && !signal.aborted);
+  while (!isHistorySent && !simulator.failure && !signal.aborted) await pause(CHECK_EVERY_MS);
+  await simulator.stop();
+
+  if (!isHistorySent && !signal.aborted) {
+    const mend = 'Start a collector there, or correct --to.';
+    throw new PathDelayError('unreachable', `Cannot send to ${formatHostPort(to)}: ${simulator.failure}. ${mend}`);
+  }
+  stderrLogger('info', 'Stopped', { records: simulator.recordsSent });
+}
+
+export function simulateCommand(): Command {
+  const history = new Option('--history <duration>', 'send this much of the past first; 0 for none')
+    .argParser(durationUpTo(MAX_HISTORY_MS))
+    .default(DEFAULT_HISTORY_MS, formatDuration(DEFAULT_HISTORY_MS));
+  return new Command('simulate')
+    .summary('send IPFIX from a simulated network')
+    .description(
+      "Send IPFIX over UDP from five simulated routers: RFC 9951's example network with a second path. " +
+        'Every 12 minutes a link is congested, and then a customer is rerouted. Waits until the collector listens.',
+    )
+    .requiredOption('--to <host:port>', "the collector's UDP address", targetArgument)
+    .option('--seed <number>', 'the same seed gives the same packets for the same time', integerArgument, DEFAULT_SEED)
+    .addOption(history)
+    .option(
+      '--duration <duration>',
+      'stop after this long, but not before the history is sent (default: run until stopped)',
+      durationUpTo(MAX_DURATION_MS),
+    )
+    .addHelpText(
+      'after',
+      `
+Examples:
+  pathdelay simulate --to 127.0.0.1:4739
+  pathdelay simulate --to 127.0.0.1:4739 --history 1h --duration 0   # an hour of history, then exit`,
+    )
+    .action(simulate);
+}

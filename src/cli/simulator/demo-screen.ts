@@ -1,0 +1,54 @@
+// The text of the demo. It fits a terminal of 80 by 24.
+import type { Metric } from '../../model/metrics';
+import type { QueryInput } from '../../model/query';
+import type { TableResult, TableRow } from '../../model/result';
+import { MINUTE_MS, SECOND_MS } from '../../model/units';
+import { formatResultTable } from '../result-table';
+import { currentOrNextIncident } from './incidents';
+import { INTERVAL_MS, intervalStart } from './traffic';
+
+const METRICS: Metric[] = ['mean', 'min', 'max', 'packets'];
+const WINDOW_MS = 2 * INTERVAL_MS;
+
+/** Asks for whole intervals only, so the table changes when records arrive and not in between. */
+export function demoQuery(nowMs: number): QueryInput {
+  const from = intervalStart(nowMs - SECOND_MS) - WINDOW_MS;
+  return { kind: 'table', metrics: METRICS, groupBy: ['node', 'egressInterface'], from, to: nowMs };
+}
+
+function countdown(ms: number): string {
+  const rounded = Math.ceil(ms / SECOND_MS) * SECOND_MS;
+  return `${Math.floor(rounded / MINUTE_MS)}m ${String((rounded % MINUTE_MS) / SECOND_MS).padStart(2, '0')}s`;
+}
+
+export function incidentLine(nowMs: number): string {
+  const { description, startMs, endMs } = currentOrNextIncident(nowMs);
+  return startMs <= nowMs
+    ? `Incident: ${description}; ends in ${countdown(endMs - nowMs)}.`
+    : `Calm. In ${countdown(startMs - nowMs)}, ${description}.`;
+}
+
+/** Rows keep their places from one redraw to the next. */
+function byLabels(a: TableRow, b: TableRow): number {
+  return Object.values(a.labels).join(' ').localeCompare(Object.values(b.labels).join(' '), 'en', { numeric: true });
+}
+
+export function demoTable({ rows }: TableResult, nowMs: number): string {
+  const time = new Date(nowMs).toTimeString().slice(0, 'HH:MM:SS'.length);
+  const title = `${time}  Delay on arrival at each node, last ${WINDOW_MS / SECOND_MS} s`;
+  const table = formatResultTable({ rows: rows.toSorted(byLabels), notices: [] }, METRICS);
+  return `${title}\n\n${table}\n${incidentLine(nowMs)}\n`;
+}
+
+export const DEMO_BANNER = `Path Delay demo: simulated routers send IPFIX to a collector. Ctrl-C stops.
+
+  R0 --- R1 --- R2 --- R3
+          \\---- R4 ----/
+`;
+
+export function queryHint(url: string): string {
+  return `Ask the collector yourself, here for the last 15 minutes by customer:
+  curl ${url}/api/v1/query -H 'Content-Type: application/json' \\
+    -d '{"kind": "table", "groupBy": ["bgpCommunity"]}'
+`;
+}
