@@ -1,0 +1,41 @@
+import { readUint16 } from '../ipfix/bytes';
+import { IPFIX_VERSION } from './export-shape';
+import type { FileReport, FormatParser } from './format-parser';
+import { MessageScanner } from './message-scanner';
+import { counted } from './wording';
+
+export function startsLikeIpfix(head: Buffer): boolean {
+  return head.length >= 2 && readUint16(head, 0) === IPFIX_VERSION;
+}
+
+/** Whether messages follow a damaged start. */
+export function holdsIpfix(head: Buffer, isWholeFile: boolean): boolean {
+  const scanner = new MessageScanner({ medium: 'file', inStep: false, isExport: false }, () => {});
+  scanner.scan(head, isWholeFile);
+  return scanner.isExport;
+}
+
+/** An IPFIX file (RFC 5655): messages back to back, with no header of its own. */
+export class IpfixFileParser implements FormatParser {
+  private readonly scanner: MessageScanner;
+
+  constructor(onMessage: (bytes: Uint8Array) => void) {
+    this.scanner = new MessageScanner({ medium: 'file', inStep: true, isExport: true }, (bytes, start, end) =>
+      onMessage(bytes.subarray(start, end)),
+    );
+  }
+
+  parse(bytes: Buffer, isLast: boolean): number {
+    const count = this.scanner.scan(bytes, isLast);
+    if (!isLast || this.scanner.inStep) return count;
+    // What is left over from a search is more of the damage, not a message that was cut off.
+    this.scanner.skippedBytes += bytes.length - count;
+    return bytes.length;
+  }
+
+  finish(report: FileReport): void {
+    const { skippedBytes } = this.scanner;
+    if (skippedBytes === 0) return;
+    report.warn(`is damaged: skipped ${counted(skippedBytes, 'byte')} outside any IPFIX message, and read the rest.`);
+  }
+}

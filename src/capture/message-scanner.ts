@@ -1,0 +1,106 @@
+import { readUint16 } from '../ipfix/bytes';
+import { IPFIX_HEADER_SIZE, IPFIX_VERSION, isIpfixShaped } from './export-shape';
+
+const VERSION_SIZE = 2;
+const VERSION_AND_LENGTH_SIZE = 4;
+
+export interface ScannerOptions {
+  /** In a file, a read may end anywhere. A TCP segment tends to end with a message, and the next may be long in coming. */
+  medium: 'file' | 'stream';
+  /** The first octet is known to start a message. */
+  inStep: boolean;
+  /** The octets are known to be IPFIX, so that even a damaged first message is handed on. */
+  isExport: boolean;
+}
+
+/**
+ * Splits IPFIX messages that stand back to back, and finds the next one after damage or a gap, as RFC 5655 suggests:
+ * a header whose length leads to another header. A damaged message is handed on too, for the decoder to count.
+ */
+export class MessageScanner {
+  isExport: boolean;
+  inStep: boolean;
+  skippedBytes = 0;
+  /** How many unread octets the next `scan` needs to get any further. */
+  wantedBytes = 0;
+  private readonly lookahead: number;
+  /** Where the last search stopped without an answer: the end that the octets must reach. 0 if it had one. */
+  private undecidedUntil = 0;
+
+  constructor(
+    options: ScannerOptions,
+    private readonly onMessage: (bytes: Buffer, start: number, end: number) => void,
+  ) {
+    this.isExport = options.isExport;
+    this.inStep = options.inStep;
+    this.lookahead = options.medium === 'file' ? VERSION_SIZE : 0;
+  }
+
+  /** Tells how many octets it is done with. With `isLast`, the rest is a message that was cut off. */
+  scan(bytes: Buffer, isLast: boolean): number {
+    let at = 0;
+    this.undecidedUntil = 0;
+    while (this.undecidedUntil === 0 && at + VERSION_AND_LENGTH_SIZE <= bytes.length) {
+      at = this.inStep ? this.takeMessage(bytes, at, isLast) : this.skipToMessage(bytes, at, isLast);
+    }
+    this.wantedBytes = Math.max(this.undecidedUntil - at, VERSION_AND_LENGTH_SIZE);
+    return at;
+  }
+
+  private takeMessage(bytes: Buffer, at: number, isLast: boolean): number {
+    const isShaped = isIpfixShaped(bytes, at, bytes.length);
+    if (!isShaped && (!this.isExport || readUint16(bytes, at) !== IPFIX_VERSION)) {
+      this.inStep = false;
+      return at;
+    }
+    let end = at + Math.max(readUint16(bytes, at + 2), IPFIX_HEADER_SIZE);
+    if (!isLast && end + this.lookahead > bytes.length) {
+      this.undecidedUntil = end + this.lookahead;
+      return at;
+    }
+    if (!isShaped || !this.isBoundary(bytes, end)) {
+      // A message that lost its tail reaches into the next, whose octets must not be read as its records.
+      const next = this.search(bytes, at + 1, end, isLast);
+      if (this.undecidedUntil > 0) return at;
+      if (next > bytes.length) {
+        this.undecidedUntil = end;
+        return at;
+      }
+      end = next;
+    }
+    this.isExport = true;
+    this.inStep = this.isBoundary(bytes, end);
+    this.onMessage(bytes, at, end);
+    return end;
+  }
+
+  private skipToMessage(bytes: Buffer, at: number, isLast: boolean): number {
+    const limit = bytes.length - VERSION_AND_LENGTH_SIZE + 1;
+    const next = this.search(bytes, at, limit, isLast);
+    this.skippedBytes += next - at;
+    this.inStep = next < limit && this.undecidedUntil === 0;
+    return next;
+  }
+
+  /** The first place in `[from, limit)` where a message starts or, with more octets, may start; else `limit`. */
+  private search(bytes: Buffer, from: number, limit: number, isLast: boolean): number {
+    for (let at = from; ; at++) {
+      at = bytes.indexOf(IPFIX_VERSION, at + 1) - 1;
+      if (at < 0 || at >= limit || at + VERSION_AND_LENGTH_SIZE > bytes.length) return limit;
+      const end = at + readUint16(bytes, at + 2);
+      // A header without sets is too little to go by.
+      if (end <= at + IPFIX_HEADER_SIZE || !isIpfixShaped(bytes, at, bytes.length)) continue;
+      if (!isLast && end + this.lookahead > bytes.length) {
+        this.undecidedUntil = end + this.lookahead;
+        return at;
+      }
+      if (this.isBoundary(bytes, end)) return at;
+    }
+  }
+
+  /** Whether the octets end at `at`, or go on with what can be a message. */
+  private isBoundary(bytes: Buffer, at: number): boolean {
+    if (at + VERSION_SIZE <= bytes.length) return readUint16(bytes, at) === IPFIX_VERSION;
+    return at === bytes.length || bytes[at] === 0;
+  }
+}

@@ -1,0 +1,88 @@
+import { MIB, MINUTE_MS, SECOND_MS } from '../model/units';
+
+export interface Segment {
+  /** Its place in the stream, without the wrap of sequence numbers. */
+  offset: number;
+  /** Its length on the wire, which the snap length may have made longer than `bytes`. */
+  length: number;
+  bytes: Buffer;
+  timeMs: number;
+}
+
+export interface OrderedStream {
+  /** `bytes` is valid only during the call. */
+  write(bytes: Buffer, timeMs: number): void;
+  /** Octets are missing here. */
+  skip(cause: 'gap' | 'snap length'): void;
+}
+
+/** How long, and behind how much, a missing segment is awaited: TCP's longest pause before it sends again. */
+const GAP_PATIENCE = { ms: 2 * MINUTE_MS, segments: 4096 };
+/** Without a SYN, the first segment captured need not be the earliest. */
+const START_PATIENCE = { ms: SECOND_MS, segments: 32 };
+const MAX_HELD_BYTES = 8 * MIB;
+/** Roughly what the objects of a held segment take. */
+const SEGMENT_OVERHEAD = 256;
+
+/** Puts the segments of one direction of a TCP connection in order, and drops what was sent twice. */
+export class SegmentOrder {
+  heldBytes = 0;
+  /** The offset of the next octet to hand on; -Infinity until the start is known. */
+  next = -Infinity;
+  /** Sorted by offset. */
+  private held: Segment[] = [];
+
+  constructor(private readonly stream: OrderedStream) {}
+
+  /** A SYN says where the stream starts. */
+  startAt(offset: number): void {
+    if (this.next !== -Infinity) return;
+    this.next = offset;
+    this.release();
+  }
+
+  add(segment: Segment): void {
+    if (segment.offset <= this.next) {
+      this.handOn(segment);
+      this.release();
+      return;
+    }
+    const place = this.held.findLastIndex((held) => held.offset <= segment.offset) + 1;
+    this.held.splice(place, 0, { ...segment, bytes: Buffer.from(segment.bytes) });
+    this.heldBytes += segment.bytes.length + SEGMENT_OVERHEAD;
+    while (this.held.length > 0 && this.hasWaitedEnough(segment.timeMs)) this.skipGap();
+  }
+
+  /** Stops waiting for what is missing. */
+  flush(): void {
+    while (this.held.length > 0) this.skipGap();
+  }
+
+  private hasWaitedEnough(nowMs: number): boolean {
+    const { ms, segments } = this.next === -Infinity ? START_PATIENCE : GAP_PATIENCE;
+    return this.held.length > segments || this.heldBytes > MAX_HELD_BYTES || nowMs - this.held[0].timeMs > ms;
+  }
+
+  private skipGap(): void {
+    if (this.next !== -Infinity) this.stream.skip('gap');
+    this.next = this.held[0].offset;
+    this.release();
+  }
+
+  private release(): void {
+    let count = 0;
+    for (; count < this.held.length && this.held[count].offset <= this.next; count++) {
+      this.heldBytes -= this.held[count].bytes.length + SEGMENT_OVERHEAD;
+      this.handOn(this.held[count]);
+    }
+    if (count > 0) this.held.splice(0, count);
+  }
+
+  private handOn({ offset, length, bytes, timeMs }: Segment): void {
+    const repeated = this.next - offset;
+    if (repeated >= length) return;
+    this.next = offset + length;
+    if (repeated < bytes.length) this.stream.write(repeated > 0 ? bytes.subarray(repeated) : bytes, timeMs);
+    if (bytes.length < length) this.stream.skip('snap length');
+  }
+}

@@ -1,0 +1,135 @@
+import { MIB, SECOND_MS } from '../model/units';
+import type { MessageListener } from './captured-message';
+import type { Losses } from './losses';
+import { SegmentOrder } from './segment-order';
+import { StreamMessages } from './stream-messages';
+
+export interface TcpPacket {
+  /** Of the first octet of data, so one above a SYN's own. A signed word. */
+  sequence: number;
+  isSyn: boolean;
+  isFin: boolean;
+  bytes: Buffer;
+  /** The length of the data on the wire. */
+  length: number;
+  timeMs: number;
+}
+
+/** A sequence number further than this from the last belongs to another connection, whose SYN was missed. */
+const MAX_SEQUENCE_JUMP = 64 * MIB;
+/** A step back in time of more than this means files given out of order, rather than a segment sent again. */
+const MAX_STEP_BACK_MS = SECOND_MS;
+
+/** One reading of a connection, from wherever the capture enters it. */
+class Reading {
+  readonly order: SegmentOrder;
+  synOffset = NaN;
+  finOffset = Infinity;
+  isClosed = false;
+  lastOffset = 0;
+  lastTimeMs = NaN;
+
+  constructor(
+    public lastSequence: number,
+    readonly messages: StreamMessages,
+  ) {
+    this.order = new SegmentOrder(messages);
+  }
+
+  offsetOf(sequence: number): number {
+    return this.lastOffset + ((sequence - this.lastSequence) | 0);
+  }
+
+  isOfAnotherConnection({ sequence, isSyn, length }: TcpPacket): boolean {
+    const offset = this.offsetOf(sequence);
+    if (Math.abs(offset - this.lastOffset) > MAX_SEQUENCE_JUMP) return true;
+    if (!isSyn) return this.isClosed && length > 0 && offset > this.finOffset;
+    // A SYN captured just after its first data is still this connection's.
+    return this.isClosed || (this.order.next === -Infinity ? offset > this.lastOffset : offset !== this.synOffset);
+  }
+}
+
+/** One direction between two TCP ports, through all the connections that use them in turn. */
+export class TcpFlow {
+  private reading: Reading | undefined;
+  private connections = 1;
+
+  constructor(
+    private readonly name: { sender: string; session: string },
+    private readonly listener: MessageListener,
+    private readonly losses: Losses,
+  ) {}
+
+  get isExport(): boolean {
+    return this.reading?.messages.isExport ?? false;
+  }
+
+  get heldBytes(): number {
+    return this.reading ? this.reading.order.heldBytes + this.reading.messages.heldBytes : 0;
+  }
+
+  add(packet: TcpPacket): void {
+    const reading = this.readingFor(packet);
+    const offset = reading.offsetOf(packet.sequence);
+    reading.lastOffset = offset;
+    reading.lastSequence = packet.sequence;
+    reading.lastTimeMs = packet.timeMs;
+    if (reading.isClosed) return;
+
+    const { bytes, length, timeMs } = packet;
+    if (packet.isSyn) {
+      reading.synOffset = offset;
+      reading.messages.expectMessage();
+      reading.order.startAt(offset);
+    }
+    if (packet.isFin) reading.finOffset = offset + length;
+    if (reading.messages.isOtherTraffic) return;
+    if (length > 0) reading.order.add({ offset, length, bytes, timeMs });
+    if (reading.order.next >= reading.finOffset) this.close(reading);
+  }
+
+  /** Gives up waiting for anything, and so frees all that is held. */
+  flush(): void {
+    this.reading?.order.flush();
+    this.reading?.messages.flush();
+  }
+
+  /** The capture has no more of this reading, though the connection may have gone on. */
+  finish(): void {
+    const { reading } = this;
+    if (!reading || reading.isClosed) return;
+    reading.order.flush();
+    if (reading.order.next < reading.finOffset && reading.finOffset < Infinity) reading.messages.skip('gap');
+    reading.messages.flush();
+    reading.messages.addLossesTo(this.losses);
+    reading.isClosed = true;
+  }
+
+  private close(reading: Reading): void {
+    if (reading.isClosed) return;
+    this.finish();
+    if (this.isExport) this.listener.onSessionEnd?.(this.name.sender, this.session());
+  }
+
+  private session(): string {
+    return this.connections === 1 ? this.name.session : `${this.name.session} #${this.connections}`;
+  }
+
+  private readingFor(packet: TcpPacket): Reading {
+    const { reading } = this;
+    if (reading && packet.timeMs < reading.lastTimeMs - MAX_STEP_BACK_MS) {
+      this.finish();
+    } else if (reading?.isOfAnotherConnection(packet)) {
+      this.close(reading);
+      this.connections++;
+    } else if (reading) {
+      return reading;
+    }
+    const { sender } = this.name;
+    const session = this.session();
+    const messages = new StreamMessages((bytes, timeMs) =>
+      this.listener.onMessage({ bytes, sender, session, transport: 'stream', timeMs }),
+    );
+    return (this.reading = new Reading(packet.sequence, messages));
+  }
+}

@@ -1,0 +1,11 @@
+/** `1 packet`, `1,200 packets`. */
+export function counted(count: number, noun: string, plural = `${noun}s`): string {
+  return `${count.toLocaleString('en-US')} ${count === 1 ? noun : plural}`;
+}
+
+export const STANDARD_INPUT = '-';
+
+/** Names a file in a message: in full, since paths often differ only at their end, and with controls escaped. */
+export function fileLabel(path: string): string {
+  return path === STANDARD_INPUT ? 'Standard input' : JSON.stringify(path);
+}

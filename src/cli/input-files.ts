@@ -1,0 +1,114 @@
+import { readCaptures, type CaptureOptions } from '../capture/read-file';
+import { counted, fileLabel } from '../capture/wording';
+import { DecoderBudget, ExporterDecoder } from '../ipfix/decoder';
+import type { RecordSink } from '../ipfix/records';
+import { PathDelayError } from '../model/errors';
+import { SECOND_MS } from '../model/units';
+import { warn } from './output';
+import { ProgressBar } from './progress-bar';
+
+export interface DecodedSender {
+  sender: string | null;
+  stats: ExporterDecoder['stats'];
+}
+
+const MAX_SENDERS = 10_000;
+const MAX_SENDER_WARNINGS = 20;
+
+/** Reads files for a command, with a progress bar and warnings on standard error. Tells how many messages they had. */
+export async function readInputFiles(
+  paths: string[],
+  options: Omit<CaptureOptions, 'onWarning' | 'onProgress'>,
+  bar = new ProgressBar(),
+): Promise<number> {
+  const senders = new Set<string | null>();
+  let messages = 0;
+  try {
+    await readCaptures(paths, {
+      ...options,
+      onMessage(message) {
+        if (senders.add(message.sender).size > MAX_SENDERS) {
+          const text = `The files hold export from more than ${counted(MAX_SENDERS, 'address', 'addresses')}.`;
+          throw new PathDelayError('invalid_file', `${text} Filter the capture by source first.`);
+        }
+        messages++;
+        options.onMessage(message);
+      },
+      onProgress: (bytesRead, totalBytes, path) => bar.update(bytesRead, totalBytes, path),
+      onWarning(text) {
+        bar.clear();
+        warn(text);
+      },
+    });
+  } finally {
+    bar.clear();
+  }
+  return messages;
+}
+
+export function noExportText(paths: string[]): string {
+  const subject = paths.length === 1 ? `${fileLabel(paths[0])} holds` : `The ${paths.length} files hold`;
+  return (
+    `${subject} no IPFIX or NetFlow message. Capture whole packets on their way from an exporter to its collector; ` +
+    'export over TLS cannot be read.'
+  );
+}
+
+function warningsAbout({ sender, stats }: DecodedSender): string[] {
+  const from = sender === null ? '' : ` from ${sender}`;
+  const texts = Object.entries(stats.unsupportedByVersion).map(
+    ([version, count]) =>
+      `Skipped ${counted(count, 'message')} of ${version}${from}: only IPFIX and NetFlow v9 are read.`,
+  );
+  if (stats.malformedMessages > 0) {
+    texts.push(`Dropped ${counted(stats.malformedMessages, 'malformed message')}${from}. Last: ${stats.lastMalformed}`);
+  }
+  if (stats.setsNeverDecodable > 0) {
+    texts.push(
+      `Could not decode ${counted(stats.setsNeverDecodable, 'data set')}${from} for want of a template. ` +
+        'Capture for longer than the exporter takes to repeat its templates.',
+    );
+  }
+  if (stats.templatesRefused > 0) texts.push(`Refused ${counted(stats.templatesRefused, 'template')}${from}.`);
+  return texts;
+}
+
+/** Decodes files into one sink for each sender, and warns of all that could not be decoded. */
+export async function decodeFiles(
+  paths: string[],
+  sinkFor: (sender: string | null) => RecordSink,
+  options: { afterChunk?(): Promise<void> } = {},
+): Promise<DecodedSender[]> {
+  const budget = new DecoderBudget({ fromFile: true });
+  const exporters = new Map<string | null, { decoder: ExporterDecoder; tickedMs: number }>();
+
+  const messages = await readInputFiles(paths, {
+    ...options,
+    onMessage({ bytes, sender, session, transport, timeMs }) {
+      let exporter = exporters.get(sender);
+      if (!exporter) {
+        exporter = { decoder: new ExporterDecoder(sinkFor(sender), budget), tickedMs: 0 };
+        exporters.set(sender, exporter);
+      }
+      exporter.decoder.decode(bytes, session, timeMs, transport);
+      // Each decoder keeps time by its own messages, so a message costs the same however many senders there are.
+      if (Math.abs(timeMs - exporter.tickedMs) >= SECOND_MS) {
+        exporter.tickedMs = timeMs;
+        exporter.decoder.tick(timeMs);
+      }
+    },
+    onSessionEnd: (sender, session) => exporters.get(sender)?.decoder.closeSession(session),
+  });
+  if (messages === 0) warn(noExportText(paths));
+
+  const senders: DecodedSender[] = [];
+  for (const [sender, { decoder }] of exporters) {
+    decoder.finish();
+    senders.push({ sender, stats: decoder.stats });
+    await options.afterChunk?.();
+  }
+  const warnings = senders.flatMap(warningsAbout);
+  for (const text of warnings.slice(0, MAX_SENDER_WARNINGS)) warn(text);
+  if (warnings.length > MAX_SENDER_WARNINGS) warn(`And ${warnings.length - MAX_SENDER_WARNINGS} more like these.`);
+  return senders;
+}
