@@ -1,0 +1,54 @@
+import { Command, InvalidArgumentError } from 'commander';
+import type { HostPort } from '../../model/address';
+import { hostPortArgument } from '../arguments';
+import { PACED_MESSAGE_SIZE, type Pace } from '../replay/pacer';
+import { replayFiles } from '../replay/replay-files';
+
+/** Linux's default socket buffer holds about 90 full datagrams, so the receiver may pause for about 90 ms. */
+const DEFAULT_RATE = 1000;
+
+const HELP = `
+Each message goes out unchanged in a datagram of its own, to --to and nowhere
+else. Each original session gets its own source port. To 127.0.0.1, each
+original sender also gets its own source address (127.0.0.1, 127.0.0.2, ...),
+so that nodes stay apart; the mapping is printed.
+
+The collector dates old records at their arrival. To ask about a file at its
+own times, use "pathdelay query FILE".
+
+Examples:
+  pathdelay replay export.pcap --to 127.0.0.1:4739
+  pathdelay replay export.pcap --to 127.0.0.1:4739 --speed 1
+  zstd -dc export.pcap.zst | pathdelay replay - --to 127.0.0.1:4739 --rate 5000`;
+
+function positiveNumberArgument(text: string): number {
+  const value = Number(text);
+  if (/^\d*\.?\d+$/.test(text.trim()) && value > 0 && Number.isFinite(value)) return value;
+  throw new InvalidArgumentError('Expected a number above zero, like 10 or 0.5.');
+}
+
+function targetArgument(text: string): HostPort {
+  const target = hostPortArgument(text);
+  if (target.port === 0) throw new InvalidArgumentError("Port 0 takes no traffic. Give the collector's, like 4739.");
+  return target;
+}
+
+export function replayCommand(): Command {
+  return new Command('replay')
+    .description('Send the export messages in files to a collector, over UDP')
+    .argument('<FILE...>', 'IPFIX files, pcap or pcapng captures, plain or gzipped; - is standard input')
+    .requiredOption('--to <HOST:PORT>', "the collector's UDP address", targetArgument)
+    .option(
+      '--rate <N>',
+      `messages a second, at most; one above ${PACED_MESSAGE_SIZE} bytes counts as several`,
+      positiveNumberArgument,
+      DEFAULT_RATE,
+    )
+    .option(
+      '--speed <FACTOR>',
+      "keep the capture's timing: 1 as captured, 10 ten times as fast",
+      positiveNumberArgument,
+    )
+    .addHelpText('after', HELP)
+    .action((paths: string[], { to, ...pace }: Pace & { to: HostPort }) => replayFiles(paths, to, pace));
+}

@@ -1,0 +1,46 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { HOUR_MS, SECOND_MS } from '../../model/units';
+
+/** A socket buffer is filled by octets as well as by datagrams, so a long message counts as several. */
+export const PACED_MESSAGE_SIZE = 1500;
+/** Timers fire late. This much is made up for; more would be a burst that a socket buffer cannot hold. */
+const MAX_CATCH_UP_MS = 10;
+
+export interface Pace {
+  /** Messages a second, at most. */
+  rate: number;
+  /** Keep the gaps between the captured times, divided by this. */
+  speed?: number;
+}
+
+/** Says when each message is due. */
+export class Pacer {
+  private nextFreeMs = -Infinity;
+  private latestCapturedMs = NaN;
+  private latestDueMs = NaN;
+
+  constructor(private readonly pace: Pace) {}
+
+  /** Books the next message, and tells how long after `nowMs` it may go. */
+  book(size: number, capturedMs: number, nowMs: number): number {
+    const dueMs = Math.max(this.nextFreeMs, nowMs - MAX_CATCH_UP_MS, this.capturedTurn(capturedMs, nowMs));
+    this.nextFreeMs = dueMs + (Math.max(1, size / PACED_MESSAGE_SIZE) * SECOND_MS) / this.pace.rate;
+    return Math.max(0, dueMs - nowMs);
+  }
+
+  async wait(size: number, capturedMs: number, signal: AbortSignal): Promise<void> {
+    // A timer cannot be set for more than 24 days.
+    for (let ms = this.book(size, capturedMs, performance.now()); ms > 0 && !signal.aborted; ms -= HOUR_MS) {
+      await sleep(Math.min(ms, HOUR_MS), undefined, { signal }).catch(() => {});
+    }
+  }
+
+  private capturedTurn(capturedMs: number, nowMs: number): number {
+    const { speed } = this.pace;
+    if (speed === undefined || Number.isNaN(capturedMs) || capturedMs < this.latestCapturedMs) return -Infinity;
+    const gapMs = capturedMs - this.latestCapturedMs;
+    this.latestDueMs = Number.isNaN(gapMs) ? nowMs : this.latestDueMs + gapMs / speed;
+    this.latestCapturedMs = capturedMs;
+    return this.latestDueMs;
+  }
+}
