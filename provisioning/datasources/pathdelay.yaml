@@ -1,0 +1,23 @@
+apiVersion: 1
+
+datasources:
+  - name: Path Delay
+    type: pathdelay-ipfix-datasource
+    # The alert rules refer to this uid.
+    uid: pathdelay
+    access: proxy
+    isDefault: true
+    editable: true
+    # Grafana applies this file again at a restart only if this is not below the stored version, which each edit raises.
+    version: 1
+    jsonData:
+      mode: embedded
+      # The default, which admits only this machine. Add your routers' addresses or prefixes.
+      allow: [127.0.0.0/8, '::1']
+      # The simulated network.
+      nodes:
+        - { address: 192.0.2.10, name: R0, addresses: ['2001:db8::100'] }
+        - { address: 192.0.2.11, name: R1, addresses: ['2001:db8::1'] }
+        - { address: 192.0.2.12, name: R2, addresses: ['2001:db8::2'] }
+        - { address: 192.0.2.13, name: R3, addresses: ['2001:db8::3'] }
+        - { address: 192.0.2.14, name: R4, addresses: ['2001:db8::4'] }

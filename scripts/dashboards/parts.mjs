@@ -1,0 +1,188 @@
+// The pieces that the shipped dashboards are made of.
+
+const PLUGIN_ID = 'pathdelay-ipfix-datasource';
+const TAG = 'pathdelay';
+/** Through a variable, because `__inputs` placeholders are filled on import but not by provisioning. */
+const DATASOURCE = { type: PLUGIN_ID, uid: '${datasource}' };
+const QUERY_VERSION = 1;
+/** The data source reads this value of a variable as "no filter". */
+const ALL = '$__all';
+const GRID_COLUMNS = 24;
+const MICROSECONDS = 'µs';
+const DELAYS = ['max', 'mean', 'min', 'spread'];
+
+export const TABLE_METRICS = ['max', 'mean', 'min', 'packets'];
+
+/** Variables are named after their dimensions, so that a link can carry one to any dashboard. */
+export const chosen = (...dimensions) =>
+  dimensions.map((dimension) => ({ dimension, op: 'in', values: [`$${dimension}`] }));
+export const has = (dimension) => ({ dimension, op: 'notIn', values: ['(none)'] });
+export const lacks = (dimension) => ({ dimension, op: 'in', values: ['(none)'] });
+
+export const thresholds = (redFrom) => ({
+  mode: 'absolute',
+  steps: [
+    { color: 'green', value: null },
+    { color: 'red', value: redFrom },
+  ],
+});
+
+export function variable(dimension, label, filters = []) {
+  return {
+    type: 'query',
+    name: dimension,
+    label,
+    datasource: DATASOURCE,
+    query: { refId: 'variable', version: QUERY_VERSION, dimension, filters },
+    definition: `Values of ${dimension}`,
+    refresh: 2, // on a change of the time range
+    multi: true,
+    includeAll: true,
+    allValue: ALL,
+    current: { text: ['All'], value: [ALL] },
+    options: [],
+  };
+}
+
+/** Opens a dashboard with the variables `dimensions` set from the clicked row or series. */
+export const drillDown = (title, dashboard, ...dimensions) => ({ title, dashboard, dimensions });
+
+function dataLink({ title, dashboard, dimensions }, source) {
+  const settings = dimensions.map((dimension) => `var-${dimension}=\${${source}.${dimension}:percentencode}`);
+  const query = [...settings, '${datasource:queryparam}', '${__url_time_range}'].join('&');
+  return { title, url: `/d/${TAG}-${dashboard}?${query}` };
+}
+
+function panel(type, { title, description, width = 12, height = 9, query }, defaults, options, overrides = []) {
+  return {
+    type,
+    title,
+    description,
+    gridPos: { w: width, h: height },
+    datasource: DATASOURCE,
+    targets: [{ refId: 'A', datasource: DATASOURCE, version: QUERY_VERSION, ...query }],
+    fieldConfig: { defaults, overrides },
+    options,
+  };
+}
+
+const unitOf = ([metric]) => (DELAYS.includes(metric) ? MICROSECONDS : 'short');
+const override = (field, properties) => ({
+  matcher: { id: 'byName', options: field },
+  properties: Object.entries(properties).map(([id, value]) => ({ id, value })),
+});
+
+export function graph({ query, links = [], alertFrom, ...frame }) {
+  const legend = [...query.groupBy, ...(query.metrics.length > 1 ? ['metric'] : [])]
+    .map((name) => `{{${name}}}`)
+    .join(' ');
+  const defaults = {
+    unit: unitOf(query.metrics),
+    min: 0,
+    color: { mode: 'palette-classic-by-name' },
+    custom: {
+      lineWidth: 1,
+      fillOpacity: 0,
+      showPoints: 'auto',
+      spanNulls: false,
+      ...(alertFrom && { thresholdsStyle: { mode: 'dashed' } }),
+    },
+    ...(alertFrom && { thresholds: thresholds(alertFrom) }),
+    links: links.map((link) => dataLink(link, '__field.labels')),
+  };
+  // The mean of bucket means would not be the mean over packets, so the legend offers no such figure.
+  const calcs = query.metrics.includes('max') ? ['max'] : [];
+  const options = {
+    legend: { showLegend: true, placement: 'bottom', displayMode: 'list', calcs },
+    tooltip: { mode: 'multi', sort: 'desc' },
+  };
+  return panel('timeseries', { ...frame, query: { kind: 'series', legend, ...query } }, defaults, options);
+}
+
+/** `links` maps a column to its drill-downs; `redFrom` maps a metric to the value from which it is shown in red. */
+export function table({ query, links = {}, redFrom = {}, ...frame }) {
+  const full = { kind: 'table', metrics: TABLE_METRICS, ...query };
+  const overrides = [
+    ...full.metrics
+      .filter((metric) => DELAYS.includes(metric))
+      .map((metric) => override(metric, { unit: MICROSECONDS })),
+    ...Object.entries(links).map(([column, list]) =>
+      override(column, { links: list.map((link) => dataLink(link, '__data.fields')) }),
+    ),
+    ...Object.entries(redFrom).map(([metric, value]) =>
+      override(metric, { thresholds: thresholds(value), 'custom.cellOptions': { type: 'color-text' } }),
+    ),
+  ];
+  const defaults = { custom: { align: 'auto', minWidth: 90 } };
+  return panel('table', { ...frame, query: full }, defaults, { showHeader: true, cellHeight: 'sm' }, overrides);
+}
+
+/** One figure. A query with groups is reduced over its rows by `reduce`. */
+export function stat({ query, unit = unitOf(query.metrics), redFrom, reduce = 'lastNotNull', ...frame }) {
+  const colour = redFrom
+    ? { thresholds: thresholds(redFrom), color: { mode: 'thresholds' } }
+    : { color: { mode: 'fixed', fixedColor: 'text' } };
+  const options = {
+    reduceOptions: { calcs: [reduce], fields: '', values: false },
+    graphMode: 'none',
+    colorMode: 'value',
+    textMode: 'value',
+  };
+  return panel(
+    'stat',
+    { width: 6, height: 4, ...frame, query: { kind: 'table', groupBy: [], ...query } },
+    { unit, ...colour },
+    options,
+  );
+}
+
+export const heading = (title) => ({
+  type: 'row',
+  title,
+  collapsed: false,
+  panels: [],
+  gridPos: { w: GRID_COLUMNS, h: 1 },
+});
+
+/** Places panels left to right, starting a new line when one does not fit. */
+function laidOut(panels) {
+  let [x, y, lineHeight] = [0, 0, 0];
+  return panels.map((entry, index) => {
+    const { w, h } = entry.gridPos;
+    if (x + w > GRID_COLUMNS) [x, y, lineHeight] = [0, y + lineHeight, 0];
+    const placed = { id: index + 1, ...entry, gridPos: { x, y, w, h } };
+    x += w;
+    lineHeight = Math.max(lineHeight, h);
+    return placed;
+  });
+}
+
+export function dashboard({ name, title, description, variables, panels }) {
+  const source = {
+    type: 'datasource',
+    name: 'datasource',
+    label: 'Data source',
+    query: PLUGIN_ID,
+    refresh: 1,
+    current: {},
+    options: [],
+  };
+  const adHoc = { type: 'adhoc', name: 'filters', label: 'Filters', datasource: DATASOURCE, filters: [] };
+  return {
+    uid: `${TAG}-${name}`,
+    title: `Path Delay: ${title}`,
+    description,
+    tags: [TAG],
+    schemaVersion: 41,
+    version: 1,
+    editable: true,
+    graphTooltip: 1, // one crosshair over all graphs
+    time: { from: 'now-15m', to: 'now' },
+    refresh: '10s',
+    links: [
+      { type: 'dashboards', title: 'Path Delay', tags: [TAG], asDropdown: true, keepTime: true, includeVars: true },
+    ],
+    templating: { list: [source, ...variables, adHoc] },
+    panels: laidOut(panels),
+  };
+}
