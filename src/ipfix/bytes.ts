@@ -21,3 +21,13 @@ export function readUnsigned(bytes: Uint8Array, at: number, length: number): num
   for (let i = 0; i < length; i++) value = value * 256 + bytes[at + i];
   return value;
 }
+
+export function isAllZero(bytes: Uint8Array, start: number, end: number): boolean {
+  for (let at = start; at < end; at++) if (bytes[at] !== 0) return false;
+  return true;
+}
+
+/** The same memory as a Buffer, for its conversions to text. */
+export function bufferOf(bytes: Uint8Array, start: number, end: number): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset + start, end - start);
+}

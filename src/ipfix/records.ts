@@ -1,11 +1,15 @@
 import type { Layout } from './layout';
+import type { LayoutSource } from './record-layout';
 
 /**
  * Steps through the records of one data set, which has already been checked. The cursor and its arrays are reused,
  * so that no record costs an object: a sink must not keep them.
  */
 export interface RecordCursor {
+  readonly templateId: number;
   readonly layout: Layout;
+  /** The templates that lists in these records may name. */
+  readonly templates: LayoutSource;
   readonly bytes: Uint8Array;
   /** The value of field `i` starts at `bytes[start + offsets[i]]` and has `lengths[i]` octets, without any prefix. */
   readonly start: number;

@@ -1,0 +1,66 @@
+const MIB = 2 ** 20;
+const TEMPLATE_BYTES = 24 * MIB;
+const TEMPLATE_BYTES_PER_EXPORTER = 4 * MIB;
+const HELD_BYTES = 20 * MIB;
+const HELD_BYTES_PER_EXPORTER = 8 * MIB;
+const DEFAULT_TEMPLATE_LIFETIME_MS = 2 * 3_600_000;
+/** Room is made in batches, so that its cost is spread over many messages. */
+const SHRINK_TO = 7 / 8;
+
+/** What one exporter keeps in a pool. */
+export interface Tenant {
+  /** Kept by the pool. */
+  usedBytes: number;
+  /** Gives up what it can best spare until it uses at most this much. */
+  shrinkTo(bytes: number): void;
+}
+
+/** Memory that exporters share. When it is full the largest tenant pays, so a greedy one cannot push out the rest. */
+export class Pool {
+  usedBytes = 0;
+  private readonly tenants = new Set<Tenant>();
+
+  constructor(
+    private readonly limitBytes: number,
+    private readonly tenantLimitBytes: number,
+  ) {}
+
+  /** Books memory taken, or with a negative amount, given back. */
+  charge(tenant: Tenant, bytes: number): void {
+    if (tenant.usedBytes === 0) this.tenants.add(tenant);
+    tenant.usedBytes += bytes;
+    this.usedBytes += bytes;
+    if (tenant.usedBytes === 0) this.tenants.delete(tenant);
+  }
+
+  /** Restores the limits after `grown` took more. */
+  makeRoom(grown: Tenant): void {
+    if (grown.usedBytes > this.tenantLimitBytes) grown.shrinkTo(this.tenantLimitBytes * SHRINK_TO);
+    while (this.usedBytes > this.limitBytes) {
+      let largest = grown;
+      for (const tenant of this.tenants) if (tenant.usedBytes > largest.usedBytes) largest = tenant;
+      largest.shrinkTo(largest.usedBytes * SHRINK_TO);
+    }
+  }
+}
+
+/** Bounds the templates, sessions and held data of all the exporters of one collector. */
+export class DecoderBudget {
+  /** How long a template that came by UDP lasts without being sent again. */
+  templateLifetimeMs: number;
+  /** In files nothing expires, and data waits for its template to the end. */
+  readonly fromFile: boolean;
+  readonly templates: Pool;
+  readonly held: Pool;
+
+  constructor(options: { templateLifetimeMs?: number; fromFile?: boolean } = {}) {
+    this.templateLifetimeMs = options.templateLifetimeMs ?? DEFAULT_TEMPLATE_LIFETIME_MS;
+    this.fromFile = options.fromFile ?? false;
+    this.templates = new Pool(TEMPLATE_BYTES, TEMPLATE_BYTES_PER_EXPORTER);
+    this.held = new Pool(HELD_BYTES, this.fromFile ? HELD_BYTES : HELD_BYTES_PER_EXPORTER);
+  }
+
+  get usedBytes(): number {
+    return this.templates.usedBytes + this.held.usedBytes;
+  }
+}

@@ -1,0 +1,72 @@
+import { GapCounter, UNKNOWN_SIZE } from './gap-counter';
+import type { DecoderStats } from './stats';
+
+/** A convention is established once it has foretold this many numbers, and no fewer than it missed. */
+const HITS_TO_ESTABLISH = 3;
+
+/** What one message held. */
+export interface MessageContent {
+  flowRecords: number;
+  optionsRecords: number;
+  /** Sets without a template, whose records cannot be counted. */
+  unknownSets: number;
+}
+
+const records = (content: MessageContent): number =>
+  content.unknownSets > 0 ? UNKNOWN_SIZE : content.flowRecords + content.optionsRecords;
+const flowRecords = (content: MessageContent): number => (content.unknownSets > 0 ? UNKNOWN_SIZE : content.flowRecords);
+const dataMessages = (content: MessageContent): number => (records(content) === 0 ? 0 : 1);
+const messages = (): number => 1;
+
+/** What exporters count in the sequence number. RFC 7011 asks for the first, RFC 3954 for the last. */
+const CONVENTIONS = [
+  { sizeOf: records, includesOwn: false },
+  { sizeOf: records, includesOwn: true },
+  { sizeOf: flowRecords, includesOwn: false },
+  { sizeOf: flowRecords, includesOwn: true },
+  { sizeOf: dataMessages, includesOwn: false },
+  { sizeOf: dataMessages, includesOwn: true },
+  { sizeOf: messages, includesOwn: false },
+];
+
+/**
+ * Counts the loss in one session and domain. No message says which convention it follows, so all are followed at once,
+ * and the one that has foretold the most numbers speaks.
+ */
+export class SequenceTracker {
+  private readonly counters = CONVENTIONS.map(({ includesOwn }) => new GapCounter(includesOwn));
+  private isEstablished = false;
+  // This session's share of the exporter's totals.
+  private received = 0;
+  private lost = 0;
+  private restarts = 0;
+
+  observe(sequence: number, content: MessageContent, stats: DecoderStats): void {
+    const { counters } = this;
+    let best = counters[0];
+    for (let i = 0; i < counters.length; i++) {
+      const counter = counters[i];
+      counter.observe(sequence, CONVENTIONS[i].sizeOf(content));
+      if (isBetter(counter, best)) best = counter;
+    }
+    stats.sequence.received += best.received - this.received;
+    this.received = best.received;
+
+    this.isEstablished ||= best.hits >= HITS_TO_ESTABLISH && best.hits >= best.misses;
+    if (!this.isEstablished) return;
+    stats.sequence.lost += best.lost - this.lost;
+    stats.restarts += best.restarts - this.restarts;
+    this.lost = best.lost;
+    this.restarts = best.restarts;
+  }
+
+  /** A message came but was dropped: it is counted as malformed, and must not count as lost too. */
+  interrupt(): void {
+    for (const counter of this.counters) counter.interrupt();
+  }
+}
+
+/** Between conventions that fit equally well, the one that accuses the network of less. */
+function isBetter(counter: GapCounter, other: GapCounter): boolean {
+  return counter.hits === other.hits ? counter.lost < other.lost : counter.hits > other.hits;
+}

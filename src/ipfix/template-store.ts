@@ -1,0 +1,128 @@
+import type { Pool, Tenant } from './budget';
+import { withdrawsAllLike } from './message-plan';
+import { RecencyList } from './recency-list';
+import type { RecordLayout } from './record-layout';
+import { Scope, SCOPE_BYTES, Template, type DecoderTransport, type SessionKey } from './scope';
+import type { DecoderStats } from './stats';
+import { FIRST_TEMPLATE_ID } from './wire';
+
+// What each takes of the heap, rounded up. A layout's share covers the reader that a sink makes from it.
+const TEMPLATE_BYTES = 192;
+const LAYOUT_BYTES = 2048;
+const FIELD_BYTES = 128;
+
+/** The sessions and templates of one exporter. */
+export class TemplateStore implements Tenant {
+  usedBytes = 0;
+  readonly layouts = new Map<string, RecordLayout>();
+  private readonly sessions = new Map<SessionKey, Map<number, Scope>>();
+  // What only one message has used stands apart, so that a flood of ports or ids pushes out its own kind.
+  private readonly usedOnce = new RecencyList<Template | Scope>();
+  private readonly usedAgain = new RecencyList<Template | Scope>();
+
+  constructor(
+    private readonly pool: Pool,
+    private readonly stats: DecoderStats,
+  ) {}
+
+  findScope(session: SessionKey, domainKey: number): Scope | undefined {
+    return this.sessions.get(session)?.get(domainKey);
+  }
+
+  addScope(session: SessionKey, domainKey: number, transport: DecoderTransport, nowMs: number): Scope {
+    const scope = new Scope(session, domainKey, transport, nowMs);
+    this.sessions.set(session, (this.sessions.get(session) ?? new Map<number, Scope>()).set(domainKey, scope));
+    this.usedOnce.touch(scope);
+    this.charge(SCOPE_BYTES);
+    return scope;
+  }
+
+  scopesOf(session: SessionKey): Scope[] {
+    return [...(this.sessions.get(session)?.values() ?? [])];
+  }
+
+  *scopes(): Generator<Scope> {
+    for (const domains of this.sessions.values()) yield* domains.values();
+  }
+
+  /** Marks what a later message has used. */
+  touch(entry: Template | Scope): void {
+    if (entry.list) this.usedAgain.touch(entry);
+  }
+
+  define(scope: Scope, id: number, layout: RecordLayout, nowMs: number): void {
+    const previous = scope.templates.get(id);
+    if (previous?.layout === layout) {
+      previous.sentMs = nowMs;
+      return this.touch(previous);
+    }
+    if (previous) this.removeTemplate(previous);
+    if (layout.users++ === 0) {
+      this.layouts.set(layout.key, layout);
+      this.charge(bytesOf(layout));
+    }
+    const template = new Template(scope, id, layout, nowMs);
+    scope.templates.set(id, template);
+    this.usedOnce.touch(template);
+    this.charge(TEMPLATE_BYTES);
+  }
+
+  /** Removes one template, or all of a kind for the id of a template set. Says whether there was any. */
+  withdraw(scope: Scope, id: number): boolean {
+    const before = scope.templates.size;
+    if (id < FIRST_TEMPLATE_ID) {
+      for (const each of scope.templates.values()) if (withdrawsAllLike(id, each.layout)) this.removeTemplate(each);
+    } else {
+      const template = scope.templates.get(id);
+      if (template) this.removeTemplate(template);
+    }
+    return scope.templates.size < before;
+  }
+
+  /** Forgets the UDP templates and sessions last heard of before that time. */
+  expire(beforeMs: number): void {
+    for (const scope of this.scopes()) {
+      if (scope.transport !== 'udp') continue;
+      if (scope.lastSeenMs < beforeMs) this.removeScope(scope);
+      for (const template of scope.templates.values()) if (template.sentMs < beforeMs) this.removeTemplate(template);
+    }
+  }
+
+  removeScope(scope: Scope): void {
+    for (const template of scope.templates.values()) this.removeTemplate(template);
+    const domains = this.sessions.get(scope.session);
+    domains?.delete(scope.domainKey);
+    if (domains?.size === 0) this.sessions.delete(scope.session);
+    scope.list?.remove(scope);
+    this.charge(-SCOPE_BYTES);
+  }
+
+  shrinkTo(bytes: number): void {
+    while (this.usedBytes > bytes) {
+      const entry = (this.usedOnce.size * 2 > this.usedAgain.size ? this.usedOnce : this.usedAgain).oldest;
+      if (!entry) return;
+      const templates = entry instanceof Scope ? [...entry.templates.values()] : [entry];
+      this.stats.templatesRefused += templates.filter(({ list }) => list === this.usedAgain).length;
+      if (entry instanceof Scope) this.removeScope(entry);
+      else this.removeTemplate(entry);
+    }
+  }
+
+  private removeTemplate(template: Template): void {
+    const { layout } = template;
+    template.scope.templates.delete(template.id);
+    template.list?.remove(template);
+    this.charge(-TEMPLATE_BYTES);
+    if (--layout.users > 0) return;
+    this.layouts.delete(layout.key);
+    this.charge(-bytesOf(layout));
+  }
+
+  private charge(bytes: number): void {
+    this.pool.charge(this, bytes);
+  }
+}
+
+function bytesOf(layout: RecordLayout): number {
+  return LAYOUT_BYTES + layout.fields.length * FIELD_BYTES;
+}
