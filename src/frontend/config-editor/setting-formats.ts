@@ -1,0 +1,50 @@
+/** How a setting is typed. Parsing never fails: wrong text is kept, for the settings' own check to name. */
+export interface SettingFormat {
+  format: (value: unknown) => string;
+  parse: (text: string) => unknown;
+  isMultiline?: boolean;
+}
+
+const spell = (value: unknown): string => (typeof value === 'string' ? value : (JSON.stringify(value) ?? ''));
+const pieces = (text: string, separator: RegExp): string[] =>
+  text
+    .split(separator)
+    .map((piece) => piece.trim())
+    .filter(Boolean);
+
+export const TEXT: SettingFormat = { format: spell, parse: (text) => text.trim() || undefined };
+
+/** A whole number; other text stays text, which is a name where one is allowed. */
+export const NUMBER: SettingFormat = {
+  format: spell,
+  parse: (text) => (/^\d+$/.test(text.trim()) ? Number(text) : TEXT.parse(text)),
+};
+
+/** YAML reads a bare `off` as false. */
+export const LISTEN_ADDRESS: SettingFormat = { ...TEXT, format: (value) => (value === false ? 'off' : spell(value)) };
+
+function listFormat(separator: RegExp, joint: string): SettingFormat {
+  return {
+    format: (value) => [value ?? []].flat().map(spell).join(joint),
+    parse: (text) => pieces(text, separator),
+    isMultiline: joint === '\n',
+  };
+}
+
+export const WORDS = listFormat(/[\s,;]+/, ', ');
+export const ADDRESS_LINES = listFormat(/[\s,;]+/, '\n');
+/** A certificate's name may hold spaces and commas. */
+export const NAME_LINES = listFormat(/\n/, '\n');
+
+/** Lines like `312 = et-0/0/1`. */
+export const NAMES_BY_INDEX: SettingFormat = {
+  format: (value) =>
+    Object.entries(value ?? {})
+      .map(([index, name]) => `${index} = ${spell(name)}`)
+      .join('\n'),
+  parse: (text) => {
+    const entries = pieces(text, /\n/).map((line) => /^([^\s=:]*)\s*[=:]?\s*(.*)$/s.exec(line)?.slice(1) ?? []);
+    return entries.length > 0 ? (Object.fromEntries(entries) as unknown) : undefined;
+  },
+  isMultiline: true,
+};

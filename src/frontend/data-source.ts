@@ -1,0 +1,115 @@
+import type {
+  AdHocVariableFilter,
+  DataQueryRequest,
+  DataQueryResponse,
+  DataSourceGetTagValuesOptions,
+  DataSourceInstanceSettings,
+  MetricFindValue,
+  QueryFixAction,
+  ScopedVars,
+  TimeRange,
+} from '@grafana/data';
+import { DataSourceWithBackend } from '@grafana/runtime';
+import { switchMap, type Observable } from 'rxjs';
+import { MAX_LIMIT, type FilterInput } from '../model/query';
+import type { DimensionsResult, ValuesResult } from '../model/result';
+import { fromAdHocFilters, withAdHocFilters } from './query/ad-hoc-filters';
+import { describeQuery } from './query/describe';
+import { addValueFilter, filtersBeside } from './query/filters';
+import { followLive, liveTargets } from './query/live';
+import { isReadable, newQuery, upgradeQuery } from './query/saved-query';
+import { dimensionChoices, valueChoices, type Choice, type KnownDimension } from './query/choices';
+import { QUIET, requestErrorMessage } from './request-error';
+import type { JsonData, PanelQuery } from './types';
+import { interpolateFilters, interpolateQuery } from './variables/interpolate';
+import { VariableSupport } from './variables/variable-support';
+
+export interface ValuesRequest {
+  dimension: string;
+  /** With variables already replaced. */
+  filters: FilterInput[];
+  range?: TimeRange;
+  search?: string;
+  limit?: number;
+}
+
+const EXPLORE_ACTIONS: Record<string, 'in' | 'notIn'> = { ADD_FILTER: 'in', ADD_FILTER_OUT: 'notIn' };
+
+function rethrow(error: unknown): never {
+  throw new Error(requestErrorMessage(error), { cause: error });
+}
+
+export class DataSource extends DataSourceWithBackend<PanelQuery, JsonData> {
+  constructor(instanceSettings: DataSourceInstanceSettings<JsonData>) {
+    super(instanceSettings);
+    this.variables = new VariableSupport(this);
+  }
+
+  override getDefaultQuery(): Partial<PanelQuery> {
+    return newQuery();
+  }
+
+  override query(request: DataQueryRequest<PanelQuery>): Observable<DataQueryResponse> {
+    const live = liveTargets(request);
+    const answer = super.query(request);
+    if (live.length === 0) return answer;
+    return answer.pipe(
+      switchMap((first) => {
+        const queries = this.interpolateVariablesInQueries(live, request.scopedVars, request.filters);
+        return followLive(this.uid, request, queries, first);
+      }),
+    );
+  }
+
+  /** Every way to the backend passes here: panels, expressions, mixed panels and the link to Explore. */
+  override applyTemplateVariables(
+    saved: PanelQuery,
+    scopedVars: ScopedVars,
+    adHoc?: AdHocVariableFilter[],
+  ): PanelQuery {
+    // The backend names what is wrong with a query that cannot be read.
+    if (!isReadable(saved)) return saved;
+    // Ad hoc values are text, so they are added after the variables are replaced.
+    return withAdHocFilters(interpolateQuery(upgradeQuery(saved), scopedVars), adHoc);
+  }
+
+  override getQueryDisplayText(query: PanelQuery): string {
+    return isReadable(query) ? describeQuery(upgradeQuery(query)) : JSON.stringify(query);
+  }
+
+  getSupportedQueryModifications(): string[] {
+    return Object.keys(EXPLORE_ACTIONS);
+  }
+
+  override modifyQuery(query: PanelQuery, { type, options }: QueryFixAction): PanelQuery {
+    const op = EXPLORE_ACTIONS[type];
+    if (!op || !options?.key || options.value === undefined || !isReadable(query)) return query;
+    return addValueFilter(upgradeQuery(query), options.key, op, String(options.value));
+  }
+
+  override async getTagKeys(): Promise<MetricFindValue[]> {
+    // Grafana shows the text, and a filter made by a click shows the name: the same word serves both.
+    return dimensionChoices(await this.dimensions()).map(({ value, group }) => ({ text: value, value, group }));
+  }
+
+  override async getTagValues(options: DataSourceGetTagValuesOptions<PanelQuery>): Promise<MetricFindValue[]> {
+    const filters = filtersBeside(options.key, fromAdHocFilters(options.filters));
+    const choices = await this.values({ dimension: options.key, filters, range: options.timeRange });
+    return choices.map(({ label, value }) => ({ text: label, value }));
+  }
+
+  async dimensions(): Promise<KnownDimension[]> {
+    return (await this.getResource<DimensionsResult>('dimensions', undefined, QUIET).catch(rethrow)).dimensions;
+  }
+
+  async values({ dimension, filters, range, search, limit = MAX_LIMIT }: ValuesRequest): Promise<Choice[]> {
+    const body = { filters, search: search || undefined, limit, from: range?.from.valueOf(), to: range?.to.valueOf() };
+    const path = `dimensions/${encodeURIComponent(dimension)}/values`;
+    return valueChoices(await this.postResource<ValuesResult>(path, body, QUIET).catch(rethrow));
+  }
+
+  /** The values to offer for a filter, given the other filters as they stand in an editor. */
+  suggestValues(request: ValuesRequest): Promise<Choice[]> {
+    return this.values({ ...request, filters: interpolateFilters(filtersBeside(request.dimension, request.filters)) });
+  }
+}

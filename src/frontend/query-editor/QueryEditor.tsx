@@ -1,0 +1,92 @@
+import type { QueryEditorProps } from '@grafana/data';
+import { Alert, Box, Button, RadioButtonGroup, Stack } from '@grafana/ui';
+import React from 'react';
+import type { QueryKind } from '../../model/query';
+import { ControlRow } from '../controls/ControlRow';
+import { MultiChoice } from '../controls/MultiChoice';
+import type { DataSource } from '../data-source';
+import { groupByOf, KIND_VIEWS, kindKnows, kindOf, withKind } from '../query/kinds';
+import { noticesOf } from '../query/notices';
+import { isReadable, newQuery, upgradeQuery } from '../query/saved-query';
+import { applyStart } from '../query/starts';
+import type { JsonData, PanelQuery } from '../types';
+import { FilterList } from './FilterList';
+import { MetricsControl } from './MetricsControl';
+import { Notices } from './Notices';
+import { OPTION_CONTROLS } from './option-controls';
+import { StartMenu } from './StartMenu';
+import { useDimensionChoices } from './use-dimension-choices';
+
+type Props = QueryEditorProps<DataSource, PanelQuery, JsonData>;
+
+const KIND_CHOICES = Object.entries(KIND_VIEWS).map(([kind, { title, description }]) => {
+  return { value: kind as QueryKind, label: title, description };
+});
+
+export function QueryEditor(props: Props): React.JSX.Element {
+  const { datasource, query: saved, data, range, app, onChange, onRunQuery } = props;
+  const allDimensions = useDimensionChoices(datasource);
+  const run = (changed: PanelQuery): void => {
+    onChange(changed);
+    onRunQuery();
+  };
+
+  if (!isReadable(saved)) {
+    return (
+      <Alert severity="warning" title="This query cannot be edited">
+        <p>It was saved by a newer release of the plugin, or its JSON has another shape. Upgrade, or start again.</p>
+        <Button onClick={() => run({ refId: saved.refId, datasource: saved.datasource, ...newQuery() })}>
+          Start again
+        </Button>
+      </Alert>
+    );
+  }
+
+  const query = upgradeQuery(saved);
+  const kind = kindOf(query);
+  const dimensions = allDimensions.filter(({ value }) => kindKnows(kind, value));
+  const change = (changes: Partial<PanelQuery>): void => run({ ...query, ...changes });
+
+  return (
+    <Stack direction="column" gap={0.5}>
+      <Box paddingY={0.5}>
+        <Stack wrap="wrap" justifyContent="space-between">
+          <StartMenu onChoose={(start) => run(applyStart(query, start))} />
+          <RadioButtonGroup
+            aria-label="Kind of query"
+            size="sm"
+            options={KIND_CHOICES}
+            value={kind}
+            onChange={(chosen) => run(withKind(query, chosen))}
+          />
+        </Stack>
+      </Box>
+      <ControlRow>
+        <MetricsControl query={query} onChange={(metrics) => change({ metrics })} />
+        <MultiChoice
+          label="Group by"
+          width={56}
+          grow
+          placeholder="Nothing: one total"
+          choices={dimensions}
+          values={groupByOf(query)}
+          onChange={(groupBy) => change({ groupBy })}
+        />
+      </ControlRow>
+      <FilterList
+        dataSource={datasource}
+        dimensions={dimensions}
+        range={range}
+        filters={query.filters ?? []}
+        onChange={(filters) => change({ filters })}
+      />
+      <ControlRow>
+        {KIND_VIEWS[kind].keys.map((key) => {
+          const Option = OPTION_CONTROLS[key];
+          return <Option key={key} query={query} app={app} range={range} onChange={change} />;
+        })}
+      </ControlRow>
+      <Notices notices={noticesOf(data, query.refId)} />
+    </Stack>
+  );
+}

@@ -1,0 +1,24 @@
+import { useEffect, useState } from 'react';
+import { DIMENSIONS } from '../../model/dimensions';
+import type { DataSource } from '../data-source';
+import { dimensionChoices, type Choice } from '../query/choices';
+import { variableChoices } from '../variables/variable-choices';
+
+const BUILT_IN = dimensionChoices(DIMENSIONS.map((dimension) => ({ ...dimension, present: false })));
+
+/** The collector's dimensions and the dashboard's variables. */
+export function useDimensionChoices(dataSource: DataSource): Choice[] {
+  const [choices, setChoices] = useState(BUILT_IN);
+  useEffect(() => {
+    let isCurrent = true;
+    dataSource.dimensions().then(
+      (dimensions) => isCurrent && setChoices(dimensionChoices(dimensions)),
+      // The query's own answer reports a collector that cannot be asked; editing goes on with the built-in list.
+      () => isCurrent && setChoices(BUILT_IN),
+    );
+    return () => {
+      isCurrent = false;
+    };
+  }, [dataSource]);
+  return [...choices, ...variableChoices()];
+}

@@ -1,0 +1,36 @@
+import { METRICS } from '../../model/metrics';
+import { KINDS, type QueryKind } from '../../model/query';
+import type { DimensionsResult, ValuesResult } from '../../model/result';
+
+export type KnownDimension = DimensionsResult['dimensions'][number];
+
+/** One entry of a drop-down list. */
+export interface Choice {
+  label: string;
+  value: string;
+  description?: string;
+  group?: string;
+}
+
+/** Those present in the data come first. */
+export function dimensionChoices(dimensions: readonly KnownDimension[]): Choice[] {
+  const anyPresent = dimensions.some(({ present }) => present);
+  return [...dimensions]
+    .sort((a, b) => Number(b.present) - Number(a.present))
+    .map(({ name, title, description, present }) => ({
+      label: title,
+      value: name,
+      description,
+      ...(anyPresent && { group: present ? 'In your data' : 'Not seen in your data' }),
+    }));
+}
+
+export function metricChoices(kind: QueryKind): Choice[] {
+  return KINDS[kind].metrics.map((value) => {
+    return { label: METRICS[value].title, value, description: METRICS[value].description };
+  });
+}
+
+export function valueChoices({ values, names }: ValuesResult): Choice[] {
+  return values.map((value) => ({ label: Object.hasOwn(names, value) ? `${names[value]} (${value})` : value, value }));
+}

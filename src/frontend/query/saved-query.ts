@@ -1,0 +1,71 @@
+import { FILTER_OPS, KINDS, QUERY_VERSION, type FilterInput, type QueryKind } from '../../model/query';
+import type { PanelQuery, VariableQuery } from '../types';
+import { dimensionName, groupByOf, kindOf, metricsOf } from './kinds';
+
+const KIND_NAMES = Object.keys(KINDS) as QueryKind[];
+
+/** The backend takes names in any letter case. */
+function spelling<T extends string>(typed: unknown, names: readonly T[]): T | undefined {
+  return names.find((name) => typeof typed === 'string' && name.toLowerCase() === typed.trim().toLowerCase());
+}
+
+const isText = (value: unknown): boolean => typeof value === 'string';
+const isListOf = <T>(list: T[] | undefined, holds: (item: T) => boolean): boolean =>
+  Array.isArray(list ?? []) && (list ?? []).every(holds);
+
+function isFilter(filter: FilterInput | null): boolean {
+  if (!isText(filter?.dimension) || !Array.isArray(filter?.values)) return false;
+  return spelling(filter.op ?? 'in', FILTER_OPS) !== undefined;
+}
+
+/** False for a query from a newer release, or one whose JSON was edited into another shape. */
+export function isReadable(query: PanelQuery): boolean {
+  return (
+    (query.version ?? 1) <= QUERY_VERSION &&
+    spelling(kindOf(query), KIND_NAMES) !== undefined &&
+    isListOf(query.metrics, isText) &&
+    isListOf(query.groupBy, isText) &&
+    isListOf(query.filters, isFilter) &&
+    isText(query.legend ?? '')
+  );
+}
+
+function upgradeFilters(filters: FilterInput[] | undefined): FilterInput[] {
+  return (filters ?? []).map((filter) => ({
+    ...filter,
+    dimension: dimensionName(filter.dimension),
+    op: spelling(filter.op ?? 'in', FILTER_OPS),
+    values: filter.values.map(String),
+  }));
+}
+
+/** Brings a readable query to today's version and spelling, with its defaults written out. */
+export function upgradeQuery(saved: PanelQuery): PanelQuery {
+  const query = { ...saved, kind: spelling(kindOf(saved), KIND_NAMES) };
+  return {
+    ...query,
+    version: QUERY_VERSION,
+    metrics: metricsOf(query).map((metric) => spelling(metric, KINDS[kindOf(query)].metrics) ?? metric),
+    groupBy: groupByOf(query).map(dimensionName),
+    filters: upgradeFilters(query.filters),
+  };
+}
+
+export function newQuery(): Omit<PanelQuery, 'refId'> {
+  const { version, kind, metrics, groupBy, filters } = upgradeQuery({ refId: '' });
+  return { version, kind, metrics, groupBy, filters };
+}
+
+/** A variable that is new, or was written by hand, has plain text as its query: the name of a dimension. */
+export function upgradeVariableQuery(
+  saved: VariableQuery | string | undefined,
+): Required<Pick<VariableQuery, 'refId' | 'version' | 'list' | 'dimension' | 'filters'>> {
+  const query: Partial<VariableQuery> = typeof saved === 'object' ? saved : { dimension: saved };
+  return {
+    refId: query.refId ?? 'variable',
+    version: QUERY_VERSION,
+    list: query.list ?? 'values',
+    dimension: dimensionName(query.dimension || 'node'),
+    filters: upgradeFilters(query.filters),
+  };
+}
