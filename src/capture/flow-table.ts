@@ -1,10 +1,8 @@
 import { randomInt } from 'node:crypto';
-import { formatAddress, formatHostPort } from '../model/address';
 import type { IpHeader } from '../packet/headers';
 
 interface Entry<T> {
   hash: number;
-  /** Source and destination, which stand side by side in both versions of IP. */
   addresses: Uint8Array;
   tag: number;
   value: T;
@@ -17,18 +15,14 @@ const HASH_MULTIPLIER = 0x01000193;
 /** Keeps hashes among the integers that engines store unboxed. */
 const HASH_MASK = 0x3fffffff;
 
+/** Source and destination, which stand side by side in both versions of IP. */
+export function copyAddresses(bytes: Uint8Array, ip: IpHeader): Uint8Array {
+  return new Uint8Array(bytes.subarray(ip.sourceAt, ip.sourceAt + 2 * ip.addressLength));
+}
+
 /** The tag of a UDP or TCP flow. */
 export function portsTag(ip: IpHeader): number {
   return (ip.sourcePort << 16) | ip.destinationPort;
-}
-
-/** The sender's address, and a name for the flow like `udp 192.0.2.1:5000 > 192.0.2.9:4739`. */
-export function nameFlow(protocol: string, bytes: Uint8Array, ip: IpHeader): { sender: string; session: string } {
-  const [sender, receiver] = [ip.sourceAt, ip.destinationAt].map((at) =>
-    formatAddress(bytes.subarray(at, at + ip.addressLength)),
-  );
-  const from = formatHostPort({ host: sender, port: ip.sourcePort });
-  return { sender, session: `${protocol} ${from} > ${formatHostPort({ host: receiver, port: ip.destinationPort })}` };
 }
 
 /**
@@ -63,7 +57,7 @@ export class FlowTable<T> {
   add(bytes: Uint8Array, ip: IpHeader, tag: number, value: T): T {
     const slot = this.entries.length < this.capacity ? this.entries.length : this.evict();
     const hash = this.hash(bytes, ip, tag);
-    const addresses = new Uint8Array(bytes.subarray(ip.sourceAt, ip.sourceAt + 2 * ip.addressLength));
+    const addresses = copyAddresses(bytes, ip);
     this.entries[slot] = { hash, addresses, tag, value, usedLately: false, next: this.byHash.get(hash) };
     this.byHash.set(hash, this.entries[slot]);
     return value;

@@ -1,11 +1,11 @@
 import { readUint16 } from '../ipfix/bytes';
-import { IPFIX_VERSION } from './export-shape';
+import { IPFIX } from '../ipfix/wire';
 import type { FileReport, FormatParser } from './format-parser';
 import { MessageScanner } from './message-scanner';
 import { counted } from './wording';
 
 export function startsLikeIpfix(head: Buffer): boolean {
-  return head.length >= 2 && readUint16(head, 0) === IPFIX_VERSION;
+  return head.length >= 2 && readUint16(head, 0) === IPFIX;
 }
 
 /** Whether messages follow a damaged start. */

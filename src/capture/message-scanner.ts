@@ -1,5 +1,6 @@
 import { readUint16 } from '../ipfix/bytes';
-import { IPFIX_HEADER_SIZE, IPFIX_VERSION, isIpfixShaped } from './export-shape';
+import { IPFIX, IPFIX_HEADER_LENGTH } from '../ipfix/wire';
+import { IPFIX_OPENING_LENGTH, isIpfixShaped } from './export-shape';
 
 const VERSION_SIZE = 2;
 const VERSION_AND_LENGTH_SIZE = 4;
@@ -33,7 +34,7 @@ export class MessageScanner {
   ) {
     this.isExport = options.isExport;
     this.inStep = options.inStep;
-    this.lookahead = options.medium === 'file' ? VERSION_SIZE : 0;
+    this.lookahead = options.medium === 'file' ? IPFIX_OPENING_LENGTH : 0;
   }
 
   /** Tells how many octets it is done with. With `isLast`, the rest is a message that was cut off. */
@@ -49,16 +50,16 @@ export class MessageScanner {
 
   private takeMessage(bytes: Buffer, at: number, isLast: boolean): number {
     const isShaped = isIpfixShaped(bytes, at, bytes.length);
-    if (!isShaped && (!this.isExport || readUint16(bytes, at) !== IPFIX_VERSION)) {
+    if (!isShaped && (!this.isExport || readUint16(bytes, at) !== IPFIX)) {
       this.inStep = false;
       return at;
     }
-    let end = at + Math.max(readUint16(bytes, at + 2), IPFIX_HEADER_SIZE);
+    let end = at + Math.max(readUint16(bytes, at + 2), IPFIX_HEADER_LENGTH);
     if (!isLast && end + this.lookahead > bytes.length) {
       this.undecidedUntil = end + this.lookahead;
       return at;
     }
-    if (!isShaped || !this.isBoundary(bytes, end)) {
+    if (!isShaped || !this.isSureBoundary(bytes, end)) {
       // A message that lost its tail reaches into the next, whose octets must not be read as its records.
       const next = this.search(bytes, at + 1, end, isLast);
       if (this.undecidedUntil > 0) return at;
@@ -85,11 +86,11 @@ export class MessageScanner {
   /** The first place in `[from, limit)` where a message starts or, with more octets, may start; else `limit`. */
   private search(bytes: Buffer, from: number, limit: number, isLast: boolean): number {
     for (let at = from; ; at++) {
-      at = bytes.indexOf(IPFIX_VERSION, at + 1) - 1;
+      at = bytes.indexOf(IPFIX, at + 1) - 1;
       if (at < 0 || at >= limit || at + VERSION_AND_LENGTH_SIZE > bytes.length) return limit;
       const end = at + readUint16(bytes, at + 2);
       // A header without sets is too little to go by.
-      if (end <= at + IPFIX_HEADER_SIZE || !isIpfixShaped(bytes, at, bytes.length)) continue;
+      if (end <= at + IPFIX_HEADER_LENGTH || !isIpfixShaped(bytes, at, bytes.length)) continue;
       if (!isLast && end + this.lookahead > bytes.length) {
         this.undecidedUntil = end + this.lookahead;
         return at;
@@ -98,9 +99,15 @@ export class MessageScanner {
     }
   }
 
+  /** Records often hold the two octets of the version, so this asks for a length and a first set that fit as well. */
+  private isSureBoundary(bytes: Buffer, at: number): boolean {
+    if (at + VERSION_AND_LENGTH_SIZE > bytes.length) return at === bytes.length;
+    return isIpfixShaped(bytes, at, Math.min(at + IPFIX_OPENING_LENGTH, bytes.length));
+  }
+
   /** Whether the octets end at `at`, or go on with what can be a message. */
   private isBoundary(bytes: Buffer, at: number): boolean {
-    if (at + VERSION_SIZE <= bytes.length) return readUint16(bytes, at) === IPFIX_VERSION;
+    if (at + VERSION_SIZE <= bytes.length) return readUint16(bytes, at) === IPFIX;
     return at === bytes.length || bytes[at] === 0;
   }
 }

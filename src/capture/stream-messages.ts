@@ -1,4 +1,4 @@
-import { isIpfixShaped, SET_HEADER_SIZE, IPFIX_HEADER_SIZE } from './export-shape';
+import { IPFIX_OPENING_LENGTH, isIpfixShaped } from './export-shape';
 import type { Losses } from './losses';
 import { MessageScanner } from './message-scanner';
 import type { OrderedStream } from './segment-order';
@@ -67,10 +67,10 @@ export class StreamMessages implements OrderedStream {
     if (cause === 'gap') {
       this.gaps++;
     } else {
-      this.cutPackets++;
-      const head = this.pieces.at(0)?.bytes;
-      if (head && head.length >= IPFIX_HEADER_SIZE + SET_HEADER_SIZE && this.scanner.inStep) {
-        this.showedCutMessage ||= isIpfixShaped(head, 0, head.length);
+      // Only the first is looked at: among millions of cut segments, some would look like IPFIX by chance.
+      const head = this.cutPackets++ === 0 ? this.pieces.at(0)?.bytes : undefined;
+      if (head && head.length >= IPFIX_OPENING_LENGTH) {
+        this.showedCutMessage = isIpfixShaped(head, 0, head.length);
       }
     }
     this.flush();

@@ -2,7 +2,8 @@ import { readWord } from '../ipfix/bytes';
 import { MIB } from '../model/units';
 import type { IpHeader } from '../packet/headers';
 import type { MessageListener } from './captured-message';
-import { FlowTable, nameFlow, portsTag } from './flow-table';
+import { FlowName } from './flow-name';
+import { FlowTable, portsTag } from './flow-table';
 import type { Losses } from './losses';
 import { TcpFlow } from './tcp-flow';
 
@@ -45,7 +46,7 @@ export class TcpExport {
     const flow =
       exporter ??
       this.candidates.get(bytes, ip, tag) ??
-      this.candidates.add(bytes, ip, tag, new TcpFlow(nameFlow('tcp', bytes, ip), this.listener, this.losses));
+      this.candidates.add(bytes, ip, tag, new TcpFlow(new FlowName('tcp', bytes, ip), this.listener, this.losses));
     const isSyn = (flags & SYN) !== 0;
     const sequence = (readWord(bytes, at + 4) + Number(isSyn)) | 0;
     this.heldBytes -= flow.heldBytes;

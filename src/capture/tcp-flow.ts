@@ -1,5 +1,6 @@
 import { MIB, SECOND_MS } from '../model/units';
 import type { MessageListener } from './captured-message';
+import type { FlowName } from './flow-name';
 import type { Losses } from './losses';
 import { SegmentOrder } from './segment-order';
 import { StreamMessages } from './stream-messages';
@@ -55,7 +56,7 @@ export class TcpFlow {
   private connections = 1;
 
   constructor(
-    private readonly name: { sender: string; session: string },
+    private readonly name: FlowName,
     private readonly listener: MessageListener,
     private readonly losses: Losses,
   ) {}
@@ -94,10 +95,13 @@ export class TcpFlow {
     this.reading?.messages.flush();
   }
 
-  /** The capture has no more of this reading, though the connection may have gone on. */
+  /** Stops following the connection, which may have gone on: a later packet enters it afresh. */
   finish(): void {
-    const { reading } = this;
-    if (!reading || reading.isClosed) return;
+    if (this.reading && !this.reading.isClosed) this.drain(this.reading);
+    this.reading = undefined;
+  }
+
+  private drain(reading: Reading): void {
     reading.order.flush();
     if (reading.order.next < reading.finOffset && reading.finOffset < Infinity) reading.messages.skip('gap');
     reading.messages.flush();
@@ -107,7 +111,7 @@ export class TcpFlow {
 
   private close(reading: Reading): void {
     if (reading.isClosed) return;
-    this.finish();
+    this.drain(reading);
     if (this.isExport) this.listener.onSessionEnd?.(this.name.sender, this.session());
   }
 
@@ -125,11 +129,11 @@ export class TcpFlow {
     } else if (reading) {
       return reading;
     }
-    const { sender } = this.name;
-    const session = this.session();
-    const messages = new StreamMessages((bytes, timeMs) =>
-      this.listener.onMessage({ bytes, sender, session, transport: 'stream', timeMs }),
-    );
+    let session: string | undefined;
+    const messages = new StreamMessages((bytes, timeMs) => {
+      session ??= this.session();
+      this.listener.onMessage({ bytes, sender: this.name.sender, session, transport: 'stream', timeMs });
+    });
     return (this.reading = new Reading(packet.sequence, messages));
   }
 }

@@ -1,16 +1,17 @@
 import { readUint16 } from '../ipfix/bytes';
+import { IPFIX } from '../ipfix/wire';
 import type { IpHeader } from '../packet/headers';
 import type { MessageListener } from './captured-message';
-import { hasExportVersion, IPFIX_PORT, IPFIX_VERSION, isExportShaped } from './export-shape';
-import { FlowTable, nameFlow, portsTag } from './flow-table';
+import { hasExportVersion, isExportShaped } from './export-shape';
+import { FlowName } from './flow-name';
+import { FlowTable, portsTag } from './flow-table';
 import type { Losses } from './losses';
 
 // source port 2, destination port 2, length 2, checksum 2
 const UDP_HEADER_SIZE = 8;
 const MAX_FLOWS = 65_536;
+const IPFIX_PORT = 4739;
 const FIRST_USER_PORT = 1024;
-
-type Flow = ReturnType<typeof nameFlow>;
 
 /** Where a datagram ends by its own length, which for a first fragment lies past the packet. */
 function datagramEnd(bytes: Buffer, ip: IpHeader): number {
@@ -21,7 +22,7 @@ function datagramEnd(bytes: Buffer, ip: IpHeader): number {
 
 /** Picks out the UDP flows that carry export. Once a flow has, all its datagrams are handed on, sound or not. */
 export class UdpExport {
-  private readonly flows = new FlowTable<Flow>(MAX_FLOWS);
+  private readonly flows = new FlowTable<FlowName>(MAX_FLOWS);
   private readonly collectorPorts = new Set([IPFIX_PORT]);
 
   constructor(
@@ -42,7 +43,7 @@ export class UdpExport {
   }
 
   /** The export flow of a datagram or first fragment; undefined for other traffic. */
-  flowOf(bytes: Buffer, ip: IpHeader, capturedEnd: number): Flow | undefined {
+  flowOf(bytes: Buffer, ip: IpHeader, capturedEnd: number): FlowName | undefined {
     const at = ip.payloadAt + UDP_HEADER_SIZE;
     if (at > Math.min(capturedEnd, ip.end)) return undefined;
     const known = this.flows.get(bytes, ip, portsTag(ip));
@@ -52,7 +53,7 @@ export class UdpExport {
     const available = Math.min(end, ip.end, capturedEnd);
     if (isExportShaped(bytes, at, end, available)) this.collectorPorts.add(ip.destinationPort);
     else if (!this.isDamagedExport(bytes, ip, end, available)) return undefined;
-    return this.flows.add(bytes, ip, portsTag(ip), nameFlow('udp', bytes, ip));
+    return this.flows.add(bytes, ip, portsTag(ip), new FlowName('udp', bytes, ip));
   }
 
   /** A flow's first message may be the damaged one. Its header then needs a second sign, and no well-known service. */
@@ -61,6 +62,6 @@ export class UdpExport {
     if (!hasExportVersion(bytes, at, available)) return false;
     if (ip.sourcePort < FIRST_USER_PORT || ip.destinationPort < FIRST_USER_PORT) return false;
     if (this.collectorPorts.has(ip.destinationPort)) return true;
-    return at + 4 <= available && readUint16(bytes, at) === IPFIX_VERSION && readUint16(bytes, at + 2) === end - at;
+    return at + 4 <= available && readUint16(bytes, at) === IPFIX && readUint16(bytes, at + 2) === end - at;
   }
 }

@@ -1,15 +1,14 @@
 import { readCaptures, type CaptureOptions } from '../capture/read-file';
 import { counted, fileLabel } from '../capture/wording';
-import { DecoderBudget, ExporterDecoder } from '../ipfix/decoder';
+import { DecoderBudget, ExporterDecoder, type DecoderStats } from '../ipfix/decoder';
 import type { RecordSink } from '../ipfix/records';
 import { PathDelayError } from '../model/errors';
-import { SECOND_MS } from '../model/units';
 import { warn } from './output';
 import { ProgressBar } from './progress-bar';
 
 export interface DecodedSender {
   sender: string | null;
-  stats: ExporterDecoder['stats'];
+  stats: DecoderStats;
 }
 
 const MAX_SENDERS = 10_000;
@@ -80,29 +79,21 @@ export async function decodeFiles(
   options: { afterChunk?(): Promise<void> } = {},
 ): Promise<DecodedSender[]> {
   const budget = new DecoderBudget({ fromFile: true });
-  const exporters = new Map<string | null, { decoder: ExporterDecoder; tickedMs: number }>();
+  const decoders = new Map<string | null, ExporterDecoder>();
 
   const messages = await readInputFiles(paths, {
     ...options,
     onMessage({ bytes, sender, session, transport, timeMs }) {
-      let exporter = exporters.get(sender);
-      if (!exporter) {
-        exporter = { decoder: new ExporterDecoder(sinkFor(sender), budget), tickedMs: 0 };
-        exporters.set(sender, exporter);
-      }
-      exporter.decoder.decode(bytes, session, timeMs, transport);
-      // Each decoder keeps time by its own messages, so a message costs the same however many senders there are.
-      if (Math.abs(timeMs - exporter.tickedMs) >= SECOND_MS) {
-        exporter.tickedMs = timeMs;
-        exporter.decoder.tick(timeMs);
-      }
+      let decoder = decoders.get(sender);
+      if (!decoder) decoders.set(sender, (decoder = new ExporterDecoder(sinkFor(sender), budget)));
+      decoder.decode(bytes, session, timeMs, transport);
     },
-    onSessionEnd: (sender, session) => exporters.get(sender)?.decoder.closeSession(session),
+    onSessionEnd: (sender, session) => decoders.get(sender)?.closeSession(session),
   });
   if (messages === 0) warn(noExportText(paths));
 
   const senders: DecodedSender[] = [];
-  for (const [sender, { decoder }] of exporters) {
+  for (const [sender, decoder] of decoders) {
     decoder.finish();
     senders.push({ sender, stats: decoder.stats });
     await options.afterChunk?.();
