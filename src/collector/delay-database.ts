@@ -1,0 +1,136 @@
+import { DelayReader, type DelayContext } from '../delay/delay-reader';
+import { RecentValues, type DelayStats } from '../delay/delay-stats';
+import { Names } from '../delay/names';
+import { DelayRules } from '../delay/rules';
+import type { Dimension } from '../model/dimensions';
+import { PathDelayError } from '../model/errors';
+import { parseQuery, type Query, type QueryInput, type ValuesInput } from '../model/query';
+import type { DimensionsResult, QueryResult, TableResult, ValuesResult } from '../model/result';
+import type { Settings } from '../model/settings';
+import { MINUTE_MS } from '../model/units';
+import { readerFor } from '../query/dimension-readers';
+import { RingQuery, type TimeRange } from '../query/ring-query';
+import { suggestValues } from '../query/suggestions';
+import { Store } from '../store/store';
+import { FILE_TIERS, LIVE_TIERS } from '../store/tiers';
+import { WorkQueue } from '../store/work-queue';
+
+const DEFAULT_RANGE_MS = 15 * MINUTE_MS;
+
+/** Records in, answers out: the readers, the rings and the queries, wired together. It knows no sockets. */
+export class DelayDatabase {
+  private readonly context: DelayContext;
+  private readonly store: Store;
+  private readonly queue: WorkQueue;
+  private readonly now: () => number;
+  private readonly fromFiles: boolean;
+  /** Weak, because whoever asked for a reader may drop it. */
+  private readonly readerStats = new Set<WeakRef<DelayStats>>();
+  private upkeep: Promise<void> | undefined;
+
+  constructor(
+    settings: Settings,
+    { now = Date.now, fromFiles = false }: { now?: () => number; fromFiles?: boolean } = {},
+  ) {
+    const rules = new DelayRules(settings);
+    this.now = now;
+    this.fromFiles = fromFiles;
+    this.store = new Store(fromFiles ? FILE_TIERS : LIVE_TIERS, settings.memory, now());
+    this.queue = new WorkQueue(this.store);
+    this.context = { rules, names: new Names(), sink: this.store };
+    this.context.names.configure(settings);
+  }
+
+  get knownDimensions(): Dimension[] {
+    return this.context.rules.dimensions;
+  }
+
+  get flowKeys(): number {
+    return this.store.rings.keys.reported;
+  }
+
+  get memory(): { usedBytes: number; budgetBytes: number } {
+    return { usedBytes: this.store.usedBytes, budgetBytes: this.store.budgetBytes };
+  }
+
+  /** Keeps the stored data. Bad settings throw before anything changes. */
+  configure(settings: Settings): void {
+    this.context.rules = new DelayRules(settings);
+    this.context.names.configure(settings);
+    this.store.setBudget(settings.memory);
+  }
+
+  /** One for each sender; null stands for a file that does not say who sent it. */
+  readerFor(sender: string | null): DelayReader {
+    const reader = new DelayReader(sender, this.context);
+    this.readerStats.add(new WeakRef(reader.stats));
+    return reader;
+  }
+
+  nodeName(address: string): string {
+    return this.context.names.node(address);
+  }
+
+  async query(input: QueryInput, signal?: AbortSignal): Promise<QueryResult> {
+    const query = parseQuery(input, this.knownDimensions);
+    const range = this.rangeOf(query, this.fromFiles ? Infinity : DEFAULT_RANGE_MS);
+    switch (query.kind) {
+      case 'table':
+        return this.table(query, range, signal);
+      case 'series':
+        return this.queue.run(() => this.ringQuery(query, range).series(this.cadenceMs()), signal);
+      case 'health':
+        throw new PathDelayError('invalid_query', 'Only a running collector has a health. Ask one with --url.');
+    }
+  }
+
+  dimensions(): DimensionsResult {
+    const { heldParts } = this.store.rings.keys;
+    const isPresent = (dimension: Dimension): boolean =>
+      (readerFor(dimension, this.context.names).parts & heldParts) !== 0;
+    return {
+      dimensions: this.knownDimensions.map((dimension) => {
+        const { name, title, description, type, aliases } = dimension;
+        return { name, title, description, type, aliases, present: isPresent(dimension) };
+      }),
+    };
+  }
+
+  values(input: ValuesInput, signal?: AbortSignal): Promise<ValuesResult> {
+    return suggestValues(input, this.knownDimensions, (query) =>
+      this.table(query, this.rangeOf(query, Infinity), signal),
+    );
+  }
+
+  /** To be called about once a second. A call during the last one's work joins it. */
+  maintain(): Promise<void> {
+    for (const stats of this.readerStats) if (!stats.deref()) this.readerStats.delete(stats);
+    return (this.upkeep ??= this.queue
+      .run(() => this.store.upkeep(this.now()))
+      .finally(() => (this.upkeep = undefined)));
+  }
+
+  private table(query: Query, range: TimeRange, signal: AbortSignal | undefined): Promise<TableResult> {
+    return this.queue.run(() => this.ringQuery(query, range).table(), signal);
+  }
+
+  private ringQuery(query: Query, range: TimeRange): RingQuery {
+    return new RingQuery(this.store.rings, this.context.names, query, range);
+  }
+
+  /** Without a `to` the range stays open, so that it takes in an exporter whose clock is a little ahead. */
+  private rangeOf({ from, to }: Query, defaultLengthMs: number): TimeRange {
+    const fromMs = from ?? (to ?? this.now()) - defaultLengthMs;
+    return { fromMs, toMs: to === undefined ? Infinity : Math.max(to, fromMs + 1) };
+  }
+
+  /** The median exporter's, so that a single slow one does not coarsen every graph. */
+  private cadenceMs(): number {
+    const cadences = new RecentValues();
+    for (const stats of this.readerStats) {
+      const seconds = stats.deref()?.cadenceSeconds;
+      if (seconds) cadences.add(seconds);
+    }
+    return (cadences.quantile(0.5) ?? 0) * 1000;
+  }
+}

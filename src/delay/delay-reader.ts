@@ -1,0 +1,132 @@
+import type { Layout } from '../ipfix/layout';
+import type { MessageInfo, RecordCursor, RecordSink } from '../ipfix/records';
+import { DelayStats } from './delay-stats';
+import { ExporterIdentity } from './exporter-identity';
+import { KeyWriter } from './key-writer';
+import { Outcome, type MeasurementReader } from './measurement-reader';
+import type { Names } from './names';
+import { EXPIRED, Observation, type ObservationSink } from './observation';
+import type { DelayRules } from './rules';
+import { TemplatePlan } from './template-plan';
+import { hashText } from './words';
+
+const MAX_CLOCK_OFFSET_SECONDS = 60;
+/** The export time is cut to whole seconds, so a record may honestly be up to one ahead of it. */
+const MAX_AHEAD_OF_MESSAGE_MS = 1000;
+const MAX_BOOT_TIMES = 64;
+
+/** What the readers of one collector share. Its members are replaced when the settings change. */
+export interface DelayContext {
+  rules: DelayRules;
+  names: Names;
+  sink: ObservationSink;
+}
+
+// One record is read at a time, so every reader shares these.
+const key = new KeyWriter();
+const observation = new Observation();
+
+/** Turns the records of one sender into observations. */
+export class DelayReader implements RecordSink {
+  readonly stats = new DelayStats();
+  private readonly identity: ExporterIdentity;
+  private readonly owner: number;
+  private readonly plans = new WeakMap<Layout, TemplatePlan>();
+  private readonly bootMsByDomain = new Map<number, number>();
+  private latestBootMs = NaN;
+
+  constructor(
+    sender: string | null,
+    private readonly context: DelayContext,
+  ) {
+    this.identity = new ExporterIdentity(sender, context.names);
+    this.owner = hashText(this.identity.sender);
+  }
+
+  readSet(records: RecordCursor, message: MessageInfo): void {
+    const { layout } = records;
+    let plan = this.plans.get(layout);
+    if (plan?.rules !== this.context.rules)
+      this.plans.set(layout, (plan = new TemplatePlan(layout, this.context.rules)));
+    const offsetSeconds = message.exportSeconds - Math.floor(message.arrivalMs / 1000) || 0;
+    this.stats.clockOffsetSeconds = offsetSeconds;
+    if (layout.scopeCount > 0) this.readOptions(records, message, plan);
+    else this.readFlows(records, message, plan, Math.abs(offsetSeconds) > MAX_CLOCK_OFFSET_SECONDS ? offsetSeconds : 0);
+  }
+
+  private readFlows(record: RecordCursor, message: MessageInfo, plan: TemplatePlan, shiftSeconds: number): void {
+    const { stats, identity } = this;
+    const { rules, sink } = this.context;
+    const hasOwnNumberings = rules.nodesWithOwnNumbering.size > 0;
+    const bootMs = this.bootMsByDomain.get(message.domain) ?? this.latestBootMs;
+    const exportMs = message.exportSeconds * 1000;
+    let isFirst = true;
+    let noted: MeasurementReader | undefined;
+
+    while (record.next()) {
+      stats.records++;
+      if (isFirst) stats.samplingRate = plan.options.readSamplingRate(record) ?? stats.samplingRate;
+      isFirst = false;
+      key.begin(rules.omitted);
+      identity.write(record, plan.exporterFields, key);
+      const node = hasOwnNumberings ? rules.nodesWithOwnNumbering.get(identity.current) : undefined;
+      const measurements = node ? plan.measurementsOf(node) : plan.measurements;
+      if (!this.measure(record, measurements)) continue;
+
+      let timeMs = plan.time.read(record, message, bootMs);
+      if (timeMs > exportMs + MAX_AHEAD_OF_MESSAGE_MS) {
+        stats.futureRecords++;
+        timeMs = exportMs;
+      }
+      if (shiftSeconds !== 0) stats.shiftedRecords++;
+      observation.seconds = Math.floor(timeMs / 1000) - shiftSeconds;
+      if (noted !== measurements) this.noteSet((noted = measurements), message);
+
+      if (!plan.key.write(record, message.domain, key)) stats.listsCut++;
+      const gapSeconds = sink.add(key.words, key.length, observation, this.owner);
+      if (gapSeconds > 0) stats.gapsSeconds.add(gapSeconds);
+      else if (gapSeconds === EXPIRED) stats.expiredRecords++;
+    }
+  }
+
+  /** Fills `observation` and counts the outcome. False if the record enters no metric. */
+  private measure(record: RecordCursor, measurements: MeasurementReader): boolean {
+    const { stats } = this;
+    const outcome = measurements.numbering === null ? Outcome.noDelay : measurements.read(record, observation);
+    if (outcome === Outcome.noDelay) stats.recordsWithoutDelay++;
+    else if (outcome === Outcome.noPackets) stats.recordsWithoutPackets++;
+    else {
+      stats.delayRecords++;
+      if (outcome === Outcome.clockFault) stats.clockFaults++;
+      if (!measurements.hasMax) stats.recordsWithoutMax++;
+      if (measurements.hasShortMax) stats.recordsWithShortMax++;
+      return true;
+    }
+    return false;
+  }
+
+  /** What is too dear to note for every record. */
+  private noteSet({ numbering }: MeasurementReader, { arrivalMs }: MessageInfo): void {
+    if (numbering) this.stats.numberings.add(numbering);
+    if (arrivalMs > 0) this.stats.lagsSeconds.add(Math.max(0, Math.floor(arrivalMs / 1000) - observation.seconds));
+  }
+
+  private readOptions(record: RecordCursor, message: MessageInfo, { options, exporterFields }: TemplatePlan): void {
+    const { stats, identity } = this;
+    while (record.next()) {
+      key.begin(0);
+      identity.write(record, exporterFields, key);
+      identity.adoptCurrent();
+      options.readNames(record, (kind, index, name) => {
+        if (!this.context.names.learn(kind, identity.sender, identity.current, index, name)) stats.namesRefused++;
+      });
+      stats.samplingRate = options.readSamplingRate(record) ?? stats.samplingRate;
+
+      const bootMs = options.readBootMs(record);
+      if (bootMs === 0) continue;
+      this.latestBootMs = bootMs;
+      if (this.bootMsByDomain.size >= MAX_BOOT_TIMES) this.bootMsByDomain.clear();
+      this.bootMsByDomain.set(message.domain, bootMs);
+    }
+  }
+}

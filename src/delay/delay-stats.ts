@@ -1,0 +1,52 @@
+const SAMPLE_SIZE = 63;
+
+/** The latest few values of something, for a figure that no single outlier moves. */
+export class RecentValues {
+  private readonly values: number[] = [];
+  private next = 0;
+
+  add(value: number): void {
+    this.values[this.next] = value;
+    this.next = this.next + 1 === SAMPLE_SIZE ? 0 : this.next + 1;
+  }
+
+  quantile(share: number): number | null {
+    return this.values.toSorted((a, b) => a - b)[Math.floor(this.values.length * share)] ?? null;
+  }
+}
+
+/** What one sender's records held, counted since the start. */
+export class DelayStats {
+  records = 0;
+  /** Records with a delay and some packets; clock faults are among them. */
+  delayRecords = 0;
+  recordsWithoutDelay = 0;
+  recordsWithoutPackets = 0;
+  recordsWithoutMax = 0;
+  recordsWithShortMax = 0;
+  clockFaults = 0;
+  /** Dated more than a second after their own message. */
+  futureRecords = 0;
+  /** Older than the retention. */
+  expiredRecords = 0;
+  /** Moved in time because the exporter's clock is more than a minute off. */
+  shiftedRecords = 0;
+  namesRefused = 0;
+  /** Records with a list too long to keep, which is stored as `(other)`. */
+  listsCut = 0;
+  /** The exporter's clock minus the collector's, at the latest message. */
+  clockOffsetSeconds = 0;
+  samplingRate: number | null = null;
+  readonly numberings = new Set<string>();
+  readonly gapsSeconds = new RecentValues();
+  readonly lagsSeconds = new RecentValues();
+
+  /** The lower quartile, because flows that pause show gaps far longer than the exporter's timer. */
+  get cadenceSeconds(): number | null {
+    return this.gapsSeconds.quantile(0.25);
+  }
+
+  get lagSeconds(): number | null {
+    return this.lagsSeconds.quantile(0.5);
+  }
+}

@@ -1,0 +1,42 @@
+import { readUnsigned } from '../ipfix/bytes';
+import { VARIABLE_LENGTH, type Layout } from '../ipfix/layout';
+import type { RecordCursor } from '../ipfix/records';
+
+/** The index of a field that the template does not have. */
+export const MISSING = -1;
+
+export type LengthTest = (length: number) => boolean;
+
+export const upTo =
+  (octets: number): LengthTest =>
+  (length) =>
+    length >= 1 && length <= octets;
+export const exactly =
+  (octets: number): LengthTest =>
+  (length) =>
+    length === octets;
+export const anyLength: LengthTest = (length) => length > 0;
+export const isVariable: LengthTest = (length) => length === VARIABLE_LENGTH;
+
+/** Indexes of an element's occurrences. One of an impossible length is some prototype's use of the number. */
+export function findFields(layout: Layout, id: number, fits: LengthTest, enterprise = 0): number[] {
+  return layout.fields.flatMap((field, index) =>
+    field.id === id && field.enterprise === enterprise && fits(field.length) ? [index] : [],
+  );
+}
+
+/** The first occurrence of the first of `ids` that the template has. */
+export function findField(layout: Layout, ids: readonly number[], fits: LengthTest, enterprise = 0): number {
+  return ids.flatMap((id) => findFields(layout, id, fits, enterprise))[0] ?? MISSING;
+}
+
+/** An element's IPv4 and IPv6 forms in template order. Exporters send both and fill the unused one with zeros. */
+export function findAddressFields(layout: Layout, ipv4Id: number, ipv6Id: number): number[] {
+  return [findField(layout, [ipv4Id], exactly(4)), findField(layout, [ipv6Id], exactly(16))]
+    .filter((index) => index !== MISSING)
+    .sort((a, b) => a - b);
+}
+
+export function unsignedField(record: RecordCursor, index: number): number {
+  return readUnsigned(record.bytes, record.start + record.offsets[index], record.lengths[index]);
+}

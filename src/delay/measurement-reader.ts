@@ -1,0 +1,105 @@
+import type { Layout } from '../ipfix/layout';
+import type { RecordCursor } from '../ipfix/records';
+import type { NodeSettings } from '../model/settings';
+import { findField, MISSING, unsignedField, upTo } from './fields';
+import { findDelayFields, type DelayField, type DelayFields } from './numberings';
+import type { Observation } from './observation';
+
+const PACKET_DELTA_COUNT = 2;
+/** The number that the RFC's figures print for packetDeltaCount. The real element 5 has a single octet. */
+const MISPRINTED_PACKET_DELTA_COUNT = 5;
+
+/** Exporters cast a negative delay to unsigned. */
+const NEGATIVE_US = 2 ** 31;
+/** VPP does that to nanoseconds, and then divides. */
+const VPP_NEGATIVE_US = Math.ceil(2 ** 31 / 1000);
+
+export const Outcome = { measured: 0, clockFault: 1, noDelay: 2, noPackets: 3 } as const;
+
+/** Turns the delay fields of one template's records into observations. */
+export class MeasurementReader {
+  readonly numbering: string | null;
+  readonly hasMax: boolean;
+  /** The maximum cannot pass 65,535 µs. */
+  readonly hasShortMax: boolean;
+  private readonly fields: DelayFields;
+  private readonly packetsField: number;
+  private readonly negativeFrom: number;
+  /** Where the sum wraps, in microseconds. */
+  private readonly sumRange: number;
+
+  constructor(layout: Layout, node: NodeSettings | undefined) {
+    const fields = (this.fields = findDelayFields(layout, node));
+    const rangeOf = ({ index, nanosecondsPerUnit }: DelayField): number =>
+      index === MISSING ? Infinity : (2 ** (8 * layout.fields[index].length) * nanosecondsPerUnit) / 1000;
+    this.numbering = fields.numbering;
+    this.hasMax = fields.max.index !== MISSING;
+    this.hasShortMax = rangeOf(fields.max) <= 2 ** 16;
+    this.sumRange = rangeOf(fields.sum);
+    this.negativeFrom = fields.isVpp ? VPP_NEGATIVE_US : NEGATIVE_US;
+
+    const packets = findField(layout, [PACKET_DELTA_COUNT], upTo(8));
+    const misprinted = findField(layout, [MISPRINTED_PACKET_DELTA_COUNT], (length) => length === 4 || length === 8);
+    this.packetsField = packets === MISSING ? misprinted : packets;
+  }
+
+  /** Fills all of `into` but its time. A missing value is NaN here, so every comparison with it is false. */
+  read(record: RecordCursor, into: Observation): number {
+    const { fields } = this;
+    const counted = this.packetsField === MISSING ? NaN : unsignedField(record, this.packetsField);
+    if (counted === 0) return Outcome.noPackets;
+    const mean = this.readDelay(record, fields.mean);
+    const max = this.readDelay(record, fields.max);
+    let min = this.readDelay(record, fields.min);
+    if (fields.isVpp) {
+      // VPP counts a packet without a timestamp as zero delay, and starts a flow's minimum at zero.
+      if (max === 0) return Outcome.noDelay;
+      if (min === 0) min = NaN;
+    }
+
+    into.min = Infinity;
+    into.max = -Infinity;
+    into.sum = into.weight = into.packets = into.records = into.clockFaults = 0;
+    if (mean < 0 || min < 0 || max < 0 || min > max) {
+      into.clockFaults = 1;
+      // A skewed clock must not silence an alert. A negative mean implies a negative minimum.
+      if (max >= 0 && (min < 0 || (mean < 0 && Number.isNaN(min)))) into.max = max;
+      return Outcome.clockFault;
+    }
+
+    into.records = 1;
+    if (min >= 0) into.min = min;
+    if (max >= 0) into.max = max;
+    const packets = counted > 0 ? counted : mean >= 0 ? 1 : 0;
+    into.packets = packets;
+    const exported = counted > 0 ? this.readSum(record, counted, min, mean) : NaN;
+    const sum = exported >= 0 ? exported : mean * packets;
+    if (sum >= 0) {
+      into.sum = sum;
+      into.weight = packets;
+    }
+    return Outcome.measured;
+  }
+
+  /** Microseconds; -1 for any negative delay. */
+  private readDelay(record: RecordCursor, { index, nanosecondsPerUnit }: DelayField): number {
+    if (index === MISSING) return NaN;
+    const raw = unsignedField(record, index);
+    if (nanosecondsPerUnit === 1000) return raw >= this.negativeFrom ? -1 : raw;
+    const delay = (raw * nanosecondsPerUnit) / 1000;
+    return delay >= this.negativeFrom || (raw >= 2 ** 31 && record.lengths[index] === 4) ? -1 : delay;
+  }
+
+  /** NaN where there is no sum, or it has wrapped. */
+  private readSum(record: RecordCursor, packets: number, min: number, mean: number): number {
+    const { index, nanosecondsPerUnit } = this.fields.sum;
+    if (index === MISSING) return NaN;
+    const raw = unsignedField(record, index);
+    const sum = nanosecondsPerUnit === 1000 ? raw : (raw * nanosecondsPerUnit) / 1000;
+    // The allowance is for the rounding of converted units.
+    const isBelowMin = sum * (1 + 4 * Number.EPSILON) < min * packets;
+    const isOneRangeShort = mean * packets - sum > Math.max(this.sumRange / 2, packets);
+    const isNegative = sum >= this.negativeFrom * packets;
+    return isBelowMin || isOneRangeShort || isNegative ? NaN : sum;
+  }
+}

@@ -1,0 +1,56 @@
+import type { NodeSettings, Settings } from '../model/settings';
+
+export type NameKind = 'interfaces' | 'vrfs';
+
+export const MAX_NAMES = 200_000;
+export const MAX_NAMES_PER_SENDER = 32_768;
+
+/** Names of nodes, interfaces and VRFs. They are looked up when queried, so a late or changed one splits no series. */
+export class Names {
+  private configured = new Map<string, NodeSettings>();
+  /** Keyed by `kind exporter index`. */
+  private readonly learned = new Map<string, string>();
+  private readonly learnedBySender = new Map<string, number>();
+  /** Pairs, both ways, of a sender's address and the one exporter address that its records declare. */
+  private readonly twins = new Map<string, string>();
+
+  configure(settings: Settings): void {
+    this.configured = new Map(settings.nodes.map((node) => [node.address, node]));
+  }
+
+  node(exporter: string): string {
+    return this.configured.get(exporter)?.name ?? exporter;
+  }
+
+  lookUp(kind: NameKind, exporter: string, index: number): string | undefined {
+    return (
+      this.configured.get(exporter)?.[kind][index] ??
+      this.learned.get(`${kind} ${exporter} ${index}`) ??
+      this.learned.get(`${kind} ${this.twins.get(exporter)} ${index}`)
+    );
+  }
+
+  /** Returns false if there is no room for one more name. */
+  learn(kind: NameKind, sender: string, exporter: string, index: number, name: string): boolean {
+    const key = `${kind} ${exporter} ${index}`;
+    if (!this.learned.has(key)) {
+      const count = this.learnedBySender.get(sender) ?? 0;
+      if (count >= MAX_NAMES_PER_SENDER || this.learned.size >= MAX_NAMES) return false;
+      this.learnedBySender.set(sender, count + 1);
+    }
+    this.learned.set(key, name);
+    return true;
+  }
+
+  /** Routers often declare their address in flow records but not in options records, or the other way round. */
+  pair(sender: string, exporter: string): void {
+    if (sender === exporter || this.twins.size >= MAX_NAMES) return;
+    this.twins.set(sender, exporter).set(exporter, sender);
+  }
+
+  /** For a sender that turns out to relay the records of several routers. */
+  unpair(sender: string, exporter: string): void {
+    if (this.twins.get(sender) === exporter) this.twins.delete(sender);
+    if (this.twins.get(exporter) === sender) this.twins.delete(exporter);
+  }
+}

@@ -1,0 +1,61 @@
+import { OTHER } from '../model/dimensions';
+import { PathDelayError } from '../model/errors';
+import { MAX_LIMIT, type Query } from '../model/query';
+import type { Notice } from '../model/result';
+import { NAMED_INDEXES } from './dimension-readers';
+
+/** What a scan met that its answer does not show. */
+export interface Findings {
+  groupCount: number;
+  /** Dimensions with `(other)` among their groups. */
+  foldedGroups: Iterable<string>;
+  /** Dimensions whose filter met `(other)`. */
+  undecidedFilters: Iterable<string>;
+  spansExporters: boolean;
+  /** Where the range reaches into history that was given up: when that ends. */
+  shortenedUntilMs: number | null;
+}
+
+const FOLDED_MEND = 'Shorten the range, raise the "memory" setting, or check "dimensions.omit".';
+
+function mixedIndexes({ groupBy }: Query): string[] {
+  const grouped = groupBy.map(({ name }) => name);
+  if (grouped.includes('node') || grouped.includes('exporter')) return [];
+  const local = NAMED_INDEXES.flatMap(({ index, name, kind }) => (kind === 'interfaces' ? [index, name] : [index]));
+  return grouped.filter((name) => local.some((candidate) => candidate === name));
+}
+
+/** The notices of an answer. An asker who cannot see notices gets an error instead of an incomplete answer. */
+export function caveatsOf(query: Query, findings: Findings): Notice[] {
+  const notices = [...query.notices];
+  const warn = (text: string, isIncomplete = false): void => {
+    if (isIncomplete && query.strict) throw new PathDelayError('incomplete_answer', text);
+    notices.push({ severity: 'warning', text });
+  };
+
+  const { groupCount, shortenedUntilMs } = findings;
+  if (groupCount > query.limit) {
+    // A rule that names a lower limit has asked for the top few.
+    const isAtMaximum = query.limit === MAX_LIMIT;
+    const mend = isAtMaximum ? 'Group by fewer dimensions or add a filter.' : 'Raise the limit to see more.';
+    warn(
+      `Only the top ${query.limit} of ${groupCount} groups, by ${query.metrics[0]}, fit in the answer. ${mend}`,
+      isAtMaximum,
+    );
+  }
+  const undecided = [...findings.undecidedFilters].join(', ');
+  if (undecided) {
+    warn(`The filter on ${undecided} cannot judge records whose detail was folded into ${OTHER}. ${FOLDED_MEND}`, true);
+  }
+  const folded = [...findings.foldedGroups].join(', ');
+  if (folded) warn(`To save memory, some values of ${folded} were folded into ${OTHER}. ${FOLDED_MEND}`);
+  if (shortenedUntilMs !== null) {
+    warn(
+      `To save memory, some history before ${new Date(shortenedUntilMs).toISOString()} was dropped. Raise the "memory" setting.`,
+    );
+  }
+  const mixed = findings.spansExporters ? mixedIndexes(query).join(', ') : '';
+  if (mixed)
+    warn(`Each node has its own values of ${mixed}, so these groups mix unrelated ones. Group by node as well.`);
+  return notices;
+}

@@ -1,0 +1,141 @@
+import type { ExtraDimension } from '../delay/extra-dimensions';
+import { ABSENT, FOLDED, Level, LEVEL_STARTS, Part, type KeyReader } from '../delay/flow-key';
+import type { NameKind, Names } from '../delay/names';
+import { WordTable } from '../delay/word-table';
+import { NONE, OTHER, type Dimension } from '../model/dimensions';
+import { EXTRA_SPELLINGS, labelOf, SPELLINGS, type Spelling, type Value } from './value-text';
+
+/** Finds one dimension's value in flow keys. Made for one query. */
+export interface DimensionReader {
+  readonly dimension: Dimension;
+  readonly spelling: Spelling;
+  /** A bit for each part of the key that it reads. */
+  readonly parts: number;
+  /** Above zero for a list: the words of each member. */
+  readonly memberWords: number;
+  read(key: KeyReader, into: Value): void;
+}
+
+/** The dimensions that are an index, and what names them. */
+export const NAMED_INDEXES = [
+  { index: 'ingressInterface', name: 'ingressInterfaceName', kind: 'interfaces' },
+  { index: 'egressInterface', name: 'egressInterfaceName', kind: 'interfaces' },
+  { index: 'egressPhysicalInterface', name: null, kind: 'interfaces' },
+  { index: 'vrf', name: 'vrfName', kind: 'vrfs' },
+] as const;
+
+const MEMBER_WORDS: Partial<Record<Dimension['type'], number>> = {
+  community: 1,
+  extendedCommunity: 2,
+  largeCommunity: 3,
+};
+
+export function needsFlowDetail({ parts }: DimensionReader): boolean {
+  return parts >>> LEVEL_STARTS[Level.flow] !== 0;
+}
+
+export function readPart(key: KeyReader, part: number, into: Value): Value {
+  into.words = key.words;
+  into.start = key.startOf(part);
+  into.length = key.lengthOf(part);
+  return into;
+}
+
+export const noValue = (): Value => ({ words: new Int32Array(0), start: 0, length: ABSENT });
+
+export function exporterOf(key: KeyReader): string {
+  return labelOf(readPart(key, Part.exporter, noValue()), SPELLINGS.address);
+}
+
+function readFinalDestination(key: KeyReader, into: Value): void {
+  readPart(key, Part.segmentList, into);
+  if (into.length > 0) {
+    into.start += into.length - 4;
+    into.length = 4;
+  }
+  if (into.length === ABSENT) readPart(key, Part.activeSegment, into);
+  if (into.length === ABSENT) readPart(key, Part.destinationAddress, into);
+}
+
+function extraReader(dimension: ExtraDimension): DimensionReader {
+  const { format, tag } = dimension;
+  const read = (key: KeyReader, into: Value): void => {
+    const { words, start, length } = readPart(key, Part.extras, into);
+    if (length < 0) return;
+    into.length = ABSENT;
+    for (let at = start; at < start + length;) {
+      const valueWords = (words[at + 1] + 3) >> 2;
+      if (words[at] === tag) {
+        into.start = at + (format === 'address' ? 2 : 1);
+        into.length = valueWords + (format === 'address' ? 0 : 1);
+        return;
+      }
+      at += 2 + valueWords;
+    }
+  };
+  const spelling = format === 'address' ? SPELLINGS.address : EXTRA_SPELLINGS[format];
+  return { dimension, spelling, parts: 1 << Part.extras, memberWords: 0, read };
+}
+
+/** A name's value is its number among the names met so far, so that two things of one name are one group. */
+class NameReader implements DimensionReader {
+  readonly memberWords = 0;
+  readonly parts: number;
+  readonly spelling: Spelling = { format: ({ words, start }) => this.texts[words[start]] };
+  private readonly texts: string[] = [];
+  private readonly numbers = new Map<string, number>([
+    [NONE, ABSENT],
+    [OTHER, FOLDED],
+  ]);
+  /** Exporter and index, noting the name's number. */
+  private readonly met = new WordTable(1);
+  private readonly scratch = new Int32Array(5);
+
+  constructor(
+    readonly dimension: Dimension,
+    private readonly part: number,
+    private readonly nameOf: (exporter: string, index: number) => string,
+  ) {
+    this.parts = 1 << part;
+  }
+
+  read(key: KeyReader, into: Value): void {
+    const { met, scratch } = this;
+    if (readPart(key, this.part, into).length < 0) return;
+    const exporterWords = Math.max(0, key.lengthOf(Part.exporter));
+    scratch[0] = into.words[into.start];
+    for (let i = 0; i < exporterWords; i++) scratch[i + 1] = key.words[key.startOf(Part.exporter) + i];
+    const note = met.notesAt(met.intern(scratch, 0, exporterWords + 1));
+    if (met.wasAdded) met.data[note] = this.numberOf(this.nameOf(exporterOf(key), scratch[0] >>> 0));
+    into.words = met.data;
+    into.start = note;
+    into.length = met.data[note] < 0 ? met.data[note] : 1;
+  }
+
+  private numberOf(text: string): number {
+    let number = this.numbers.get(text);
+    if (number === undefined) this.numbers.set(text, (number = this.texts.push(text) - 1));
+    return number;
+  }
+}
+
+function indexNameReader(dimension: Dimension, part: number, kind: NameKind, names: Names): DimensionReader {
+  return new NameReader(dimension, part, (exporter, index) => names.lookUp(kind, exporter, index) ?? String(index));
+}
+
+export function readerFor(dimension: Dimension | ExtraDimension, names: Names): DimensionReader {
+  if ('tag' in dimension) return extraReader(dimension);
+  const { name, type } = dimension;
+  const named = NAMED_INDEXES.find((entry) => entry.name === name);
+  if (named) return indexNameReader(dimension, Part[named.index], named.kind, names);
+  if (type === 'name' || type === 'text')
+    return new NameReader(dimension, Part.exporter, (exporter) => names.node(exporter));
+
+  const common = { dimension, spelling: SPELLINGS[type], memberWords: MEMBER_WORDS[type] ?? 0 };
+  if (name === 'finalDestination') {
+    const parts = (1 << Part.segmentList) | (1 << Part.activeSegment) | (1 << Part.destinationAddress);
+    return { ...common, parts, read: readFinalDestination };
+  }
+  const part = Part[name as keyof typeof Part];
+  return { ...common, parts: 1 << part, read: (key, into) => void readPart(key, part, into) };
+}

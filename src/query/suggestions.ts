@@ -1,0 +1,48 @@
+import { RE2JS } from 're2js';
+import type { Dimension } from '../model/dimensions';
+import { PathDelayError } from '../model/errors';
+import { MAX_LIMIT, parseQuery, type Query, type ValuesInput } from '../model/query';
+import type { TableResult, ValuesResult } from '../model/result';
+import { NAMED_INDEXES } from './dimension-readers';
+
+const DEFAULT_LIMIT = 1000;
+const MAX_SEARCH_LENGTH = 256;
+
+const naturalOrder = new Intl.Collator('en', { numeric: true });
+
+/** Finds a dimension's values by a table of its busiest groups. */
+export async function suggestValues(
+  { dimension, search = '', limit = DEFAULT_LIMIT, filters, from, to }: ValuesInput,
+  known: readonly Dimension[],
+  runTable: (query: Query) => Promise<TableResult>,
+): Promise<ValuesResult> {
+  if (typeof search !== 'string' || search.length > MAX_SEARCH_LENGTH) {
+    throw new PathDelayError('invalid_query', `search: expected text of at most ${MAX_SEARCH_LENGTH} characters.`);
+  }
+  const query = parseQuery(
+    { kind: 'table', metrics: ['records'], groupBy: [dimension], filters, from, to, limit },
+    known,
+  );
+  const [{ name }] = query.groupBy;
+  const wanted = query.limit;
+  // An index is also found by its name, which no filter on the index sees.
+  const isNamed = NAMED_INDEXES.some(({ index }) => index === name);
+  if (search && !isNamed) {
+    query.filters.push({ dimension: query.groupBy[0], op: 'matches', values: [`(?is).*${RE2JS.quote(search)}.*`] });
+  }
+  query.limit = search && isNamed ? MAX_LIMIT : wanted + 1;
+
+  const { rows } = await runTable(query);
+  const found = rows.filter(({ labels, names }) =>
+    [labels[name], names?.[name]].some((text) => text?.toLowerCase().includes(search.toLowerCase())),
+  );
+  const shown = found.slice(0, wanted);
+  const isCut = found.length > wanted || rows.length >= MAX_LIMIT;
+  return {
+    values: shown.map(({ labels }) => labels[name]).sort(naturalOrder.compare),
+    names: Object.fromEntries(shown.flatMap(({ labels, names }) => (names ? [[labels[name], names[name]]] : []))),
+    notices: isCut
+      ? [{ severity: 'info', text: `Only the busiest values of ${name} are listed. Search to find others.` }]
+      : [],
+  };
+}

@@ -1,0 +1,97 @@
+import { ABSENT, FOLDED } from '../delay/flow-key';
+import { PrefixTable } from '../delay/prefix-table';
+import { NOT_FOUND, WordTable } from '../delay/word-table';
+import { parsePrefix } from '../model/address';
+import { NONE, OTHER } from '../model/dimensions';
+import { quote } from '../model/errors';
+import type { Filter } from '../model/query';
+import { noValue, type DimensionReader } from './dimension-readers';
+import { badFilter, compileLabelMatch, isNegated } from './label-filter';
+import { labelOf, type Spelling, type Value } from './value-text';
+
+/** Beyond this, verdicts are worked out again rather than remembered. */
+const MAX_VERDICT_BYTES = 1 << 20;
+
+type Match = (value: Value) => boolean;
+
+/** Compares words, so that a filter over a million addresses spells none of them. */
+function compileWordMatch(filter: Filter, parse: NonNullable<Spelling['parse']>, expected = ''): Match {
+  const { name, type } = filter.dimension;
+  const takesPrefixes = type === 'address' || type === 'segments';
+  const zeroIsNone = type === 'address' || name.endsWith('Interface');
+  const listed = new WordTable();
+  const prefixes = new PrefixTable<true>();
+  const states = new Set<number>();
+
+  for (const text of filter.values.map((value) => value.trim())) {
+    const prefix = takesPrefixes && text.includes('/') && parsePrefix(text);
+    const parsed = parse(text);
+    const words = parsed && Int32Array.from(parsed);
+    if (text.toLowerCase() === NONE || (zeroIsNone && words?.every((word) => word === 0))) states.add(ABSENT);
+    else if (text.toLowerCase() === OTHER) states.add(FOLDED);
+    else if (prefix) prefixes.obtain(prefix, () => true);
+    else if (words) listed.intern(words, 0, words.length);
+    else throw badFilter(filter, `${quote(text)} is not ${expected}.`);
+  }
+
+  return ({ words, start, length }) => {
+    if (length < 0) return states.has(length);
+    if (listed.find(words, start, length) !== NOT_FOUND) return true;
+    for (let at = 0; at < length && !prefixes.isEmpty; at += 4) {
+      if (prefixes.match(words, start + at, Math.min(length, 4))) return true;
+    }
+    return false;
+  };
+}
+
+function compileSpelledMatch(filter: Filter, spelling: Spelling): Match {
+  const matches = compileLabelMatch(filter);
+  const verdicts = new WordTable(1);
+  const matchesNone = matches(NONE);
+  const matchesOther = matches(OTHER);
+  return (value) => {
+    if (value.length < 0) return value.length === ABSENT ? matchesNone : matchesOther;
+    const known = verdicts.find(value.words, value.start, value.length);
+    if (known !== NOT_FOUND) return verdicts.data[verdicts.notesAt(known)] === 1;
+    const verdict = matches(labelOf(value, spelling));
+    if (verdicts.bytes < MAX_VERDICT_BYTES) {
+      const note = verdicts.notesAt(verdicts.intern(value.words, value.start, value.length));
+      verdicts.data[note] = Number(verdict);
+    }
+    return verdict;
+  };
+}
+
+/** One filter, as a test of the values that its reader finds. */
+export class ValueFilter {
+  /** The filter asks about `(other)` itself, so folding does not make its verdict a guess. */
+  readonly namesFolded: boolean;
+  private readonly matches: Match;
+  private readonly isNegated: boolean;
+  private readonly member = noValue();
+
+  constructor(
+    filter: Filter,
+    readonly reader: DimensionReader,
+  ) {
+    const { parse, expected } = reader.spelling;
+    const isListed = filter.op === 'in' || filter.op === 'notIn';
+    this.matches =
+      isListed && parse ? compileWordMatch(filter, parse, expected) : compileSpelledMatch(filter, reader.spelling);
+    this.isNegated = isNegated(filter.op);
+    this.namesFolded = isListed && filter.values.length > 0 && filter.values.every((value) => value === OTHER);
+  }
+
+  /** A list matches if any member does. */
+  passes(value: Value): boolean {
+    const { member } = this;
+    const { memberWords } = this.reader;
+    if (memberWords === 0 || value.length < 0) return this.matches(value) !== this.isNegated;
+    member.words = value.words;
+    member.length = memberWords;
+    for (member.start = value.start; member.start < value.start + value.length; member.start += memberWords) {
+      if (this.matches(member)) return !this.isNegated;
+    }
+    return this.isNegated;
+  }
+}

@@ -1,0 +1,79 @@
+import type { Observation } from '../delay/observation';
+import { BLOCK_ROWS, BLOCK_SHIFT, COLUMNS, type Block, type BlockPool } from './block';
+
+const FIRST_BLOCK_ROWS = 8;
+const ROW_MASK = BLOCK_ROWS - 1;
+
+/**
+ * The buckets of one time slot, in the order in which their keys first reported. A key may have several:
+ * buckets merge exactly, so a repeat costs a row and never an error, and no exact index is needed.
+ */
+export class Buckets {
+  readonly blocks: Block[] = [];
+  length = 0;
+  /** Rows before this one have been summarised, and must not change. */
+  frozen = 0;
+
+  constructor(private readonly pool: BlockPool) {}
+
+  /** Whether `row`, a guess, is an open bucket of `key`. */
+  holds(row: number, key: number): boolean {
+    return row >= this.frozen && row < this.length && this.blocks[row >> BLOCK_SHIFT].key[row & ROW_MASK] === key;
+  }
+
+  /** Adds an empty bucket and returns its row. */
+  append(key: number): number {
+    const row = this.length++;
+    const at = row & ROW_MASK;
+    if (at === 0) this.blocks.push(this.pool.take(row === 0 ? FIRST_BLOCK_ROWS : BLOCK_ROWS));
+    else if (row === this.blocks[0].capacity) this.growFirstBlock();
+    const block = this.blocks[row >> BLOCK_SHIFT];
+    block.key[at] = key;
+    block.min[at] = Infinity;
+    block.max[at] = -Infinity;
+    block.sum[at] = block.weight[at] = block.packets[at] = block.records[at] = block.clockFaults[at] = 0;
+    return row;
+  }
+
+  add(row: number, observation: Observation): void {
+    const block = this.blocks[row >> BLOCK_SHIFT];
+    const at = row & ROW_MASK;
+    if (observation.min < block.min[at]) block.min[at] = observation.min;
+    if (observation.max > block.max[at]) block.max[at] = observation.max;
+    block.sum[at] += observation.sum;
+    block.weight[at] += observation.weight;
+    block.packets[at] += observation.packets;
+    block.records[at] += observation.records;
+    if (observation.clockFaults > 0) block.clockFaults[at] += observation.clockFaults;
+  }
+
+  merge(row: number, source: Block, sourceAt: number): void {
+    const block = this.blocks[row >> BLOCK_SHIFT];
+    const at = row & ROW_MASK;
+    if (source.min[sourceAt] < block.min[at]) block.min[at] = source.min[sourceAt];
+    if (source.max[sourceAt] > block.max[at]) block.max[at] = source.max[sourceAt];
+    block.sum[at] += source.sum[sourceAt];
+    block.weight[at] += source.weight[sourceAt];
+    block.packets[at] += source.packets[sourceAt];
+    block.records[at] += source.records[sourceAt];
+    block.clockFaults[at] += source.clockFaults[sourceAt];
+  }
+
+  /** How many rows of that block are in use. */
+  rowsIn(blockIndex: number): number {
+    return Math.min(BLOCK_ROWS, this.length - blockIndex * BLOCK_ROWS);
+  }
+
+  release(): void {
+    for (const block of this.blocks.splice(0)) this.pool.release(block);
+    this.length = this.frozen = 0;
+  }
+
+  /** Most slots of a small network never fill a block, so the first one starts small. */
+  private growFirstBlock(): void {
+    const small = this.blocks[0];
+    const grown = (this.blocks[0] = this.pool.take(small.capacity * 2));
+    for (const column of [...COLUMNS, 'key'] as const) grown[column].set(small[column]);
+    this.pool.release(small);
+  }
+}

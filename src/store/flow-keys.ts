@@ -1,0 +1,81 @@
+import { KeyReader, Level, levelOf } from '../delay/flow-key';
+import { MAX_KEY_WORDS } from '../delay/key-writer';
+import { NOT_FOUND, WordTable } from '../delay/word-table';
+
+/** Records of one key reach the latest few slots in any order, so a key remembers a row for each. */
+export const ROW_HINTS = 4;
+
+/** What is noted beside each key. */
+export const Note = { rowHints: 0, lastSeconds: ROW_HINTS, owner: ROW_HINTS + 1, foldedId: ROW_HINTS + 2 } as const;
+const NOTE_WORDS = ROW_HINTS + 3;
+
+/** The flow keys that some bucket refers to. */
+export class FlowKeys {
+  readonly table: WordTable;
+  /** A bit for each part that some key has a value for. */
+  heldParts = 0;
+  /** Keys that records came with, as against those made by folding. */
+  reported = 0;
+  private readonly reader = new KeyReader();
+  private readonly scratch = new Int32Array(MAX_KEY_WORDS);
+
+  constructor(reservedBytes: number) {
+    this.table = new WordTable(NOTE_WORDS, Math.ceil(reservedBytes / 4));
+  }
+
+  /** Returns the key's offset in the table. */
+  intern(words: Int32Array, start: number, length: number, owner: number): number {
+    const { table } = this;
+    const offset = table.intern(words, start, length);
+    if (table.wasAdded) {
+      table.data[table.notesAt(offset) + Note.owner] = owner;
+      this.heldParts |= words[start];
+    }
+    return offset;
+  }
+
+  levelOf(id: number): number {
+    return levelOf(this.table.data, this.table.offsetOf(id));
+  }
+
+  ownerOf(id: number): number {
+    return this.noteOf(id, Note.owner);
+  }
+
+  /** The id of the key with its finest level of detail folded away. Not for a key at the level of the node. */
+  fold(id: number): number {
+    const { table } = this;
+    const remembered = this.noteOf(id, Note.foldedId) - 1;
+    if (remembered >= 0) return remembered;
+    const length = this.reader.open(table.data, table.offsetOf(id)).fold(this.levelOf(id), this.scratch);
+    const folded = table.idAt(this.intern(this.scratch, 0, length, this.ownerOf(id)));
+    table.data[table.notesAt(table.offsetOf(id)) + Note.foldedId] = folded + 1;
+    return folded;
+  }
+
+  /** The id of the key without addresses and ports. */
+  pathOf(id: number): number {
+    return this.levelOf(id) === Level.flow ? this.fold(id) : id;
+  }
+
+  /** Forgets the keys whose `isUsed[id]` is zero. */
+  retain(isUsed: Uint8Array): void {
+    const { table } = this;
+    table.retain(isUsed);
+    this.heldParts = this.reported = 0;
+    for (let id = 0; id < table.idLimit; id++) {
+      const offset = table.offsetOf(id);
+      if (offset === NOT_FOUND) continue;
+      const notes = table.notesAt(offset);
+      this.heldParts |= table.data[offset];
+      if (table.data[notes + Note.lastSeconds] !== 0) this.reported++;
+      const folded = table.data[notes + Note.foldedId];
+      if (folded > 0 && !isUsed[folded - 1]) table.data[notes + Note.foldedId] = 0;
+    }
+  }
+
+  private noteOf(id: number, note: number): number {
+    const { table } = this;
+    return table.data[table.notesAt(table.offsetOf(id)) + note];
+  }
+}
