@@ -1,9 +1,10 @@
-const MIB = 2 ** 20;
+import { HOUR_MS, MIB } from '../model/units';
+
 const TEMPLATE_BYTES = 24 * MIB;
 const TEMPLATE_BYTES_PER_EXPORTER = 4 * MIB;
 const HELD_BYTES = 20 * MIB;
 const HELD_BYTES_PER_EXPORTER = 8 * MIB;
-const DEFAULT_TEMPLATE_LIFETIME_MS = 2 * 3_600_000;
+const DEFAULT_TEMPLATE_LIFETIME_MS = 24 * HOUR_MS;
 /** Room is made in batches, so that its cost is spread over many messages. */
 const SHRINK_TO = 7 / 8;
 

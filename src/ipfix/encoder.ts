@@ -1,5 +1,6 @@
 import { parseAddress } from '../model/address';
 import { VARIABLE_LENGTH, type Field } from './layout';
+import { ENTERPRISE_BIT, LONG_LENGTH_MARK } from './wire';
 
 /** A number, an address in any spelling, or raw octets. */
 export type FieldValue = number | bigint | string | Uint8Array;
@@ -16,8 +17,6 @@ export interface MessageHeader {
   domain?: number;
 }
 
-const ENTERPRISE_BIT = 0x8000;
-const LONG_LENGTH_MARK = 255;
 const ORDERED = 4;
 
 export function field(id: number, length: number, enterprise = 0): Field {

@@ -1,16 +1,19 @@
 import { BASIC_LIST_HEADER_LENGTH } from './basic-list';
-import { elementById, isContestedId } from './elements';
+import { elementById, isContestedId, type DataType } from './elements';
 import { VARIABLE_LENGTH, type Field, type Layout } from './layout';
 
 const LIST_HEADER_LENGTHS = { basicList: BASIC_LIST_HEADER_LENGTH, subTemplateList: 3, subTemplateMultiList: 1 };
 
 export type ListType = keyof typeof LIST_HEADER_LENGTHS;
 
+export function isListType(type: DataType): type is ListType {
+  return type in LIST_HEADER_LENGTHS;
+}
+
 /** The kind of list that a field holds. A short or contested fixed-length field is some exporter's number instead. */
 export function listTypeOf(id: number, enterprise: number, length: number): ListType | undefined {
-  const dataType = enterprise === 0 ? elementById(id)?.dataType : undefined;
-  if (dataType === undefined || !(dataType in LIST_HEADER_LENGTHS)) return undefined;
-  const type = dataType as ListType;
+  const type = enterprise === 0 ? elementById(id)?.dataType : undefined;
+  if (type === undefined || !isListType(type)) return undefined;
   if (length === VARIABLE_LENGTH) return type;
   return length >= LIST_HEADER_LENGTHS[type] && !isContestedId(id) ? type : undefined;
 }
