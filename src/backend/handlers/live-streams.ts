@@ -1,0 +1,80 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { PathDelayError } from '../../model/errors';
+import { SECOND_MS } from '../../model/units';
+import { encodeJson } from '../frames/json';
+import { legendOf } from '../frames/metric-field';
+import { wideSeriesFrame } from '../frames/series-frames';
+import { parseJsonField } from '../protocol/json-field';
+import type { StreamPacket, StreamRequest, StreamVerdict } from '../protocol/messages';
+import type { Backend } from './context';
+import { asFailure } from './failure';
+
+export const MAX_STREAMS_PER_ORGANISATION = 200;
+const PATH = /^series\/[\w=.-]+$/;
+const PERIOD_MS = 2 * SECOND_MS;
+/** A slow query rests this many times as long as it ran, so that it cannot keep the collector busy. */
+const REST_FACTOR = 4;
+
+/**
+ * Series queries over Grafana Live. Late records change past buckets, so each packet is the whole window. Grafana
+ * runs one stream per channel, and cancels it when the last viewer leaves.
+ */
+export class LiveStreams {
+  private readonly running = new Set<StreamRequest>();
+
+  constructor(private readonly backend: Backend) {}
+
+  get count(): number {
+    return this.running.size;
+  }
+
+  /** A viewer who joins gets a first frame at once. */
+  async subscribe(request: StreamRequest, signal: AbortSignal): Promise<StreamVerdict> {
+    if (!PATH.test(request.path)) return { status: 'NOT_FOUND' };
+    return { status: 'OK', data: await this.packet(request, signal) };
+  }
+
+  async *run(request: StreamRequest, signal: AbortSignal): AsyncGenerator<StreamPacket> {
+    if (!PATH.test(request.path)) throw new PathDelayError('not_found', 'A live path is like series/NAME.');
+    const orgId = request.pluginContext?.orgId;
+    const peers = [...this.running].filter(({ pluginContext }) => pluginContext?.orgId === orgId);
+    if (peers.length >= MAX_STREAMS_PER_ORGANISATION) {
+      const message = `An organisation can run ${MAX_STREAMS_PER_ORGANISATION} live queries at once. Close some panels.`;
+      yield { data: failurePacket(message) };
+      throw new PathDelayError('busy', message);
+    }
+    this.running.add(request);
+    try {
+      for (;;) {
+        const started = performance.now();
+        const data = await this.packet(request, signal);
+        const restMs = Math.max(PERIOD_MS, REST_FACTOR * (performance.now() - started));
+        yield { data };
+        await sleep(restMs, undefined, { signal });
+      }
+    } finally {
+      this.running.delete(request);
+    }
+  }
+
+  /** A failure travels as a notice: Grafana would only log a failed stream, and leave stale data on the panel. */
+  private async packet(request: StreamRequest, signal: AbortSignal): Promise<Uint8Array> {
+    try {
+      const { query, windowMs } = parseJsonField(request.data, 'The live request', 'invalid_query');
+      if (typeof query !== 'object' || query === null || typeof windowMs !== 'number' || windowMs <= 0) {
+        throw new PathDelayError('invalid_query', 'A live request is like {"query": {}, "windowMs": 300000}.');
+      }
+      const { service } = await this.backend.instances.of(request);
+      const to = Date.now();
+      const result = await service.query({ ...query, from: Math.max(0, to - windowMs), to }, signal);
+      if (!('series' in result)) throw new PathDelayError('invalid_query', 'Only a series query can be live.');
+      return encodeJson(wideSeriesFrame(result, legendOf(query)));
+    } catch (error) {
+      return failurePacket(asFailure(error, this.backend.log).message);
+    }
+  }
+}
+
+function failurePacket(text: string): Uint8Array {
+  return encodeJson(wideSeriesFrame({ series: [], stepMs: PERIOD_MS, notices: [{ severity: 'error', text }] }));
+}

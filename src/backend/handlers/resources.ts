@@ -1,0 +1,70 @@
+import type { Hono } from 'hono';
+import { createApi } from '../../collector/api';
+import { ERROR_STATUS, PathDelayError } from '../../model/errors';
+import type { DelayService } from '../../model/service';
+import type { Instance } from '../instances/instance';
+import { parseJsonField } from '../protocol/json-field';
+import type { ResourceRequest, ResourceResponse } from '../protocol/messages';
+import type { Backend } from './context';
+import { asFailure } from './failure';
+
+const apis = new WeakMap<DelayService, Hono>();
+
+/** Resources are the collector's HTTP API without its prefix, called in memory. */
+async function askApi(
+  service: DelayService,
+  request: ResourceRequest,
+  path: string,
+  signal: AbortSignal,
+): Promise<Response> {
+  const api = apis.get(service) ?? createApi(service);
+  apis.set(service, api);
+  const search = /\?.*/s.exec(request.url)?.[0] ?? '';
+  const url = `http://localhost/api/v1/${path.split('/').map(encodeURIComponent).join('/')}${search}`;
+  const { method } = request;
+  const body = method === 'POST' ? Buffer.from(request.body) : undefined;
+  return api.fetch(new Request(url, { method, body, signal, headers: { 'content-type': 'application/json' } }));
+}
+
+async function takeover({ instances }: Backend, instance: Instance, request: ResourceRequest): Promise<Response> {
+  if (request.method === 'POST') {
+    // Grafana lets anyone who may query a data source call its resources.
+    if (request.pluginContext?.user?.role !== 'Admin') {
+      throw new PathDelayError('forbidden', 'Only an Admin of the organisation can take over a collector.');
+    }
+    const { uid } = parseJsonField(request.body, 'The body', 'invalid_request');
+    if (typeof uid !== 'string') {
+      throw new PathDelayError('invalid_request', 'Name the data source to take over from, like {"uid": "old"}.');
+    }
+    await instances.takeOver(instance, uid);
+  }
+  const candidates = await instances.takeoverCandidates(instance);
+  return Response.json({ candidates: candidates.map(({ uid, name }) => ({ uid, name })) });
+}
+
+async function respond(backend: Backend, request: ResourceRequest, signal: AbortSignal): Promise<Response> {
+  try {
+    if (request.method !== 'GET' && request.method !== 'POST') {
+      throw new PathDelayError('method_not_allowed', 'Resources take GET and POST only.');
+    }
+    const instance = await backend.instances.of(request);
+    const { service } = instance;
+    const path = request.path.replace(/^\//, '');
+    return await (path === 'takeover' ? takeover(backend, instance, request) : askApi(service, request, path, signal));
+  } catch (error) {
+    const { code, message } = asFailure(error, backend.log);
+    return Response.json({ error: { code, message } }, { status: ERROR_STATUS[code] });
+  }
+}
+
+export async function* callResource(
+  backend: Backend,
+  request: ResourceRequest,
+  signal: AbortSignal,
+): AsyncGenerator<ResourceResponse> {
+  const response = await respond(backend, request, signal);
+  // Grafana's frontend takes a 401 for its own session's end, but here it is a remote collector refusing the token.
+  const code = response.status === ERROR_STATUS.unauthorized ? ERROR_STATUS.unreachable : response.status;
+  const body = new Uint8Array(await response.arrayBuffer());
+  yield { code, headers: { 'Content-Type': { values: ['application/json'] } }, body };
+}

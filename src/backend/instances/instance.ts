@@ -1,0 +1,133 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Collector } from '../../collector/collector';
+import { RemoteCollector } from '../../collector/remote-collector';
+import { parseHostPort } from '../../model/address';
+import { messageOf, PathDelayError } from '../../model/errors';
+import type { Logger } from '../../model/logger';
+import type { DelayService } from '../../model/service';
+import type { Settings } from '../../model/settings';
+import type { ListenerStatus, Status, Transport } from '../../model/status';
+import type { SavedInstance } from './saved-instances';
+import { listeningOnlyOn, parseJsonData, TRANSPORTS, type SourceSettings } from './source-settings';
+
+/** TCP and TLS compete for one set of ports, and UDP has another. */
+const portOf = ({ transport, address }: ListenerStatus): string =>
+  `${transport === 'udp' ? 'udp' : 'tcp'}/${parseHostPort(address)?.port}`;
+
+/** One data source of one organisation. Callers make one change to it at a time. */
+export class Instance {
+  /** Stays below any of Grafana's until a request arrives: Grafana's word beats what was saved, even if older. */
+  private updatedMs = -Infinity;
+  private received?: SourceSettings;
+  private refusal?: PathDelayError;
+  private running?: { source: SourceSettings; settings: Settings; service: DelayService };
+  /** Kept, without listeners, while the mode is another, so that trying that mode loses no data. */
+  private embedded?: { collector: Collector; settings: Settings; log: { current: Logger } };
+  private readonly log: Logger;
+
+  constructor(
+    readonly orgId: number,
+    readonly uid: string,
+    log: Logger,
+  ) {
+    this.log = (level, message, fields) => log(level, message, { ...fields, orgId, dataSource: uid });
+  }
+
+  get name(): string {
+    return this.received?.name ?? this.uid;
+  }
+
+  /** Throws while the newest settings are invalid, so that nobody takes them to be in force. */
+  get service(): DelayService {
+    if (this.refusal || !this.running) throw this.refusal ?? new PathDelayError('busy', 'Starting. Try again.');
+    return this.running.service;
+  }
+
+  /** A request that was under way during an edit still carries the settings from before it. */
+  isUpToDate(source: SourceSettings, updatedMs: number): boolean {
+    return updatedMs < this.updatedMs || (updatedMs === this.updatedMs && isDeepStrictEqual(source, this.received));
+  }
+
+  /** Never rejects: invalid settings leave the collector as it was, and show in `service`. */
+  async update(source: SourceSettings, updatedMs = this.updatedMs, transports = TRANSPORTS): Promise<void> {
+    try {
+      const settings = parseJsonData(source.jsonData);
+      const service = await (settings.mode === 'remote'
+        ? this.useRemote(source)
+        : this.useEmbedded(listeningOnlyOn(settings, transports), source));
+      this.running = { source, settings, service };
+      this.refusal = undefined;
+    } catch (error) {
+      const note = this.running?.settings.mode === 'embedded' ? ' Collection goes on with the previous ones.' : '';
+      const cause = messageOf(error).replace(/\.?$/, '.');
+      this.refusal = new PathDelayError('invalid_settings', `${cause} Correct the data source's settings.${note}`);
+      this.log('warn', 'Invalid data source settings', { error: cause });
+    }
+    this.received = source;
+    this.updatedMs = updatedMs;
+  }
+
+  /** Swaps this one's collector for the other's, with its open sockets, templates and data. */
+  async takeOver(other: Instance): Promise<void> {
+    const [own, taken] = [this.embedded, other.embedded];
+    if (!own || !taken || !this.running) return;
+    const { secrets } = this.running.source;
+    await own.collector.reconfigure(listeningOnlyOn(own.settings, []), secrets);
+    try {
+      await taken.collector.reconfigure(own.settings, secrets);
+    } catch (error) {
+      await own.collector.reconfigure(own.settings, secrets);
+      throw error;
+    }
+    other.embedded = undefined;
+    taken.log.current = this.log;
+    this.embedded = { ...taken, settings: own.settings };
+    this.running.service = taken.collector;
+    await own.collector.stop();
+    this.log('info', 'Took over the collector of another data source', { from: other.uid });
+  }
+
+  async embeddedStatus(): Promise<Status | undefined> {
+    return this.embedded?.collector.status();
+  }
+
+  async ports(state: 'held' | 'wanted'): Promise<string[]> {
+    return (await this.listeners(state === 'held')).map(portOf);
+  }
+
+  /** What is needed to listen again after a restart; nothing where no collector is embedded. */
+  async toSaved(): Promise<SavedInstance | undefined> {
+    if (this.running?.settings.mode !== 'embedded') return undefined;
+    const listening: Transport[] = (await this.listeners(true)).map(({ transport }) => transport);
+    return { ...this.running.source, orgId: this.orgId, uid: this.uid, listening };
+  }
+
+  async stop(): Promise<void> {
+    await this.embedded?.collector.stop();
+  }
+
+  private async listeners(listening: boolean): Promise<ListenerStatus[]> {
+    return (await this.embeddedStatus())?.listeners.filter((listener) => listener.listening === listening) ?? [];
+  }
+
+  private async useEmbedded(settings: Settings, { secrets }: SourceSettings): Promise<DelayService> {
+    if (this.embedded) {
+      await this.embedded.collector.reconfigure(settings, secrets);
+      this.embedded.settings = settings;
+    } else {
+      // The collector logs under the name of whichever data source owns it at the time.
+      const log = { current: this.log };
+      const collector = new Collector(settings, { secrets, log: (...entry) => log.current(...entry) });
+      await collector.start();
+      this.embedded = { collector, settings, log };
+    }
+    return this.embedded.collector;
+  }
+
+  private async useRemote({ url, secrets }: SourceSettings): Promise<DelayService> {
+    if (!url.trim()) throw new Error("Remote mode needs the collector's URL, like https://collector.example:9951");
+    const remote = new RemoteCollector({ url, token: secrets.httpToken, ca: secrets.httpsCa });
+    await this.embedded?.collector.reconfigure(listeningOnlyOn(this.embedded.settings, []), {});
+    return remote;
+  }
+}
