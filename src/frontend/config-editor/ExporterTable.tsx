@@ -67,6 +67,12 @@ const COLUMNS: Column<ExporterStatus>[] = [
 export function ExporterTable({ exporters }: { exporters: ExporterStatus[] }): React.ReactNode {
   if (exporters.length === 0) return null;
   return (
-    <InteractiveTable columns={COLUMNS} data={exporters} getRowId={(_, index) => `${index}`} pageSize={PAGE_ROWS} />
+    <InteractiveTable
+      columns={COLUMNS}
+      data={exporters}
+      autoResetPage={false}
+      getRowId={(_, index) => `${index}`}
+      pageSize={PAGE_ROWS}
+    />
   );
 }

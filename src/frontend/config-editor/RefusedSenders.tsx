@@ -10,9 +10,9 @@ const PAGE_ROWS = 10;
 /** Through a context, because new columns would remake the table's cells, and take the focus from a button. */
 const AllowContext = createContext<{ isBusy: boolean; allow: (address: string) => void } | undefined>(undefined);
 
-function AllowButton({ address }: { address: string }): React.JSX.Element | null {
+function AllowButton({ address, reason }: RefusedSender): React.JSX.Element | null {
   const action = useContext(AllowContext);
-  if (!action) return null;
+  if (!action || reason !== 'address') return null;
   return (
     <Button size="sm" aria-label={`Allow ${address}`} disabled={action.isBusy} onClick={() => action.allow(address)}>
       Allow
@@ -23,7 +23,8 @@ function AllowButton({ address }: { address: string }): React.JSX.Element | null
 const COLUMNS: Column<RefusedSender>[] = [
   { id: 'address', header: 'Refused sender' },
   { id: 'messages', header: 'Messages', cell: ({ row }) => row.original.messages.toLocaleString() },
-  { id: 'allow', disableGrow: true, cell: ({ row }) => <AllowButton address={row.original.address} /> },
+  { id: 'detail', header: 'Why', cell: ({ row }) => row.original.detail ?? 'Not among the allowed exporters' },
+  { id: 'allow', disableGrow: true, cell: ({ row }) => <AllowButton {...row.original} /> },
 ];
 
 export function RefusedSenders({
@@ -37,13 +38,21 @@ export function RefusedSenders({
   const { isBusy, error, run } = useAction();
   if (senders.length === 0) return null;
 
+  // By address, so that rows do not swap under the pointer as their counts change.
+  const inOrder = senders.toSorted((a, b) => a.address.localeCompare(b.address, 'en', { numeric: true }));
   const allow = (address: string): void => run(async () => update(await allowSender(options.uid, address)));
   const elsewhere = isRemote
     ? "the collector's own settings"
     : options.readOnly && "this data source's provisioning file";
   return (
     <AllowContext.Provider value={elsewhere ? undefined : { isBusy, allow }}>
-      <InteractiveTable columns={COLUMNS} data={senders} getRowId={({ address }) => address} pageSize={PAGE_ROWS} />
+      <InteractiveTable
+        columns={COLUMNS}
+        data={inOrder}
+        autoResetPage={false}
+        getRowId={({ address }) => address}
+        pageSize={PAGE_ROWS}
+      />
       {elsewhere && <Text color="secondary">To hear one of these, add it to &quot;allow&quot; in {elsewhere}.</Text>}
       {error && <Alert title="The sender was not allowed">{error}</Alert>}
     </AllowContext.Provider>

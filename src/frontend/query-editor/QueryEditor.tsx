@@ -86,7 +86,7 @@ export function QueryEditor(props: Props): React.JSX.Element {
           return <Option key={key} query={query} app={app} range={range} onChange={change} />;
         })}
       </ControlRow>
-      <Notices notices={noticesOf(data, query.refId)} />
+      <Notices notices={noticesOf(query, data)} />
     </Stack>
   );
 }

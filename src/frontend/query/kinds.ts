@@ -13,6 +13,8 @@ export interface KindView {
   keys: readonly OptionalKey[];
   /** The only dimensions that it knows, where it does not know all. */
   dimensions?: readonly string[];
+  /** Its delays add up along the path, which is easily misread when grouped by where traffic goes next. */
+  isCumulative?: boolean;
 }
 
 export const KIND_VIEWS: Record<QueryKind, KindView> = {
@@ -20,16 +22,18 @@ export const KIND_VIEWS: Record<QueryKind, KindView> = {
     title: 'Time series',
     description: 'Delay over time, one line for each group',
     keys: ['limit', 'stepMs', 'legend', 'live'],
+    isCumulative: true,
   },
   table: {
     title: 'Table',
     description: 'One row for each group, over the whole time range',
-    keys: ['limit', 'legend'],
+    keys: ['limit'],
+    isCumulative: true,
   },
   health: {
     title: 'Exporter health',
     description: 'Silence, loss and clock offset of each exporter, as of now',
-    keys: ['limit', 'legend'],
+    keys: ['limit'],
     dimensions: ['node', 'exporter'],
   },
 };

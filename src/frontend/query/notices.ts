@@ -1,7 +1,31 @@
 import type { PanelData, QueryResultMetaNotice } from '@grafana/data';
+import type { DimensionName } from '../../model/dimensions';
+import type { PanelQuery } from '../types';
+import { groupByOf, KIND_VIEWS, kindOf } from './kinds';
 
-/** What the backend remarked on one query's last answer, each remark once. */
-export function noticesOf(data: PanelData | undefined, refId: string): QueryResultMetaNotice[] {
-  const notices = (data?.series ?? []).flatMap((frame) => (frame.refId === refId ? (frame.meta?.notices ?? []) : []));
+/** Dimensions that say where traffic goes after the node that measured it. */
+const ONWARD_DIMENSIONS: readonly string[] = [
+  'egressInterface',
+  'egressInterfaceName',
+  'egressPhysicalInterface',
+  'nextHop',
+  'bgpNextHop',
+  'mplsTopLabelAddress',
+  'activeSegment',
+] satisfies DimensionName[];
+
+const CUMULATIVE: QueryResultMetaNotice = {
+  severity: 'info',
+  text:
+    'Delay is cumulative: this is the delay on arrival of the traffic that leaves this way. ' +
+    'What the hop itself adds shows at the next node.',
+};
+
+/** What the backend remarked on a query's last answer, each remark once, and how to read that answer. */
+export function noticesOf(query: PanelQuery, data: PanelData | undefined): QueryResultMetaNotice[] {
+  const frames = (data?.series ?? []).filter(({ refId }) => refId === query.refId);
+  const notices = frames.flatMap(({ meta }) => meta?.notices ?? []);
+  const looksOnward = groupByOf(query).some((name) => ONWARD_DIMENSIONS.includes(name));
+  if (looksOnward && KIND_VIEWS[kindOf(query)].isCumulative) notices.push(CUMULATIVE);
   return [...new Map(notices.map((notice) => [notice.text, notice])).values()];
 }
