@@ -39,7 +39,7 @@ export class DelayReader implements RecordSink {
     sender: string | null,
     private readonly context: DelayContext,
   ) {
-    this.identity = new ExporterIdentity(sender, context.names);
+    this.identity = new ExporterIdentity(sender, context.names, this.stats.lastDelayMsByExporter);
     this.owner = hashText(this.identity.sender);
   }
 
@@ -81,6 +81,7 @@ export class DelayReader implements RecordSink {
       if (shiftSeconds !== 0) stats.shiftedRecords++;
       observation.seconds = Math.floor(timeMs / 1000) - shiftSeconds;
       if (noted !== measurements) this.noteSet((noted = measurements), message);
+      if (identity.isDeclared) identity.noteDelay(message.arrivalMs);
 
       if (!plan.key.write(record, message.domain, key)) stats.listsCut++;
       const gapSeconds = sink.add(key.words, key.length, observation, this.owner);
@@ -92,7 +93,9 @@ export class DelayReader implements RecordSink {
   /** Fills `observation` and counts the outcome. False if the record enters no metric. */
   private measure(record: RecordCursor, measurements: MeasurementReader): boolean {
     const { stats } = this;
-    const outcome = measurements.numbering === null ? Outcome.noDelay : measurements.read(record, observation);
+    const packets = measurements.readPackets(record);
+    if (packets > 0) stats.packets += packets;
+    const outcome = measurements.read(record, packets, observation);
     if (outcome === Outcome.noDelay) stats.recordsWithoutDelay++;
     else if (outcome === Outcome.noPackets) stats.recordsWithoutPackets++;
     else {

@@ -18,6 +18,8 @@ export class RecentValues {
 /** What one sender's records held, counted since the start. */
 export class DelayStats {
   records = 0;
+  /** Of all flow records, with or without a delay. */
+  packets = 0;
   /** Records with a delay and some packets; clock faults are among them. */
   delayRecords = 0;
   recordsWithoutDelay = 0;
@@ -37,6 +39,8 @@ export class DelayStats {
   /** The exporter's clock minus the collector's, at the latest message. */
   clockOffsetSeconds = 0;
   samplingRate: number | null = null;
+  /** For exporters declared in element 130 or 131: when their latest delay arrived. */
+  readonly lastDelayMsByExporter = new Map<string, number>();
   readonly numberings = new Set<string>();
   readonly gapsSeconds = new RecentValues();
   readonly lagsSeconds = new RecentValues();

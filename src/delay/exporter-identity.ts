@@ -5,60 +5,72 @@ import { MASK_WORDS, Part } from './flow-key';
 import { writeAddress } from './key-plan';
 import type { KeyWriter } from './key-writer';
 import type { Names } from './names';
+import { NOT_FOUND, WordTable } from './word-table';
 import { addressText } from './words';
+
+/** The routers behind one relaying sender that are told apart in the status. Queries tell all of them apart. */
+const MAX_RELAYED_EXPORTERS = 4096;
 
 /** Tells which router a sender's record is from: the one it declares in element 130 or 131, else the sender. */
 export class ExporterIdentity {
   readonly sender: string;
-  private octets: Uint8Array | null;
-  /** The exporter part of the latest key, and its text once somebody has asked. */
-  private readonly words = new Int32Array(4);
-  private wordCount = 0;
-  private text: string | undefined;
-  private declared: 'none' | 'several' | { only: string } = 'none';
+  /** The exporter of the record that was last given to `write`, and whether the record said so itself. */
+  current: string;
+  isDeclared = false;
+  private fallback: { text: string; octets: Uint8Array } | null;
+  /** The declared addresses, and their texts by id. */
+  private declared: WordTable | undefined;
+  private readonly texts: string[] = [];
 
   constructor(
     sender: string | null,
     private readonly names: Names,
+    private readonly lastDelayMs: Map<string, number>,
   ) {
-    const octets = sender === null ? undefined : parseAddress(sender);
-    this.sender = sender ?? NONE;
-    this.octets = octets ? Uint8Array.from(octets) : null;
-  }
-
-  /** The exporter of the record that was last given to `write`. */
-  get current(): string {
-    return (this.text ??= this.wordCount === 0 ? NONE : addressText(this.words, 0, this.wordCount));
+    this.current = this.sender = sender ?? NONE;
+    this.fallback = fallbackOf(this.sender);
   }
 
   /** Writes the exporter as the first part of `key`. */
   write(record: RecordCursor, exporterFields: number[], key: KeyWriter): void {
-    const isDeclared = exporterFields.length > 0 && writeAddress(record, exporterFields, Part.exporter, key);
-    if (!isDeclared && this.octets) key.address(Part.exporter, this.octets, 0, this.octets.length);
-
-    const wordCount = key.length - MASK_WORDS;
-    if (wordCount !== this.wordCount) this.text = undefined;
-    this.wordCount = wordCount;
-    for (let i = 0; i < wordCount; i++) {
-      if (this.words[i] !== key.words[MASK_WORDS + i]) this.text = undefined;
-      this.words[i] = key.words[MASK_WORDS + i];
+    this.isDeclared = exporterFields.length > 0 && writeAddress(record, exporterFields, Part.exporter, key);
+    if (this.isDeclared) {
+      this.current = this.textOf(key.words, key.length - MASK_WORDS);
+      return;
     }
-    if (isDeclared && this.declared !== 'several') this.noteDeclared();
+    const { fallback } = this;
+    this.current = fallback?.text ?? NONE;
+    if (fallback) key.address(Part.exporter, fallback.octets, 0, fallback.octets.length);
+  }
+
+  noteDelay(arrivalMs: number): void {
+    const { lastDelayMs, current } = this;
+    const last = lastDelayMs.get(current);
+    if (last === undefined ? lastDelayMs.size < MAX_RELAYED_EXPORTERS : last !== arrivalMs)
+      lastDelayMs.set(current, arrivalMs);
   }
 
   /** An IPFIX file has no sender, but an options record may say whose records it holds. */
   adoptCurrent(): void {
-    if (this.sender !== NONE || this.current === NONE) return;
-    this.octets = this.declared === 'several' ? null : Uint8Array.from(parseAddress(this.current) ?? []);
+    if (this.sender === NONE && this.isDeclared)
+      this.fallback = this.texts.length === 1 ? fallbackOf(this.current) : null;
   }
 
-  private noteDeclared(): void {
-    if (this.declared === 'none') {
-      this.declared = { only: this.current };
-      this.names.pair(this.sender, this.current);
-    } else if (this.declared !== 'several' && this.declared.only !== this.current) {
-      this.names.unpair(this.sender, this.declared.only);
-      this.declared = 'several';
-    }
+  private textOf(words: Int32Array, length: number): string {
+    const declared = (this.declared ??= new WordTable());
+    const known = declared.find(words, MASK_WORDS, length);
+    if (known !== NOT_FOUND) return this.texts[declared.idAt(known)];
+
+    const text = addressText(words, MASK_WORDS, length);
+    if (declared.size === 0) this.names.pair(this.sender, text);
+    if (declared.size === 1) this.names.unpair(this.sender, this.texts[0]);
+    if (declared.size < MAX_RELAYED_EXPORTERS)
+      this.texts[declared.idAt(declared.intern(words, MASK_WORDS, length))] = text;
+    return text;
   }
+}
+
+function fallbackOf(text: string): { text: string; octets: Uint8Array } | null {
+  const octets = parseAddress(text);
+  return octets ? { text, octets: Uint8Array.from(octets) } : null;
 }

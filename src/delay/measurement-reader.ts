@@ -40,13 +40,18 @@ export class MeasurementReader {
 
     const packets = findField(layout, [PACKET_DELTA_COUNT], upTo(8));
     const misprinted = findField(layout, [MISPRINTED_PACKET_DELTA_COUNT], (length) => length === 4 || length === 8);
-    this.packetsField = packets === MISSING ? misprinted : packets;
+    this.packetsField = packets === MISSING && fields.numbering !== null ? misprinted : packets;
+  }
+
+  /** NaN where the record has no packet count. */
+  readPackets(record: RecordCursor): number {
+    return this.packetsField === MISSING ? NaN : unsignedField(record, this.packetsField);
   }
 
   /** Fills all of `into` but its time. A missing value is NaN here, so every comparison with it is false. */
-  read(record: RecordCursor, into: Observation): number {
+  read(record: RecordCursor, counted: number, into: Observation): number {
     const { fields } = this;
-    const counted = this.packetsField === MISSING ? NaN : unsignedField(record, this.packetsField);
+    if (fields.numbering === null) return Outcome.noDelay;
     if (counted === 0) return Outcome.noPackets;
     const mean = this.readDelay(record, fields.mean);
     const max = this.readDelay(record, fields.max);

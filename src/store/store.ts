@@ -11,6 +11,8 @@ const KEYS_SHARE_OF_BUDGET = 0.25;
 /** Upkeep starts folding at `high`, and stops at `low`. At 1, ingest stops to do it on the spot. */
 const BUCKET_MARKS = { low: 0.85, high: 0.93 };
 const KEY_MARKS = { low: 0.7, high: 0.9 };
+/** A flood refills what paced folding frees, and queries wait meanwhile. */
+const MAX_PACED_ROUNDS = 3;
 const SWEEP_INTERVAL_MS = 5 * MINUTE_MS;
 const FINEST_SECONDS = FINEST_RESOLUTION_MS / 1000;
 
@@ -84,7 +86,7 @@ export class Store implements ObservationSink {
     this.advance(nowMs);
     yield* this.forgettingLatestSlot(ageSlots(rings));
     if (this.bucketLoad > BUCKET_MARKS.high || this.keyLoad > KEY_MARKS.high) {
-      yield* this.forgettingLatestSlot(this.reclaim());
+      yield* this.forgettingLatestSlot(this.reclaim(MAX_PACED_ROUNDS));
     }
     yield* summariseSlots(rings, nowMs);
     if (rings.hasLooseKeys && Math.abs(nowMs - this.sweptAtMs) >= SWEEP_INTERVAL_MS) {
@@ -105,21 +107,22 @@ export class Store implements ObservationSink {
   private keepWithinBudget(): void {
     if (this.bucketLoad <= 1 && this.keyLoad <= 1) return;
     this.generation++;
-    finish(this.reclaim());
+    finish(this.reclaim(Infinity));
     this.latestSlot = null;
   }
 
-  private *reclaim(): Work {
+  private *reclaim(maxRounds: number): Work {
     const { rings } = this;
+    let rounds = 0;
     const areKeysScarce = this.keyLoad > KEY_MARKS.high;
     const areBucketsScarce = this.bucketLoad > BUCKET_MARKS.high;
     if (areKeysScarce && rings.hasLooseKeys) rings.sweepKeys();
     // Each round asks for a little more than is needed, so that the rounds do not creep up on the mark.
-    while (areBucketsScarce && this.bucketLoad > BUCKET_MARKS.low) {
+    while (areBucketsScarce && this.bucketLoad > BUCKET_MARKS.low && rounds++ < maxRounds) {
       yield* foldOldest(rings, 'buckets', 1.02 - BUCKET_MARKS.low / this.bucketLoad);
       if (this.keyLoad > KEY_MARKS.high) rings.sweepKeys();
     }
-    while (this.keyLoad > (areKeysScarce ? KEY_MARKS.low : KEY_MARKS.high)) {
+    while (this.keyLoad > (areKeysScarce ? KEY_MARKS.low : KEY_MARKS.high) && rounds++ < maxRounds) {
       yield* foldOldest(rings, 'keys', 1.02 - KEY_MARKS.low / this.keyLoad);
       rings.sweepKeys();
     }
