@@ -1,21 +1,23 @@
 export type Transport = 'udp' | 'tcp' | 'tls';
 
-export type ProblemCode =
-  | 'listenerDown'
-  | 'nothingReceived'
-  | 'sendersRefused'
-  | 'waitingForTemplate'
-  | 'noDelayElements'
-  | 'noMaximum'
-  | 'shortMaximum'
-  | 'clockOffset'
-  | 'clockFaults'
-  | 'loss'
-  | 'malformed'
-  | 'unsupportedVersion'
-  | 'slowExport'
-  | 'silent'
-  | 'limitReached';
+export const PROBLEM_CODES = [
+  'listenerDown',
+  'nothingReceived',
+  'sendersRefused',
+  'waitingForTemplate',
+  'noDelayElements',
+  'noMaximum',
+  'shortMaximum',
+  'clockOffset',
+  'clockFaults',
+  'loss',
+  'malformed',
+  'unsupportedVersion',
+  'slowExport',
+  'silent',
+  'limitReached',
+] as const;
+export type ProblemCode = (typeof PROBLEM_CODES)[number];
 
 /** One thing that is wrong, and what to do about it. */
 export interface Problem {
@@ -31,6 +33,11 @@ export interface ListenerStatus {
   address: string;
   listening: boolean;
   error: string | null;
+  /** Of a UDP socket, where the system tells: its buffer, and the datagrams dropped because that was full. */
+  receiveBufferBytes?: number;
+  socketDrops?: number;
+  /** Open now, on TCP and TLS. */
+  connections?: number;
 }
 
 export interface ExporterStatus {
@@ -39,11 +46,33 @@ export interface ExporterStatus {
   messages: number;
   records: number;
   delayRecords: number;
+  /** Packets counted by its flow records, with a delay or without. */
+  packets: number;
+  recordsWithoutDelay: number;
+  recordsWithoutPackets: number;
+  /** Records whose times were moved by the clock offset. */
+  shiftedRecords: number;
+  /** Records dated after their own message, which took its export time. */
+  futureRecords: number;
+  /** Records older than the retention, which were not stored. */
+  expiredRecords: number;
   clockFaults: number;
   malformedMessages: number;
   malformedByCause: Record<string, number>;
+  unsupportedByVersion: Record<string, number>;
+  /** Data sets that wait for their template now. */
+  setsHeld: number;
+  setsNeverDecodable: number;
+  /** Data sets decoded with a template from another source port. */
+  setsBorrowed: number;
+  /** Missing by its sequence numbers: records or messages, whichever it counts. */
+  lostInSequence: number;
+  restarts: number;
+  /** The delay numberings seen in its templates. */
+  numberings: string[];
   /** Epoch milliseconds. */
   lastSeen: number;
+  silentSeconds: number;
   recordsPerSecond: number;
   lossPercent: number;
   /** The exporter's clock minus the collector's. */
@@ -57,14 +86,21 @@ export interface ExporterStatus {
 
 export interface RefusedSender {
   address: string;
+  /** Datagrams and connections. */
   messages: number;
   lastSeen: number;
+  /** It is not on the allow list, or TLS refused it; then `detail` says why. */
+  reason: 'address' | 'certificate';
+  detail?: string;
 }
 
 export interface Status {
   /** Flow records decoded since the start. Once counted here, queries see them. */
   records: number;
   delayRecords: number;
+  packets: number;
+  /** Epoch milliseconds. */
+  startedAt: number;
   refusedMessages: number;
   malformedMessages: number;
   flowKeys: number;

@@ -1,0 +1,134 @@
+import { messageOf, PathDelayError } from '../model/errors';
+import type { Logger } from '../model/logger';
+import { parseQuery, type QueryInput, type ValuesInput } from '../model/query';
+import type { DimensionsResult, Notice, QueryResult, ValuesResult } from '../model/result';
+import type { DelayService } from '../model/service';
+import type { Secrets, Settings } from '../model/settings';
+import type { Problem, Status } from '../model/status';
+import { SECOND_MS } from '../model/units';
+import { DelayDatabase } from './delay-database';
+import { Diagnosis } from './diagnosis';
+import { ExporterTable } from './exporter-table';
+import { answerHealthQuery } from './health-query';
+import { Listeners } from './listeners';
+import { rateLimited } from './rate-limited-log';
+
+const TICK_MS = SECOND_MS;
+const TICKS_PER_DIAGNOSIS = 10;
+
+export interface CollectorOptions {
+  secrets?: Secrets;
+  log: Logger;
+  now?: () => number;
+}
+
+/** Hears the exporters, stores their delays, and answers questions about both. */
+export class Collector implements DelayService {
+  private readonly log: Logger;
+  private readonly database: DelayDatabase;
+  private readonly exporters: ExporterTable;
+  private readonly listeners: Listeners;
+  private readonly diagnosis: Diagnosis;
+  private secrets: Secrets;
+  private timer: NodeJS.Timeout | undefined;
+  private ticks = 0;
+  private readonly runningChores = new Set<string>();
+  private lastSocketWork: Promise<unknown> = Promise.resolve();
+
+  constructor(settings: Settings, { secrets = {}, log, now = Date.now }: CollectorOptions) {
+    this.secrets = secrets;
+    this.log = rateLimited(log, now);
+    this.database = new DelayDatabase(settings, { now });
+    this.exporters = new ExporterTable(settings, this.database, this.log, now);
+    this.listeners = new Listeners(settings, secrets, this.exporters, this.log);
+    this.diagnosis = new Diagnosis(settings, this.database, this.exporters, this.listeners);
+  }
+
+  /** Opens the IPFIX listeners. One that cannot be opened shows in the status, and is tried again every second. */
+  start(): Promise<void> {
+    return this.inTurn(() => {
+      this.timer ??= setInterval(() => this.tick(), TICK_MS);
+      return this.listeners.ensureOpen();
+    });
+  }
+
+  /** Keeps the data, the templates and every socket that the change does not touch. */
+  reconfigure(settings: Settings, secrets?: Secrets): Promise<void> {
+    return this.inTurn(async () => {
+      this.database.configure(settings);
+      this.secrets = secrets ?? this.secrets;
+      this.exporters.configure(settings);
+      this.diagnosis.configure(settings);
+      await this.listeners.configure(settings, this.secrets);
+      if (this.timer) await this.listeners.ensureOpen();
+    });
+  }
+
+  stop(): Promise<void> {
+    return this.inTurn(() => {
+      clearInterval(this.timer);
+      this.timer = undefined;
+      return this.listeners.close();
+    });
+  }
+
+  /** Empty while every listener is up. Cheaper than `status`. */
+  listenerProblems(): Problem[] {
+    return this.listeners.problems();
+  }
+
+  async query(input: QueryInput, signal?: AbortSignal): Promise<QueryResult> {
+    const query = parseQuery(input, this.database.knownDimensions);
+    const outages = this.listenerProblems().map(({ message, mend }) => `${message} ${mend}`);
+    if (query.strict && outages.length > 0) throw new PathDelayError('listener_down', outages.join(' '));
+
+    const result =
+      query.kind === 'health'
+        ? answerHealthQuery(query, this.diagnosis.healthRows())
+        : await this.database.query(input, signal);
+    const notices = outages.map((text): Notice => ({ severity: 'warning', text: `New data may be missing. ${text}` }));
+    return { ...result, notices: [...notices, ...result.notices] };
+  }
+
+  dimensions(): Promise<DimensionsResult> {
+    return Promise.resolve(this.database.dimensions());
+  }
+
+  values(input: ValuesInput, signal?: AbortSignal): Promise<ValuesResult> {
+    return this.database.values(input, signal);
+  }
+
+  status(): Promise<Status> {
+    return Promise.resolve(this.diagnosis.status());
+  }
+
+  /** Sockets open and close asynchronously, so such work waits for the work before it. */
+  private inTurn(work: () => Promise<void>): Promise<void> {
+    const done = this.lastSocketWork.then(work);
+    this.lastSocketWork = done.catch(() => {});
+    return done;
+  }
+
+  private tick(): void {
+    void this.runChore('exporters', () => {
+      this.exporters.tick();
+      this.listeners.connections.closeIdle();
+      if (++this.ticks % TICKS_PER_DIAGNOSIS === 0) this.diagnosis.logNewProblems(this.log);
+    });
+    void this.runChore('store', () => this.database.maintain());
+    void this.runChore('listeners', () => this.inTurn(async () => this.timer && this.listeners.ensureOpen()));
+  }
+
+  /** A slow chore is not started twice, and a failing one does not stop the collection. */
+  private async runChore(chore: string, work: () => unknown): Promise<void> {
+    if (this.runningChores.has(chore)) return;
+    this.runningChores.add(chore);
+    try {
+      await work();
+    } catch (error) {
+      this.log('error', 'Upkeep failed', { chore, error: messageOf(error) });
+    } finally {
+      this.runningChores.delete(chore);
+    }
+  }
+}

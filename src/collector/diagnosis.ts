@@ -1,0 +1,195 @@
+import type { Logger } from '../model/logger';
+import type { Settings } from '../model/settings';
+import type { ExporterStatus, ListenerStatus, Problem, Status } from '../model/status';
+import { SECOND_MS } from '../model/units';
+import { collectorProblems, type CollectorCounter } from './collector-problems';
+import type { DelayDatabase } from './delay-database';
+import type { Exporter } from './exporter';
+import { exporterProblems } from './exporter-problems';
+import type { ExporterTable } from './exporter-table';
+import type { HealthRow } from './health-query';
+import type { Listeners } from './listeners';
+import { RECENT_MS, RecentCounts } from './recent-counts';
+import { Silence } from './silence';
+
+const isLong = (silentSeconds: number): boolean => silentSeconds * SECOND_MS > RECENT_MS;
+const isWorrying = ({ severity }: Problem): boolean => severity !== 'info';
+/** The listeners and the allow list log their own events, as they happen. */
+const LOGGED_ELSEWHERE: Problem['code'][] = ['listenerDown', 'sendersRefused'];
+
+interface Survey {
+  senders: { exporter: Exporter; status: ExporterStatus }[];
+  /** Seconds of silence of the nodes that are expected, or reported for, but are not senders themselves. */
+  others: Map<string, number>;
+}
+
+/** Looks at the collector's parts, and says how they are: as a status, as health metrics, and in the log. */
+export class Diagnosis {
+  private readonly silence = new Silence();
+  private readonly recent: RecentCounts<CollectorCounter>;
+  private readonly startedAt: number;
+  private socketDrops = 0;
+  private lastDropReading = 0;
+  private logged = new Set<string>();
+
+  constructor(
+    private settings: Settings,
+    private readonly database: DelayDatabase,
+    private readonly exporters: ExporterTable,
+    private readonly listeners: Listeners,
+  ) {
+    this.startedAt = exporters.now();
+    this.recent = new RecentCounts(this.readCounts(), this.startedAt);
+    this.configure(settings);
+  }
+
+  configure(settings: Settings): void {
+    this.settings = settings;
+    this.silence.expect(settings.nodes, this.exporters.now());
+  }
+
+  status(): Status {
+    const nowMs = this.exporters.now();
+    const listeners = this.sampleListeners();
+    const { senders, others } = this.survey();
+    const refusedSenders = this.exporters.refused.list(nowMs);
+    const problems = collectorProblems({
+      limits: this.settings.limits,
+      listeners,
+      recent: this.recent,
+      hasExporters: senders.some(({ status }) => status.messages > 0),
+      isHearing: senders.some(({ exporter }) => exporter.recent.count('messages') > 0),
+      recentlyRefused: refusedSenders.filter(({ lastSeen }) => nowMs - lastSeen <= RECENT_MS),
+      silentNodes: [...others].filter(([, seconds]) => isLong(seconds)).map(([node]) => this.database.nodeName(node)),
+    });
+    return {
+      ...this.exporters.totals(),
+      refusedMessages: this.exporters.refused.total,
+      flowKeys: this.database.flowKeys,
+      startedAt: this.startedAt,
+      memory: this.database.memory,
+      listeners,
+      exporters: senders.map(({ status }) => status).sort((a, b) => (a.node < b.node ? -1 : Number(a.node > b.node))),
+      refusedSenders,
+      problems: [...this.listeners.problems(), ...problems],
+    };
+  }
+
+  healthRows(): HealthRow[] {
+    this.sampleListeners();
+    const { senders, others } = this.survey();
+    const heard = senders.map(({ exporter, status }) => ({
+      ...status,
+      exporter: exporter.identity,
+      malformedMessages: exporter.recent.count('malformedMessages'),
+      problems: status.problems.filter(isWorrying).length,
+    }));
+    const unheard = [...others].map(([address, silentSeconds]) => ({
+      node: this.database.nodeName(address),
+      exporter: address,
+      silentSeconds,
+      recordsPerSecond: 0,
+      lossPercent: 0,
+      malformedMessages: 0,
+      clockOffsetSeconds: 0,
+      cadenceSeconds: null,
+      lagSeconds: null,
+      problems: Number(isLong(silentSeconds)),
+    }));
+    return [...heard, ...unheard];
+  }
+
+  /** Logs each problem once, when it begins. */
+  logNewProblems(log: Logger): void {
+    const { problems, exporters } = this.status();
+    const current = new Set<string>();
+    for (const owner of [{ address: undefined, problems }, ...exporters]) {
+      for (const { code, message, mend } of owner.problems.filter(isWorrying)) {
+        const key = `${owner.address} ${code}`;
+        current.add(key);
+        if (this.logged.has(key) || LOGGED_ELSEWHERE.includes(code)) continue;
+        log('warn', `Problem: ${code}`, { ...(owner.address && { exporter: owner.address }), detail: message, mend });
+      }
+    }
+    this.logged = current;
+  }
+
+  private readCounts(): Record<CollectorCounter, number> {
+    return {
+      datagrams: this.exporters.datagrams,
+      socketDrops: this.socketDrops,
+      sendersTurnedAway: this.exporters.turnedAway,
+      connectionsTurnedAway: this.listeners.connections.turnedAway,
+    };
+  }
+
+  private sampleListeners(): ListenerStatus[] {
+    const listeners = this.listeners.status();
+    const reading = listeners.find(({ transport }) => transport === 'udp')?.socketDrops ?? 0;
+    // A new socket counts from zero again.
+    this.socketDrops += reading >= this.lastDropReading ? reading - this.lastDropReading : reading;
+    this.lastDropReading = reading;
+    this.recent.sample(this.readCounts(), this.exporters.now());
+    return listeners;
+  }
+
+  private survey(): Survey {
+    const exporters = this.exporters.sampled();
+    const silence = this.silence.measure(exporters, this.exporters.now());
+    const others = new Map(silence);
+    const isDelayArriving = exporters.some(({ recent }) => recent.count('delayRecords') > 0);
+    const senders = exporters.map((exporter) => {
+      const silentSeconds = silence.get(exporter.identity) ?? 0;
+      others.delete(exporter.identity);
+      others.delete(exporter.address);
+      const context = { silentSeconds, alertWindowMs: this.settings.alertWindow, isDelayArriving };
+      return { exporter, status: this.describe(exporter, silentSeconds, exporterProblems(exporter, context)) };
+    });
+    return { senders, others };
+  }
+
+  /** A datagram that the kernel drops also leaves a gap in the sequence, so the two are not added. */
+  private lossPercent({ recent, lastDatagramMs = -Infinity }: Exporter): number {
+    const usesSocket = this.exporters.now() - lastDatagramMs <= RECENT_MS;
+    const atSocket = usesSocket ? this.recent.percentLost('socketDrops', 'datagrams') : 0;
+    return Math.max(atSocket, recent.percentLost('sequenceLost', 'sequenceReceived'));
+  }
+
+  private describe(exporter: Exporter, silentSeconds: number, problems: Problem[]): ExporterStatus {
+    const { address, counts } = exporter;
+    const wire = exporter.decoder.stats;
+    const delay = exporter.reader.stats;
+    return {
+      address,
+      node: this.database.nodeName(exporter.identity),
+      messages: counts.messages,
+      records: counts.records,
+      delayRecords: counts.delayRecords,
+      packets: counts.packets,
+      recordsWithoutDelay: counts.recordsWithoutDelay,
+      recordsWithoutPackets: counts.recordsWithoutPackets,
+      shiftedRecords: counts.shiftedRecords,
+      futureRecords: counts.futureRecords,
+      expiredRecords: counts.expiredRecords,
+      clockFaults: counts.clockFaults,
+      malformedMessages: counts.malformedMessages,
+      malformedByCause: exporter.malformedByCause,
+      unsupportedByVersion: { ...wire.unsupportedByVersion },
+      setsHeld: wire.setsHeld,
+      setsNeverDecodable: wire.setsNeverDecodable,
+      setsBorrowed: wire.setsBorrowed,
+      lostInSequence: counts.sequenceLost,
+      restarts: wire.restarts,
+      numberings: [...delay.numberings],
+      lastSeen: exporter.lastSeenMs,
+      silentSeconds,
+      recordsPerSecond: exporter.recent.perSecond('records'),
+      lossPercent: this.lossPercent(exporter),
+      clockOffsetSeconds: delay.clockOffsetSeconds,
+      samplingRate: delay.samplingRate,
+      cadenceSeconds: delay.cadenceSeconds,
+      lagSeconds: delay.lagSeconds,
+      problems,
+    };
+  }
+}

@@ -1,0 +1,124 @@
+import { DecoderBudget } from '../ipfix/decoder';
+import { canonicalAddress } from '../model/address';
+import type { Logger } from '../model/logger';
+import type { Settings } from '../model/settings';
+import { DAY_MS } from '../model/units';
+import { AllowList } from './allow-list';
+import type { DelayDatabase } from './delay-database';
+import { Exporter } from './exporter';
+import { RECENT_MS } from './recent-counts';
+import { RefusedSenders } from './refused-senders';
+
+const TOTALS = ['records', 'delayRecords', 'packets', 'malformedMessages'] as const;
+export type Totals = Record<(typeof TOTALS)[number], number>;
+
+/** Decides who is heard, and keeps one `Exporter` for each of them. */
+export class ExporterTable {
+  readonly refused: RefusedSenders;
+  /** Datagrams and connections of trusted senders that found the table full. */
+  turnedAway = 0;
+  datagrams = 0;
+  private readonly byAddress = new Map<string, Exporter>();
+  /** By the address as the socket spells it, so that a datagram costs one look-up and no parsing. */
+  private readonly bySpelling = new Map<string, Exporter>();
+  private readonly forgotten: Totals = { records: 0, delayRecords: 0, packets: 0, malformedMessages: 0 };
+  private readonly budget: DecoderBudget;
+  private allowList: AllowList;
+
+  constructor(
+    private settings: Settings,
+    private readonly database: DelayDatabase,
+    private readonly log: Logger,
+    readonly now: () => number,
+  ) {
+    this.refused = new RefusedSenders(log);
+    this.budget = new DecoderBudget({ templateLifetimeMs: settings.limits.templateLifetime });
+    this.allowList = new AllowList(settings.allow);
+  }
+
+  configure(settings: Settings): void {
+    this.settings = settings;
+    this.budget.templateLifetimeMs = settings.limits.templateLifetime;
+    this.allowList = new AllowList(settings.allow);
+    this.refused.forgetWhere(({ address, reason }) => reason === 'address' && this.allows(address));
+    this.forgetWhere(({ address }) => !this.allows(address));
+  }
+
+  receiveDatagram(bytes: Uint8Array, sender: string, port: number): void {
+    this.datagrams++;
+    (this.bySpelling.get(sender) ?? this.admit(sender))?.receiveDatagram(bytes, port, this.now());
+  }
+
+  allows(address: string): boolean {
+    return this.allowList.has(address);
+  }
+
+  /** The sender's exporter, made if it is new. A sender that may not or cannot have one is counted. */
+  admit(sender: string): Exporter | undefined {
+    const address = canonicalAddress(sender) ?? sender;
+    if (!this.allows(address)) {
+      this.refused.count(address, this.now());
+      return undefined;
+    }
+    const exporter = this.byAddress.get(address) ?? this.add(address);
+    if (exporter) this.bySpelling.set(sender, exporter);
+    return exporter;
+  }
+
+  /** Every exporter, brought up to date. */
+  sampled(): Exporter[] {
+    const nowMs = this.now();
+    const exporters = [...this.byAddress.values()];
+    for (const exporter of exporters) exporter.sample(nowMs);
+    return exporters;
+  }
+
+  /** Since the start, as of the last sample; exporters that were forgotten included. */
+  totals(): Totals {
+    const totals = { ...this.forgotten };
+    for (const { counts } of this.byAddress.values()) for (const name of TOTALS) totals[name] += counts[name];
+    return totals;
+  }
+
+  tick(): void {
+    const nowMs = this.now();
+    for (const exporter of this.byAddress.values()) {
+      exporter.decoder.tick(nowMs);
+      exporter.sample(nowMs);
+    }
+    // A full table gives way to newcomers, but never at the cost of an exporter that has sent delay.
+    const isFull = this.isFull;
+    const keepMs = Math.max(DAY_MS, this.settings.limits.templateLifetime);
+    this.forgetWhere(({ lastSeenMs, lastDelayMs, connections }) => {
+      const patienceMs = isFull && lastDelayMs === undefined ? RECENT_MS : keepMs;
+      return connections === 0 && nowMs - lastSeenMs > patienceMs;
+    });
+  }
+
+  get isFull(): boolean {
+    return this.byAddress.size >= this.settings.limits.exporters;
+  }
+
+  private add(address: string): Exporter | undefined {
+    if (this.isFull) {
+      this.turnedAway++;
+      return undefined;
+    }
+    const exporter = new Exporter(address, this.database.readerFor(address), this.budget, this.now());
+    this.byAddress.set(address, exporter);
+    this.log('info', 'New exporter', { exporter: address });
+    return exporter;
+  }
+
+  private forgetWhere(isGone: (exporter: Exporter) => boolean): void {
+    const gone = new Set([...this.byAddress.values()].filter(isGone));
+    if (gone.size === 0) return;
+    for (const exporter of gone) {
+      exporter.sample(this.now());
+      for (const name of TOTALS) this.forgotten[name] += exporter.counts[name];
+      exporter.decoder.dispose();
+      this.byAddress.delete(exporter.address);
+    }
+    for (const [spelling, exporter] of this.bySpelling) if (gone.has(exporter)) this.bySpelling.delete(spelling);
+  }
+}
