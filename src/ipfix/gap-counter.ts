@@ -3,6 +3,9 @@ const MAX_GAP = 2 ** 24;
 /** How many messages after a gap one that is behind still counts as filling it. */
 const REORDER_WINDOW = 256;
 
+/** A convention is established once it has foretold this many numbers, and no fewer than it missed. */
+const HITS_TO_ESTABLISH = 3;
+
 /** The size of a message that holds records which could not be counted. */
 export const UNKNOWN_SIZE = -1;
 
@@ -11,6 +14,8 @@ export class GapCounter {
   /** Messages that began exactly where the one before ended, and those that did not. */
   hits = 0;
   misses = 0;
+  /** Stays true, or heavy loss would hide itself. */
+  isEstablished = false;
   received = 0;
   lost = 0;
   restarts = 0;
@@ -48,8 +53,10 @@ export class GapCounter {
     this.received += size;
     if (this.fillable > 0 && ++this.sinceGap > REORDER_WINDOW) this.fillable = 0;
 
+    if (isComparable && gap !== 0) this.misses++;
+
     if (gap === 0 || !this.isStarted) {
-      if (isComparable) this.hits++;
+      if (isComparable && ++this.hits >= Math.max(HITS_TO_ESTABLISH, this.misses)) this.isEstablished = true;
     } else if (start === strayEnd) {
       this.restarts++;
       this.abandoned = this.expected;
@@ -58,7 +65,6 @@ export class GapCounter {
       this.restarts--;
       this.abandoned = undefined;
     } else {
-      if (isComparable) this.misses++;
       const isFirstEver = start === 0 || (start === 1 && gap !== 1);
       if (isFirstEver || gap < 0 || gap > MAX_GAP) {
         if (isFirstEver || !this.fill(start, gap, isKnown ? size : this.fillable)) this.strayEnd = end;

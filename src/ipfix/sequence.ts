@@ -1,9 +1,6 @@
 import { GapCounter, UNKNOWN_SIZE } from './gap-counter';
 import type { DecoderStats } from './stats';
 
-/** A convention is established once it has foretold this many numbers, and no fewer than it missed. */
-const HITS_TO_ESTABLISH = 3;
-
 /** What one message held. */
 export interface MessageContent {
   flowRecords: number;
@@ -31,11 +28,11 @@ const CONVENTIONS = [
 
 /**
  * Counts the loss in one session and domain. No message says which convention it follows, so all are followed at once,
- * and the one that has foretold the most numbers speaks.
+ * and the one that has been wrong least often speaks. Counting who was right most often would not do: while templates
+ * are missing, only the conventions that count messages can foretell anything.
  */
 export class SequenceTracker {
   private readonly counters = CONVENTIONS.map(({ includesOwn }) => new GapCounter(includesOwn));
-  private isEstablished = false;
   // This session's share of the exporter's totals.
   private received = 0;
   private lost = 0;
@@ -52,12 +49,12 @@ export class SequenceTracker {
     stats.sequence.received += best.received - this.received;
     this.received = best.received;
 
-    this.isEstablished ||= best.hits >= HITS_TO_ESTABLISH && best.hits >= best.misses;
-    if (!this.isEstablished) return;
-    stats.sequence.lost += best.lost - this.lost;
-    stats.restarts += best.restarts - this.restarts;
-    this.lost = best.lost;
-    this.restarts = best.restarts;
+    const lost = best.isEstablished ? best.lost : 0;
+    const restarts = best.isEstablished ? best.restarts : 0;
+    stats.sequence.lost += lost - this.lost;
+    stats.restarts += restarts - this.restarts;
+    this.lost = lost;
+    this.restarts = restarts;
   }
 
   /** A message came but was dropped: it is counted as malformed, and must not count as lost too. */
@@ -68,5 +65,5 @@ export class SequenceTracker {
 
 /** Between conventions that fit equally well, the one that accuses the network of less. */
 function isBetter(counter: GapCounter, other: GapCounter): boolean {
-  return counter.hits === other.hits ? counter.lost < other.lost : counter.hits > other.hits;
+  return (counter.misses - other.misses || counter.lost - other.lost || other.hits - counter.hits) < 0;
 }

@@ -16,7 +16,8 @@ export class TemplateStore implements Tenant {
   usedBytes = 0;
   readonly layouts = new Map<string, RecordLayout>();
   private readonly sessions = new Map<SessionKey, Map<number, Scope>>();
-  // What only one message has used stands apart, so that a flood of ports or ids pushes out its own kind.
+  // The longest of these lists gives way first, so that a flood of ports or ids pushes out only its own kind.
+  private readonly withoutTemplates = new RecencyList<Template | Scope>();
   private readonly usedOnce = new RecencyList<Template | Scope>();
   private readonly usedAgain = new RecencyList<Template | Scope>();
 
@@ -32,7 +33,7 @@ export class TemplateStore implements Tenant {
   addScope(session: SessionKey, domainKey: number, transport: DecoderTransport, nowMs: number): Scope {
     const scope = new Scope(session, domainKey, transport, nowMs);
     this.sessions.set(session, (this.sessions.get(session) ?? new Map<number, Scope>()).set(domainKey, scope));
-    this.usedOnce.touch(scope);
+    this.withoutTemplates.touch(scope);
     this.charge(SCOPE_BYTES);
     return scope;
   }
@@ -47,7 +48,7 @@ export class TemplateStore implements Tenant {
 
   /** Marks what a later message has used. */
   touch(entry: Template | Scope): void {
-    if (entry.list) this.usedAgain.touch(entry);
+    if (entry.list) (entry.list === this.withoutTemplates ? entry.list : this.usedAgain).touch(entry);
   }
 
   define(scope: Scope, id: number, layout: RecordLayout, nowMs: number): void {
@@ -64,6 +65,7 @@ export class TemplateStore implements Tenant {
     const template = new Template(scope, id, layout, nowMs);
     scope.templates.set(id, template);
     this.usedOnce.touch(template);
+    if (scope.list === this.withoutTemplates) this.usedOnce.touch(scope);
     this.charge(TEMPLATE_BYTES);
   }
 
@@ -98,8 +100,9 @@ export class TemplateStore implements Tenant {
   }
 
   shrinkTo(bytes: number): void {
+    const lists = [this.withoutTemplates, this.usedOnce, this.usedAgain];
     while (this.usedBytes > bytes) {
-      const entry = (this.usedOnce.size * 2 > this.usedAgain.size ? this.usedOnce : this.usedAgain).oldest;
+      const entry = lists.reduce((longest, list) => (list.size > longest.size ? list : longest)).oldest;
       if (!entry) return;
       const templates = entry instanceof Scope ? [...entry.templates.values()] : [entry];
       this.stats.templatesRefused += templates.filter(({ list }) => list === this.usedAgain).length;

@@ -3,6 +3,7 @@ import { formatAddress } from '../model/address';
 import { bufferOf } from './bytes';
 import type { DataType } from './elements';
 import type { ListType } from './record-layout';
+import { NTP_ERA_SECONDS, NTP_TO_UNIX_SECONDS } from './wire';
 
 export type ScalarType = Exclude<DataType, ListType>;
 export type Scalar = number | string | boolean | null;
@@ -12,8 +13,6 @@ interface ScalarFormat {
   read: (octets: Buffer, exportSeconds: number) => Scalar;
 }
 
-const NTP_SECONDS_BEFORE_1970 = 2_208_988_800;
-const NTP_ERA_SECONDS = 2 ** 32;
 /** RFC 7011, section 6.1.9: the bits of a fraction below a microsecond mean nothing. */
 const MICROSECOND_FRACTION_MASK = ~0x7ff;
 const BOOLEANS: Record<number, boolean | undefined> = { 1: true, 2: false };
@@ -42,7 +41,7 @@ function milliseconds(octets: Buffer): Scalar {
 
 function ntpTime(digits: number, fractionMask: number): ScalarFormat['read'] {
   return (octets, exportSeconds) => {
-    const inFirstEra = octets.readUInt32BE(0) - NTP_SECONDS_BEFORE_1970;
+    const inFirstEra = octets.readUInt32BE(0) - NTP_TO_UNIX_SECONDS;
     const era = Math.max(0, Math.round((exportSeconds - inFirstEra) / NTP_ERA_SECONDS));
     const perSecond = 10 ** digits;
     const ticks = Math.round((((octets.readInt32BE(4) & fractionMask) >>> 0) / 2 ** 32) * perSecond);

@@ -20,3 +20,7 @@ export const ENTERPRISE_BIT = 0x8000;
 
 /** As the first octet of a variable-length value, says that the length is in the next two. */
 export const LONG_LENGTH_MARK = 255;
+
+/** Microsecond and nanosecond times count from 1900, and wrap in 2036. */
+export const NTP_TO_UNIX_SECONDS = 2_208_988_800;
+export const NTP_ERA_SECONDS = 2 ** 32;

@@ -38,14 +38,17 @@ describeShared('captures/expected.json', 'captures of real exporters', () => {
     expect(rendered).toBe(senders.reduce((sum, { stats }) => sum + stats.flowRecords + stats.optionsRecords, 0));
   });
 
-  test.each(['softflowd-ipv6-fragments.pcap', 'softflowd-tcp-cooked.pcapng', 'fluvia-delay.pcap'])(
-    '%s, recorded whole on loopback, shows no loss',
-    async (name) => {
-      const [{ stats }] = await decodeFiles([shared(`captures/${name}`)], () => ignore);
-      expect(stats.sequence.received).toBeGreaterThan(0);
-      expect([stats.sequence.lost, stats.restarts]).toEqual([0, 0]);
-    },
-  );
+  test.each([
+    'softflowd-ipv6-fragments.pcap',
+    'softflowd-tcp-cooked.pcapng',
+    'fluvia-delay.pcap',
+    'vmware-data-first.pcap',
+    'cisco-srv6-options.pcap',
+  ])('%s, whose sequence is unbroken, shows no loss', async (name) => {
+    const [{ stats }] = await decodeFiles([shared(`captures/${name}`)], () => ignore);
+    expect(stats.sequence.received).toBeGreaterThan(0);
+    expect([stats.sequence.lost, stats.restarts]).toEqual([0, 0]);
+  });
 
   test('a live router that moves to a new port is decoded after the short wait', async () => {
     const decoder = new ExporterDecoder(ignore, new DecoderBudget());
