@@ -1,0 +1,132 @@
+import { Command, Option } from 'commander';
+import { DelayDatabase } from '../../collector/delay-database';
+import type { DelayReader } from '../../delay/delay-reader';
+import { DIMENSIONS, findDimension } from '../../model/dimensions';
+import { PathDelayError } from '../../model/errors';
+import { KINDS, parseQuery, type FilterInput, type QueryInput, type QueryKind } from '../../model/query';
+import type { QueryResult } from '../../model/result';
+import type { Settings } from '../../model/settings';
+import { durationArgument, integerArgument, timeArgument } from '../arguments';
+import { loadSettings } from '../config-file';
+import { decodeFiles } from '../input-files';
+import { warn, writeJson, writeOut } from '../output';
+import { filterArgument, listArgument } from '../query-arguments';
+import { askCollector, caOption, type RemoteFlags } from '../remote-options';
+import { formatResultCsv } from '../result-csv';
+import { formatResultTable } from '../result-table';
+import { tokenFileOption } from '../secrets';
+import { printable } from '../terminal-text';
+
+const DEFAULT_METRICS = ['mean', 'min', 'max', 'packets'];
+
+const wrapped = (names: readonly string[]): string => names.join(', ').replace(/(.{1,76})(?: |$)/g, '\n  $1');
+
+const HELP = `
+Metrics (delays are in microseconds):${wrapped(KINDS.table.metrics)}
+Metrics of --kind health:${wrapped(KINDS.health.metrics)}
+Dimensions:${wrapped(DIMENSIONS.map(({ name }) => name))}
+
+Filters (all must hold; addresses also take prefixes):
+  D=V,...   one of these       D=~RE   the whole value matches
+  D!=V,...  none of these      D!~RE   it does not match
+  D<N  D<=N  D>N  D>=N         compared as numbers
+
+TIME is ISO 8601 (UTC unless it has a zone), epoch milliseconds, now or now-15m.
+
+Examples:
+  pathdelay query export.pcap --group-by node,egressInterface
+  pathdelay query export.pcap --group-by bgpCommunity --metric max --limit 10
+  pathdelay query --url http://127.0.0.1:9951 --filter nextHop=2001:db8::/32
+  pathdelay query --url http://127.0.0.1:9951 --kind series --step 1m --format csv
+  pathdelay query --url http://127.0.0.1:9951 --kind health`;
+
+interface QueryFlags extends RemoteFlags {
+  url?: string;
+  config?: string;
+  kind: string;
+  metric?: string[];
+  groupBy?: string[];
+  filter?: FilterInput[];
+  from?: number;
+  to?: number;
+  step?: number;
+  limit?: number;
+  format: 'table' | 'json' | 'csv';
+}
+
+function queryOf(flags: QueryFlags): QueryInput {
+  const { kind } = parseQuery({ kind: flags.kind as QueryKind });
+  const metrics = flags.metric ?? (kind === 'health' ? [...KINDS.health.metrics] : DEFAULT_METRICS);
+  const { groupBy, filter: filters, from, to, step: stepMs, limit } = flags;
+  return { kind, metrics, groupBy, filters, from, to, stepMs, limit };
+}
+
+async function queryFiles(paths: string[], settings: Settings, input: QueryInput): Promise<QueryResult> {
+  if (input.kind === 'health') {
+    throw new PathDelayError('invalid_query', 'Health is of a running collector, not of files. Use --url.');
+  }
+  const database = new DelayDatabase(settings, { fromFiles: true });
+  // Asked once while empty, so that a wrong query fails before a long read.
+  await database.query(input);
+
+  const readers: DelayReader[] = [];
+  const sinkFor = (sender: string | null): DelayReader => {
+    const reader = database.readerFor(sender);
+    readers.push(reader);
+    return reader;
+  };
+  await decodeFiles(paths, sinkFor, { afterChunk: () => database.maintain() });
+  if (readers.some(({ stats }) => stats.records > 0) && readers.every(({ stats }) => stats.delayRecords === 0)) {
+    warn('No flow record carries a delay (elements 530 to 533). "pathdelay decode" shows what they hold.');
+  }
+  return database.query(input);
+}
+
+async function print(result: QueryResult, input: QueryInput, format: QueryFlags['format']): Promise<void> {
+  if (format === 'json') return writeJson(result);
+  const { metrics, groupBy } = parseQuery({ kind: input.kind, metrics: input.metrics });
+  const groups = 'rows' in result ? result.rows : result.series;
+  // Only the collector knows the dimensions that its settings add, so the answer names the columns where it can.
+  const asked = input.groupBy?.map((name) => findDimension(name)?.name ?? name) ?? groupBy.map(({ name }) => name);
+  const dimensions = groups.length > 0 ? Object.keys(groups[0].labels) : [...new Set(asked)];
+
+  if (format === 'csv') await writeOut(formatResultCsv(result, dimensions, metrics));
+  else if (groups.length > 0) await writeOut(formatResultTable(result, metrics));
+  else process.stderr.write('No record matches this query.\n');
+  for (const { severity, text } of result.notices) process.stderr.write(`${printable(`${severity}: ${text}`)}\n`);
+}
+
+async function query(paths: string[], flags: QueryFlags, command: Command): Promise<void> {
+  const { url } = flags;
+  if (paths.length === 0 && url === undefined) command.error('error: Give files to read, or a collector with --url.');
+  if (paths.length > 0 && url !== undefined) command.error('error: Give either files or --url, not both.');
+
+  const input = queryOf(flags);
+  const settings = await loadSettings(flags.config);
+  const result =
+    url === undefined
+      ? await queryFiles(paths, settings, input)
+      : await askCollector(url, flags, settings.files, (collector) => collector.query(input));
+  await print(result, input, flags.format);
+}
+
+export function queryCommand(): Command {
+  return new Command('query')
+    .description('Ask files or a running collector for delay')
+    .argument('[FILE...]', 'IPFIX files, pcap or pcapng captures, plain or gzipped; - is standard input')
+    .option('--url <URL>', "a collector's HTTP API, in place of files")
+    .option('--config <FILE>', 'settings, such as node names; with --url, only its token file is used')
+    .option('--kind <KIND>', Object.keys(KINDS).join(', '), 'table')
+    .option('--metric <M,...>', `the first ranks the groups (default: ${DEFAULT_METRICS.join(',')})`, listArgument)
+    .option('--group-by <D,...>', "dimensions; '' gives one total (default: node)", listArgument)
+    .option('--filter <D=V,...>', 'keep only some records; repeat it for more', filterArgument)
+    .option('--from <TIME>', 'start of the range (default: now-15m; for files, their start)', timeArgument)
+    .option('--to <TIME>', 'end of the range (default: now; for files, their end)', timeArgument)
+    .option('--step <DURATION>', 'bucket width of a series, like 1m (default: to suit the range)', durationArgument)
+    .option('--limit <N>', 'how many of the top groups to show (default: 100)', integerArgument)
+    .addOption(new Option('--format <FORMAT>', 'how to print it').choices(['table', 'json', 'csv']).default('table'))
+    .addOption(tokenFileOption())
+    .addOption(caOption())
+    .addHelpText('after', HELP)
+    .action(query);
+}

@@ -1,0 +1,36 @@
+import { Command, Option } from 'commander';
+import { writeJson, writeOut } from '../output';
+import { askCollector, caOption, type RemoteFlags } from '../remote-options';
+import { tokenFileOption } from '../secrets';
+import { formatStatus } from '../status-text';
+
+const HELP = `
+Shows the listeners, each exporter's rate, loss, clock offset, sampling, cadence
+and lag, and every problem with its mend. The exit status is 0 whenever the
+collector answers, whatever problems it has.
+
+Examples:
+  pathdelay status
+  pathdelay status --format json | jq '.exporters[].problems'
+  pathdelay status --url https://collector.example.net:9951 --token-file token`;
+
+interface StatusFlags extends RemoteFlags {
+  url: string;
+  format: 'table' | 'json';
+}
+
+async function showStatus(flags: StatusFlags): Promise<void> {
+  const status = await askCollector(flags.url, flags, undefined, (collector) => collector.status());
+  await (flags.format === 'json' ? writeJson(status) : writeOut(formatStatus(status)));
+}
+
+export function statusCommand(): Command {
+  return new Command('status')
+    .description('Show what a running collector hears, and what is wrong')
+    .option('--url <URL>', "the collector's HTTP API", 'http://127.0.0.1:9951')
+    .addOption(tokenFileOption())
+    .addOption(caOption())
+    .addOption(new Option('--format <FORMAT>', 'how to print it').choices(['table', 'json']).default('table'))
+    .addHelpText('after', HELP)
+    .action(showStatus);
+}
