@@ -76,8 +76,8 @@ export class Exporter {
 
   /** Its value of the `exporter` dimension: the one address that its records declare, else its own. */
   get identity(): string {
-    const { declared } = this.reader.stats;
-    return declared?.size === 1 ? [...declared.keys()][0] : this.address;
+    const declared = this.reader.stats.lastDelayMsByExporter;
+    return declared.size === 1 ? [...declared.keys()][0] : this.address;
   }
 
   get malformedByCause(): Record<string, number> {
@@ -107,7 +107,7 @@ export class Exporter {
       messages: this.messages,
       records: delay.records,
       delayRecords: delay.delayRecords,
-      packets: delay.packets ?? 0,
+      packets: delay.packets,
       recordsWithoutDelay: delay.recordsWithoutDelay,
       recordsWithoutPackets: delay.recordsWithoutPackets,
       recordsWithoutMax: delay.recordsWithoutMax,

@@ -32,7 +32,7 @@ export class Silence {
     for (const exporter of exporters) {
       hear(exporter.address, exporter);
       hear(exporter.identity, exporter);
-      for (const [address, sighting] of exporter.reader.stats.declared ?? []) hear(address, sighting);
+      for (const [address, lastDelayMs] of exporter.reader.stats.lastDelayMsByExporter) hear(address, { lastDelayMs });
     }
     for (const [address, sinceMs] of this.expectedSinceMs) {
       const latestMs = heardMs.get(address) ?? sinceMs;
