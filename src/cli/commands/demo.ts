@@ -1,16 +1,14 @@
-import { createAdaptorServer } from '@hono/node-server';
-import { Command } from 'commander';
+import { Command, InvalidArgumentError } from 'commander';
 import { once } from 'node:events';
-import type { Server } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createApi } from '../../collector/api';
 import { Collector } from '../../collector/collector';
+import { startHttpServer, type HttpServer } from '../../collector/http-server';
 import { parseHostPort, type HostPort } from '../../model/address';
 import { PathDelayError } from '../../model/errors';
 import type { Logger } from '../../model/logger';
 import type { TableResult } from '../../model/result';
 import { parseSettings } from '../../model/settings';
+import { integerArgument } from '../arguments';
 import { writeOut } from '../output';
 import { DEMO_BANNER, demoQuery, demoTable, queryHint } from '../simulator/demo-screen';
 import { startSimulator } from '../simulator/sender';
@@ -19,6 +17,7 @@ import { stderrLogger } from '../stderr-logger';
 import { stopSignal } from '../stop-signal';
 
 const LOOPBACK = '127.0.0.1';
+const MAX_PORT = 65_535;
 const REDRAW_MS = 1000;
 const REPEAT_MS = 5000;
 /** Lets the collector read the last datagrams of the history. */
@@ -32,6 +31,12 @@ const logErrors: Logger = (level, message, fields) => {
   if (level === 'error') stderrLogger(level, message, fields);
 };
 
+function portArgument(text: string): number {
+  const port = integerArgument(text);
+  if (port > MAX_PORT) throw new InvalidArgumentError(`Expected a port, at most ${MAX_PORT}.`);
+  return port;
+}
+
 async function udpAddressOf(collector: Collector): Promise<HostPort> {
   const [{ address, listening, error }] = (await collector.status()).listeners;
   const udp = listening ? parseHostPort(address) : undefined;
@@ -40,11 +45,10 @@ async function udpAddressOf(collector: Collector): Promise<HostPort> {
 }
 
 /** On the usual port if it is free, so that `pathdelay status` finds it, else on any. */
-async function serveApi(collector: Collector, usualPort: number): Promise<Server> {
-  const server = createAdaptorServer({ fetch: createApi(collector).fetch }) as Server;
-  const listen = (port: number): Promise<unknown> => once(server.listen(port, LOOPBACK), 'listening');
-  await listen(usualPort).catch(() => listen(0));
-  return server;
+function serveApi(collector: Collector, usualPort: number): Promise<HttpServer> {
+  const listen = (port: number): Promise<HttpServer> =>
+    startHttpServer(collector, { host: LOOPBACK, port }, {}, logErrors);
+  return listen(usualPort).catch(() => listen(0));
 }
 
 async function showTables(collector: Collector, url: string, signal: AbortSignal): Promise<void> {
@@ -59,22 +63,22 @@ async function showTables(collector: Collector, url: string, signal: AbortSignal
   }
 }
 
-async function demo(): Promise<void> {
+async function demo({ httpPort }: { httpPort?: number }): Promise<void> {
   const signal = stopSignal();
   const settings = parseSettings({ listen: { udp: `${LOOPBACK}:0` }, nodes: SIMULATED_NODES });
   const collector = new Collector(settings, { log: logErrors });
   await collector.start();
   try {
     const to = await udpAddressOf(collector);
-    const server = await serveApi(collector, settings.listen.http?.port ?? 0);
+    const server = await serveApi(collector, httpPort ?? settings.listen.http?.port ?? 0);
     const simulator = await startSimulator({ to, log: stderrLogger });
     try {
       if (!signal.aborted) await Promise.race([simulator.historySent, once(signal, 'abort')]);
       await sleep(SETTLE_MS);
-      await showTables(collector, `http://${LOOPBACK}:${(server.address() as AddressInfo).port}`, signal);
+      await showTables(collector, server.url, signal);
     } finally {
       await simulator.stop();
-      server.close().closeAllConnections();
+      await server.close();
     }
   } finally {
     await collector.stop();
@@ -87,6 +91,11 @@ export function demoCommand(): Command {
     .description(
       'Run a collector and the simulated network on loopback, and show the delay by node and egress interface ' +
         'until stopped. The table is redrawn on a terminal, and repeated otherwise.',
+    )
+    .option(
+      '--http-port <port>',
+      "the HTTP API's port; any free one is used if it is taken (default: 9951)",
+      portArgument,
     )
     .action(demo);
 }

@@ -2,9 +2,9 @@
 import type { Metric } from '../../model/metrics';
 import type { QueryInput } from '../../model/query';
 import type { TableResult, TableRow } from '../../model/result';
-import { MINUTE_MS, SECOND_MS } from '../../model/units';
+import { SECOND_MS } from '../../model/units';
 import { formatResultTable } from '../result-table';
-import { currentOrNextIncident } from './incidents';
+import { incidentLine } from './incident-line';
 import { INTERVAL_MS, intervalStart } from './traffic';
 
 const METRICS: Metric[] = ['mean', 'min', 'max', 'packets'];
@@ -14,18 +14,6 @@ const WINDOW_MS = 2 * INTERVAL_MS;
 export function demoQuery(nowMs: number): QueryInput {
   const from = intervalStart(nowMs - SECOND_MS) - WINDOW_MS;
   return { kind: 'table', metrics: METRICS, groupBy: ['node', 'egressInterface'], from, to: nowMs };
-}
-
-function countdown(ms: number): string {
-  const rounded = Math.ceil(ms / SECOND_MS) * SECOND_MS;
-  return `${Math.floor(rounded / MINUTE_MS)}m ${String((rounded % MINUTE_MS) / SECOND_MS).padStart(2, '0')}s`;
-}
-
-export function incidentLine(nowMs: number): string {
-  const { description, startMs, endMs } = currentOrNextIncident(nowMs);
-  return startMs <= nowMs
-    ? `Incident: ${description}; ends in ${countdown(endMs - nowMs)}.`
-    : `Calm. In ${countdown(startMs - nowMs)}, ${description}.`;
 }
 
 /** Rows keep their places from one redraw to the next. */

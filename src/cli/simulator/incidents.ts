@@ -18,7 +18,7 @@ const SCHEDULE: readonly Incident[] = [
   { kind: 'congestion', description: 'the link from R1 to R2 is congested', startMs: 0, endMs: 2 * MINUTE_MS },
   {
     kind: 'reroute',
-    description: `customer ${STUDIO.name} (${STUDIO.communities[0]}) is rerouted through R4`,
+    description: `customer ${STUDIO.name} (${STUDIO.communities[0]}) moves to the path via R4`,
     startMs: 3 * MINUTE_MS,
     endMs: 5 * MINUTE_MS,
   },

@@ -1,0 +1,83 @@
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { requireDimension } from '../../src/model/dimensions';
+import { METRICS } from '../../src/model/metrics';
+import { parseQuery } from '../../src/model/query';
+import { ROOT } from '../support/files';
+import { PLUGIN_ID } from '../support/plugin-client';
+import { DASHBOARDS, linksOf, overridesOf, panelsOf, variablesOf } from './shipped';
+
+const namesOf = (variables) => variables.map(({ name }) => name);
+const variablesUsedBy = ({ filters }) =>
+  filters.flatMap(({ values }) => values.filter((value) => value.startsWith('$')).map((value) => value.slice(1)));
+
+test('the committed dashboards are what their script writes', () => {
+  const { status, stderr } = spawnSync(process.execPath, [join(ROOT, 'scripts/build-dashboards.mjs'), '--check'], {
+    encoding: 'utf8',
+  });
+  expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+});
+
+test('there are six, each with its own uid', () => {
+  const names = ['applications', 'customers', 'health', 'next-hops', 'node', 'overview'];
+  expect(DASHBOARDS.map(({ uid }) => uid).sort()).toEqual(names.map((name) => `pathdelay-${name}`));
+});
+
+describe.each(DASHBOARDS)('$title', (dashboard) => {
+  const panels = panelsOf(dashboard);
+  const variables = variablesOf(dashboard);
+
+  test('reaches the data source only through its variable, so that it works both provisioned and imported', () => {
+    const [source, ...others] = dashboard.templating.list;
+    expect(source).toMatchObject({ type: 'datasource', name: 'datasource', query: PLUGIN_ID });
+    expect(others.map(({ type }) => type)).toContain('adhoc');
+    for (const { datasource } of [...others, ...panels, ...panels.flatMap(({ targets }) => targets)]) {
+      expect(datasource).toEqual({ type: PLUGIN_ID, uid: '${datasource}' });
+    }
+  });
+
+  test('variables start at All, depend only on earlier ones, and are used', () => {
+    variables.forEach((variable, index) => {
+      expect(variable).toMatchObject({ multi: true, includeAll: true, current: { value: ['$__all'] } });
+      expect(requireDimension(variable.query.dimension).name).toBe(variable.name);
+      expect(namesOf(variables.slice(0, index))).toEqual(expect.arrayContaining(variablesUsedBy(variable.query)));
+    });
+    expect(new Set(panels.flatMap(({ targets }) => variablesUsedBy(targets[0])))).toEqual(new Set(namesOf(variables)));
+  });
+
+  test('panels have their own ids and do not overlap', () => {
+    expect(new Set(dashboard.panels.map(({ id }) => id)).size).toBe(dashboard.panels.length);
+    const cells = dashboard.panels.flatMap(({ gridPos: { x, y, w, h } }) => {
+      expect(x + w).toBeLessThanOrEqual(24);
+      return Array.from({ length: w * h }, (_, i) => `${x + (i % w)},${y + Math.floor(i / w)}`);
+    });
+    expect(new Set(cells).size).toBe(cells.length);
+  });
+
+  test.each(panels)('$title: the query parses, and units, columns and links match it', (panel) => {
+    const { groupBy, metrics } = panel.targets[0];
+    expect(parseQuery(panel.targets[0]).notices).toEqual([]);
+    if (panel.type !== 'table') expect(panel.fieldConfig.defaults.unit).toBe(METRICS[metrics[0]].unit);
+    const isDelay = METRICS[metrics[0]].unit === '\u00b5s';
+    expect(panel.description).toMatch(isDelay ? /delay on arrival/i : /\w/);
+    // An interface index means nothing without its node.
+    if (groupBy.some((name) => name.includes('Interface'))) expect(groupBy).toContain('node');
+    for (const { matcher } of overridesOf(panel)) expect([...groupBy, ...metrics]).toContain(matcher.options);
+
+    for (const { url } of linksOf(panel)) {
+      const target = DASHBOARDS.find(({ uid }) => url.startsWith(`/d/${uid}?`));
+      const carried = [...url.matchAll(/var-(\w+)=/g)].map(([, name]) => name);
+      expect(namesOf(variablesOf(target))).toEqual(expect.arrayContaining(carried));
+      expect(groupBy).toEqual(expect.arrayContaining(carried));
+      expect(url).toContain('${datasource:queryparam}&${__url_time_range}');
+    }
+  });
+});
+
+test('every other dashboard is one drill-down from the overview', () => {
+  const overview = DASHBOARDS.find(({ uid }) => uid === 'pathdelay-overview');
+  const reached = panelsOf(overview)
+    .flatMap(linksOf)
+    .map(({ url }) => /^\/d\/([\w-]+)/.exec(url)[1]);
+  expect(new Set([overview.uid, ...reached])).toEqual(new Set(DASHBOARDS.map(({ uid }) => uid)));
+});
