@@ -8,13 +8,14 @@ datasources:
     access: proxy
     isDefault: true
     editable: true
-    # Grafana applies this file again at a restart only if this is not below the stored version, which each edit raises.
+    # Grafana skips this entry when its own copy has a higher version, so edits made in Grafana survive a restart.
+    # After changing this file, raise the number well above the count of such edits.
     version: 1
     jsonData:
       mode: embedded
       # The default, which admits only this machine. Add your routers' addresses or prefixes.
       allow: [127.0.0.0/8, '::1']
-      # The simulated network.
+      # The simulated network. Replace these with your routers: a node that is named but never heard counts as silent.
       nodes:
         - { address: 192.0.2.10, name: R0, addresses: ['2001:db8::100'] }
         - { address: 192.0.2.11, name: R1, addresses: ['2001:db8::1'] }

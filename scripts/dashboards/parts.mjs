@@ -5,13 +5,13 @@ const TAG = 'pathdelay';
 /** Through a variable, because `__inputs` placeholders are filled on import but not by provisioning. */
 const DATASOURCE = { type: PLUGIN_ID, uid: '${datasource}' };
 const QUERY_VERSION = 1;
-/** The data source reads this value of a variable as "no filter". */
+/** Grafana's value for All, which the data source reads as "no filter". */
 const ALL = '$__all';
 const GRID_COLUMNS = 24;
 const MICROSECONDS = 'µs';
 const DELAYS = ['max', 'mean', 'min', 'spread'];
 
-export const TABLE_METRICS = ['max', 'mean', 'min', 'packets'];
+const TABLE_METRICS = ['max', 'mean', 'min', 'packets'];
 
 /** Variables are named after their dimensions, so that a link can carry one to any dashboard. */
 export const chosen = (...dimensions) =>
@@ -38,7 +38,6 @@ export function variable(dimension, label, filters = []) {
     refresh: 2, // on a change of the time range
     multi: true,
     includeAll: true,
-    allValue: ALL,
     current: { text: ['All'], value: [ALL] },
     options: [],
   };
@@ -47,11 +46,16 @@ export function variable(dimension, label, filters = []) {
 /** Opens a dashboard with the variables `dimensions` set from the clicked row or series. */
 export const drillDown = (title, dashboard, ...dimensions) => ({ title, dashboard, dimensions });
 
-function dataLink({ title, dashboard, dimensions }, source) {
-  const settings = dimensions.map((dimension) => `var-${dimension}=\${${source}.${dimension}:percentencode}`);
+function dataLink({ title, dashboard, dimensions }, sourceOf) {
+  const settings = dimensions.map((dimension) => `var-${dimension}=\${${sourceOf(dimension)}:percentencode}`);
   const query = [...settings, '${datasource:queryparam}', '${__url_time_range}'].join('&');
   return { title, url: `/d/${TAG}-${dashboard}?${query}` };
 }
+
+const seriesLink = (link) => dataLink(link, (dimension) => `__field.labels.${dimension}`);
+/** `__data` gives a cell as it is shown, which for an interface may be its name, so the clicked cell is taken raw. */
+const cellLink = (column) => (link) =>
+  dataLink(link, (dimension) => (dimension === column ? '__value.raw' : `__data.fields.${dimension}`));
 
 function panel(type, { title, description, width = 12, height = 9, query }, defaults, options, overrides = []) {
   return {
@@ -88,7 +92,7 @@ export function graph({ query, links = [], alertFrom, ...frame }) {
       ...(alertFrom && { thresholdsStyle: { mode: 'dashed' } }),
     },
     ...(alertFrom && { thresholds: thresholds(alertFrom) }),
-    links: links.map((link) => dataLink(link, '__field.labels')),
+    links: links.map(seriesLink),
   };
   // The mean of bucket means would not be the mean over packets, so the legend offers no such figure.
   const calcs = query.metrics.includes('max') ? ['max'] : [];
@@ -106,9 +110,7 @@ export function table({ query, links = {}, redFrom = {}, ...frame }) {
     ...full.metrics
       .filter((metric) => DELAYS.includes(metric))
       .map((metric) => override(metric, { unit: MICROSECONDS })),
-    ...Object.entries(links).map(([column, list]) =>
-      override(column, { links: list.map((link) => dataLink(link, '__data.fields')) }),
-    ),
+    ...Object.entries(links).map(([column, list]) => override(column, { links: list.map(cellLink(column)) })),
     ...Object.entries(redFrom).map(([metric, value]) =>
       override(metric, { thresholds: thresholds(value), 'custom.cellOptions': { type: 'color-text' } }),
     ),
