@@ -7,8 +7,9 @@ import { fileURLToPath } from 'node:url';
 const SHARED_PACKAGES = ['@emotion/css', '@grafana/data', '@grafana/runtime', '@grafana/ui', 'react', 'rxjs'];
 
 // esbuild has no AMD format, so its CommonJS output is given a `module` and a `require` over the dependencies.
-const AMD_START = `define(${JSON.stringify(SHARED_PACKAGES)}, function (...packages) {
+const AMD_START = `define(${JSON.stringify(SHARED_PACKAGES)}, function () {
 "use strict";
+const packages = arguments;
 const module = { exports: {} };
 const require = (name) => packages[${JSON.stringify(SHARED_PACKAGES)}.indexOf(name)];`;
 const AMD_END = 'return module.exports;\n});';

@@ -2,7 +2,7 @@ import { Combobox } from '@grafana/ui';
 import React from 'react';
 import { Control, type ControlProps } from '../controls/Control';
 import { MultiChoice } from '../controls/MultiChoice';
-import type { Choice } from '../query/choices';
+import type { Choice } from '../queries/choices';
 import { TEXT } from './setting-formats';
 import { useSetting } from './settings-form';
 import type { Path } from './settings-tree';

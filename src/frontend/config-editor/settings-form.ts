@@ -1,6 +1,6 @@
 import { createContext, useContext } from 'react';
 import type { SettingsProblem } from '../../model/settings';
-import type { DataSourceOptions, JsonData } from '../types';
+import type { DataSourceOptions } from '../types';
 import { problemAt, valueAt, withValueAt, type Path } from './settings-tree';
 
 export interface SettingsForm {
@@ -31,6 +31,6 @@ export function useSetting(path: Path): Setting {
   return {
     value: valueAt(options.jsonData, path),
     error: problemAt(problems, path),
-    set: (value) => update((now) => ({ ...now, jsonData: (withValueAt(now.jsonData, path, value) ?? {}) as JsonData })),
+    set: (value) => update((now) => ({ ...now, jsonData: withValueAt(now.jsonData, path, value) ?? {} })),
   };
 }

@@ -1,6 +1,6 @@
 import { MultiCombobox } from '@grafana/ui';
 import React from 'react';
-import type { Choice } from '../query/choices';
+import type { Choice } from '../queries/choices';
 import { Control, type ControlProps } from './Control';
 
 interface Props extends ControlProps {

@@ -5,8 +5,8 @@ import { MAX_FILTERS, type FilterInput } from '../../model/query';
 import { ControlRow } from '../controls/ControlRow';
 import { useDraft } from '../controls/use-draft';
 import type { DataSource } from '../data-source';
-import type { Choice } from '../query/choices';
-import { isComplete } from '../query/filters';
+import type { Choice } from '../queries/choices';
+import { isComplete } from '../queries/filters';
 import { FilterRow } from './FilterRow';
 
 interface Props {

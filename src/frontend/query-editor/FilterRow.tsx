@@ -3,8 +3,8 @@ import type { GrafanaTheme2 } from '@grafana/data';
 import { Button, Combobox, FieldValidationMessage, useStyles2 } from '@grafana/ui';
 import React, { useId, useState } from 'react';
 import { FILTER_OPS, type FilterInput } from '../../model/query';
-import type { Choice } from '../query/choices';
-import { OPERATORS, withOperator } from '../query/filters';
+import type { Choice } from '../queries/choices';
+import { OPERATORS, withOperator } from '../queries/filters';
 import { FilterValues } from './FilterValues';
 
 interface Props {

@@ -2,8 +2,8 @@ import { MultiCombobox } from '@grafana/ui';
 import React, { useState } from 'react';
 import { messageOf } from '../../model/errors';
 import type { FilterInput } from '../../model/query';
-import type { Choice } from '../query/choices';
-import { operatorOf } from '../query/filters';
+import type { Choice } from '../queries/choices';
+import { operatorOf } from '../queries/filters';
 import { variableChoices } from '../variables/variable-choices';
 
 interface Props {

@@ -1,8 +1,8 @@
 import React from 'react';
 import { MultiChoice } from '../controls/MultiChoice';
 import { useDraft } from '../controls/use-draft';
-import { metricChoices } from '../query/choices';
-import { kindOf, metricsOf } from '../query/kinds';
+import { metricChoices } from '../queries/choices';
+import { kindOf, metricsOf } from '../queries/kinds';
 import type { PanelQuery } from '../types';
 import { variableChoices } from '../variables/variable-choices';
 

@@ -1,6 +1,6 @@
 import { Button, Dropdown, Menu } from '@grafana/ui';
 import React from 'react';
-import { STARTS, type Start } from '../query/starts';
+import { STARTS, type Start } from '../queries/starts';
 
 export function StartMenu({ onChoose }: { onChoose: (start: Start) => void }): React.JSX.Element {
   const menu = (

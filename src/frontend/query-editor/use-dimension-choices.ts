@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'react';
 import { DIMENSIONS } from '../../model/dimensions';
 import type { DataSource } from '../data-source';
-import { dimensionChoices, type Choice } from '../query/choices';
+import { dimensionChoices, type Choice } from '../queries/choices';
 import { variableChoices } from '../variables/variable-choices';
 
 const BUILT_IN = dimensionChoices(DIMENSIONS.map((dimension) => ({ ...dimension, present: false })));

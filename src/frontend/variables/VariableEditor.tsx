@@ -6,7 +6,7 @@ import { ControlRow } from '../controls/ControlRow';
 import type { DataSource } from '../data-source';
 import { FilterList } from '../query-editor/FilterList';
 import { useDimensionChoices } from '../query-editor/use-dimension-choices';
-import { upgradeVariableQuery } from '../query/saved-query';
+import { upgradeVariableQuery } from '../queries/saved-query';
 import type { JsonData, PanelQuery, VariableQuery } from '../types';
 
 type Props = QueryEditorProps<DataSource, PanelQuery, JsonData, VariableQuery>;

@@ -2,7 +2,7 @@ import { escapeRegex, type ScopedVars, type TypedVariableModel } from '@grafana/
 import { getTemplateSrv, type VariableInterpolation } from '@grafana/runtime';
 import { PathDelayError, quote } from '../../model/errors';
 import { MAX_FILTER_VALUES, type FilterInput } from '../../model/query';
-import { operatorOf } from '../query/filters';
+import { operatorOf } from '../queries/filters';
 import type { PanelQuery } from '../types';
 
 const ALL_VALUE = '$__all';

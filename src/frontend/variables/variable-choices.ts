@@ -1,5 +1,5 @@
 import { getTemplateSrv } from '@grafana/runtime';
-import type { Choice } from '../query/choices';
+import type { Choice } from '../queries/choices';
 
 const TYPES_WITHOUT_VALUES = ['adhoc', 'datasource', 'interval', 'system'];
 

@@ -2,8 +2,8 @@ import { createDataFrame, CustomVariableSupport, FieldType } from '@grafana/data
 import type { DataQueryRequest, DataQueryResponse } from '@grafana/data';
 import { defer, map, type Observable } from 'rxjs';
 import type { DataSource } from '../data-source';
-import { dimensionChoices, type Choice } from '../query/choices';
-import { upgradeVariableQuery } from '../query/saved-query';
+import { dimensionChoices, type Choice } from '../queries/choices';
+import { upgradeVariableQuery } from '../queries/saved-query';
 import type { VariableQuery } from '../types';
 import { expand, interpolateFilters } from './interpolate';
 import { VariableEditor } from './VariableEditor';

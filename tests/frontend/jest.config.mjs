@@ -1,0 +1,27 @@
+/** Packages that Grafana's own import, and that come only as ES modules. */
+const ES_MODULES = [
+  'd3(-[a-z-]+)?',
+  'internmap',
+  'delaunator',
+  'robust-predicates',
+  'marked',
+  'uuid',
+  'ol',
+  'react-calendar',
+  'get-user-locale',
+  'memoize',
+  'mimic-function',
+  '@wojtekmaj/date-utils',
+  '@react-hookz/web',
+  '@ver0/deep-equal',
+];
+
+export default {
+  displayName: 'frontend',
+  testEnvironment: 'jsdom',
+  testMatch: ['<rootDir>/*.test.{ts,tsx}'],
+  setupFiles: ['<rootDir>/support/browser-globals.ts'],
+  transform: { '\\.(tsx?|m?js)$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
+  transformIgnorePatterns: [`node_modules/(?!(.*/node_modules/)?(${ES_MODULES.join('|')})/)`],
+  moduleNameMapper: { '(\\.css|^react-inlinesvg)$': '<rootDir>/support/nothing.ts' },
+};
