@@ -52,7 +52,8 @@ export function readTemplateSet(set: TemplateSet, known: KnownLayouts): Template
   const { bytes, end, version, isOptions } = set;
   const shortest = isOptions && version !== IPFIX ? OPTIONS_HEADER_LENGTH : TEMPLATE_HEADER_LENGTH;
   const records: TemplateRecord[] = [];
-  for (let at = set.start; end - at >= shortest && !isAllZero(bytes, at, end);) {
+  // No record starts with four zeros, so there the padding does.
+  for (let at = set.start; end - at >= shortest && !isAllZero(bytes, at, at + TEMPLATE_HEADER_LENGTH);) {
     const extent = measure(set, at);
     const { id, fieldCount } = extent;
     if (fieldCount === 0) records.push({ action: 'withdraw', id });

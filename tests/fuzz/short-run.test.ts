@@ -1,0 +1,15 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import { ROOT } from '../support/files';
+
+// In a process of its own, where memory can be measured and a hang can be ended.
+test('damaged messages, lists and captures cause no crash, hang or growth in memory', async () => {
+  const args = [require.resolve('tsx/cli'), 'tests/fuzz/long-run.ts', '--rounds', '1000'];
+  const reach = JSON.parse((await promisify(execFile)(process.execPath, args, { cwd: ROOT })).stdout);
+  expect(reach.causes).toEqual(
+    expect.arrayContaining(['list', 'messageLength', 'recordLength', 'setLength', 'template', 'version']),
+  );
+  expect(reach.delayRecords).toBeGreaterThan(1000);
+  expect(reach.files.read).toBeGreaterThan(100);
+  expect(reach.files.refused).toBeGreaterThan(0);
+});
