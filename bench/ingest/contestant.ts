@@ -1,0 +1,17 @@
+import type { Totals } from './loads';
+
+export interface RunningCollector {
+  pid: number;
+  port: number;
+  /** What it has counted. May stop it, since some say so only as they exit. */
+  totals(): Promise<Totals>;
+  stop(): Promise<unknown>;
+}
+
+export interface Contestant {
+  title: string;
+  /** Set for another project's collector: its program, and the Debian package that has it. */
+  peer?: { program: string; debianPackage: string };
+  /** `folder` is empty, and removed after the run. */
+  start(folder: string): Promise<RunningCollector>;
+}

@@ -1,0 +1,145 @@
+import { fork, spawnSync, type ChildProcess } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { formatTextTable, type Column } from '../../src/cli/text-table';
+import { MIB } from '../../src/model/units';
+import { median, type Benchmark, type BenchmarkOptions } from '../benchmark';
+import { usageOf } from '../process-usage';
+import type { Contestant } from './contestant';
+import { FLOW_KEYS, LOADS, RECORDS, RECORDS_PER_SECOND, type LoadName, type Totals } from './loads';
+import { compiledBackend, commandOnNode } from './ours';
+import { nfacctd, nfcapd, PEER_ENV } from './peers';
+import type { SendReport } from './sender-process';
+
+const CONTESTANTS = { node: commandOnNode, backend: compiledBackend, nfacctd, nfcapd };
+type ContestantName = keyof typeof CONTESTANTS;
+
+/** Before the first datagram, for start-up work to end; after the last, for work that was put off. */
+const SETTLE_MS = 1500;
+/** A slower sender is another load. */
+const MAX_OVERRUN = 1.1;
+
+interface Measurement {
+  recordsPerCpuSecond: number;
+  peakBytes: number;
+}
+
+/** One entry for each run; undefined where the run does not count. */
+type Results = Map<Contestant, (Measurement | undefined)[]>;
+
+function answerOf<T>(sender: ChildProcess): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const fail = (): void => reject(new Error('The sender ended early'));
+    sender.once('exit', fail).once('message', (answer) => {
+      sender.off('exit', fail);
+      resolve(answer as T);
+    });
+  });
+}
+
+function faultsOf(counted: Totals, { totals, seconds }: SendReport): string[] {
+  const wrong = (Object.keys(counted) as (keyof Totals)[]).filter((name) => counted[name] !== totals[name]);
+  const isSlow = seconds > (RECORDS / RECORDS_PER_SECOND) * MAX_OVERRUN;
+  return [
+    ...wrong.map((name) => `${name} ${counted[name]} instead of ${totals[name]}`),
+    ...(isSlow ? [`sending took ${seconds.toFixed(1)} s`] : []),
+  ];
+}
+
+async function measure(contestant: Contestant, sender: ChildProcess, label: string): Promise<Measurement | undefined> {
+  const folder = mkdtempSync(join(tmpdir(), 'pathdelay-bench-'));
+  const collector = await contestant.start(folder);
+  try {
+    await sleep(SETTLE_MS);
+    const before = usageOf(collector.pid);
+    sender.send(collector.port);
+    const report = await answerOf<SendReport>(sender);
+    await sleep(SETTLE_MS);
+    const after = usageOf(collector.pid);
+    const cpuSeconds = after.cpuSeconds - before.cpuSeconds;
+    const faults = faultsOf(await collector.totals(), report);
+    const verdict = faults.length === 0 ? 'totals agree' : `DOES NOT COUNT: ${faults.join('; ')}`;
+    console.error(`${label}, ${contestant.title}: ${cpuSeconds.toFixed(2)} CPU seconds, ${verdict}`);
+    return faults.length === 0 ? { recordsPerCpuSecond: RECORDS / cpuSeconds, peakBytes: after.peakBytes } : undefined;
+  } finally {
+    await collector.stop();
+    rmSync(folder, { recursive: true });
+  }
+}
+
+function isInstalled({ peer }: Contestant): boolean {
+  if (!peer || !spawnSync(peer.program, ['-V'], { env: PEER_ENV }).error) return true;
+  console.error(`Skipping ${peer.program}, which is not installed. Debian's package "${peer.debianPackage}" has it.`);
+  return false;
+}
+
+function formatResults(results: Results): string {
+  const peers = [...results].filter(([{ peer }]) => peer);
+  const titles = ['M records per CPU s', 'each run', ...peers.map(([{ title }]) => `× ${title}`), 'peak MiB'];
+  const columns: Column[] = [
+    { title: 'collector', align: 'left' },
+    ...titles.map((title): Column => ({ title, align: 'right' })),
+  ];
+  const middle = (values: (number | undefined)[], digits: number): string => {
+    const counted = values.filter((value) => value !== undefined);
+    return counted.length > 0 ? median(counted).toFixed(digits) : '-';
+  };
+  const rows = [...results].map(([{ title }, runs]) => {
+    const millions = runs.map((run) => run && run.recordsPerCpuSecond / 1e6);
+    const ratios = peers.map(([, theirs]) =>
+      runs.map((run, i) => run && theirs[i] && run.recordsPerCpuSecond / theirs[i].recordsPerCpuSecond),
+    );
+    return [
+      title,
+      middle(millions, 2),
+      millions.map((rate) => rate?.toFixed(2) ?? '-').join(' '),
+      ...ratios.map((each) => middle(each, 2)),
+      middle(
+        runs.map((run) => run && run.peakBytes / MIB),
+        0,
+      ),
+    ];
+  });
+  return `\n${formatTextTable(columns, rows)}`;
+}
+
+async function runIngest(
+  load: LoadName,
+  names: ContestantName[],
+  { runs, collectors = names }: BenchmarkOptions,
+): Promise<string> {
+  if (process.platform !== 'linux') return 'Skipped: CPU time is read from /proc, which needs Linux.';
+  const contestants = names
+    .filter((name) => collectors.includes(name))
+    .map((name) => CONTESTANTS[name])
+    .filter(isInstalled);
+  if (contestants.length === 0) return 'Skipped: no collector is left to measure.';
+
+  const results: Results = new Map(contestants.map((contestant) => [contestant, []]));
+  const sender = fork(join(__dirname, 'sender-process.ts'), [load]);
+  try {
+    await answerOf(sender);
+    // Interleaved, so that a change in the machine's speed touches all collectors alike.
+    for (let run = 1; run <= runs; run++) {
+      for (const [contestant, list] of results) {
+        const attempt = (): Promise<Measurement | undefined> => measure(contestant, sender, `run ${run} of ${runs}`);
+        // One stall of the machine can lose a datagram, so a run that does not count gets a second try.
+        list.push((await attempt()) ?? (await attempt()));
+      }
+    }
+  } finally {
+    sender.kill();
+  }
+  return formatResults(results);
+}
+
+export function ingestBenchmark(load: LoadName, collectors: ContestantName[]): Benchmark {
+  const [records, keys, rate] = [RECORDS, FLOW_KEYS, RECORDS_PER_SECOND].map((count) => count.toLocaleString('en'));
+  return {
+    description: `${records} ${LOADS[load].description}, ${keys} flow keys, ${rate} records a second`,
+    collectors,
+    run: (options) => runIngest(load, collectors, options),
+  };
+}

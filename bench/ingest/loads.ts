@@ -1,0 +1,107 @@
+// What the sender sends. Each flow key is one ready-made record, whose end time is set as it goes out.
+import { encodeBasicList, encodeRecord, field, type FieldValue } from '../../src/ipfix/encoder';
+import { VARIABLE_LENGTH, type Field } from '../../src/ipfix/layout';
+
+export const EXPORTERS = 16;
+export const FLOW_KEYS = 100_000;
+export const RECORDS = 2_000_000;
+export const RECORDS_PER_SECOND = 200_000;
+
+/** What a collector must have counted. One that knows no delay leaves those out. */
+export interface Totals {
+  records?: number;
+  packets: number;
+  flowKeys?: number;
+  delaySum?: number;
+  maxDelay?: number;
+}
+
+export interface Load {
+  description: string;
+  recordsPerDatagram: number;
+  /** The flow key's fields, and their values for the key with this number. The measurements follow them. */
+  keyFields: Field[];
+  keyValues(key: number): FieldValue[];
+}
+
+const fields = (...pairs: [id: number, length: number][]): Field[] => pairs.map(([id, length]) => field(id, length));
+
+const MEASUREMENT_FIELDS = fields([1, 8], [2, 4], [531, 4], [532, 4], [533, 8], [153, 8], [210, 2]);
+/** Where flowEndMilliseconds starts, counted back from the record's end. */
+export const END_TIME_FROM_END = 10;
+
+/** The key's number among those of its exporter, which spreads each exporter's flows over all its interfaces. */
+const localOf = (key: number): number => Math.floor(key / EXPORTERS);
+const portsAndClass = (key: number): number[] => [
+  1024 + (key % 60_000),
+  [443, 53, 5004, 5432][localOf(key) % 4],
+  localOf(key) % 3 ? 6 : 17,
+  0,
+];
+const interfaces = (key: number): number[] => [1 + (localOf(key) % 7), 11 + (localOf(key) % 8)];
+const ipv6 = (subnet: number, host: number): bigint => (0x20010db8n << 96n) | (BigInt(subnet) << 64n) | BigInt(host);
+
+function communityLists(key: number): Uint8Array[] {
+  const customer = BigInt(localOf(key) % 200);
+  const as = 65000n;
+  return [
+    encodeBasicList(field(483, 4), [
+      (as << 16n) | customer,
+      (as << 16n) | 900n,
+      (as << 16n) | (1000n + (customer % 5n)),
+    ]),
+    encodeBasicList(field(486, 8), [(2n << 48n) | (as << 32n) | customer]),
+    encodeBasicList(field(489, 12), [(as << 64n) | (1n << 32n) | customer]),
+  ];
+}
+
+export const LOADS = {
+  plain: {
+    description: '64-octet IPv4 records',
+    recordsPerDatagram: 20,
+    keyFields: fields([8, 4], [12, 4], [7, 2], [11, 2], [4, 1], [5, 1], [10, 4], [14, 4], [15, 4]),
+    keyValues: (key) => [
+      0x0a000000 + key,
+      0xc6120000 + (key % 5000),
+      ...portsAndClass(key),
+      ...interfaces(key),
+      0xc0000201 + (localOf(key) % 8),
+    ],
+  },
+  lists: {
+    description: '150-octet IPv6 records with three community lists',
+    recordsPerDatagram: 8,
+    keyFields: [
+      ...fields([27, 16], [28, 16], [7, 2], [11, 2], [4, 1], [5, 1], [10, 4], [14, 4], [62, 16]),
+      ...[485, 488, 491].map((id) => field(id, VARIABLE_LENGTH)),
+    ],
+    keyValues: (key) => [
+      ipv6(1, key),
+      ipv6(2, key % 5000),
+      ...portsAndClass(key),
+      ...interfaces(key),
+      ipv6(3, 1 + (localOf(key) % 8)),
+      ...communityLists(key),
+    ],
+  },
+} satisfies Record<string, Load>;
+
+export type LoadName = keyof typeof LOADS;
+
+export const templateFields = (load: Load): Field[] => [...load.keyFields, ...MEASUREMENT_FIELDS];
+
+export interface KeyRecord {
+  bytes: Uint8Array;
+  packets: number;
+  delaySum: number;
+  maxDelay: number;
+}
+
+export function recordOf(load: Load, key: number): KeyRecord {
+  const packets = 2 + (key % 97);
+  const minDelay = 20 + (key % 101);
+  const maxDelay = minDelay + 10 + (key % 997);
+  const delaySum = maxDelay + minDelay * (packets - 1);
+  const values = [...load.keyValues(key), packets * 500, packets, minDelay, maxDelay, delaySum, 0, 0];
+  return { bytes: encodeRecord(templateFields(load), values), packets, delaySum, maxDelay };
+}

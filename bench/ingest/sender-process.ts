@@ -1,0 +1,105 @@
+// The sender, as a process of its own. For each port that its parent names, it sends the load and answers the totals.
+import { createSocket, type Socket } from 'node:dgram';
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { randomFor } from '../../src/cli/simulator/random';
+import { encodeMessage, encodeSet, encodeTemplateSet } from '../../src/ipfix/encoder';
+import { SECOND_MS } from '../../src/model/units';
+import {
+  END_TIME_FROM_END,
+  EXPORTERS,
+  FLOW_KEYS,
+  LOADS,
+  RECORDS,
+  RECORDS_PER_SECOND,
+  recordOf,
+  templateFields,
+} from './loads';
+import type { KeyRecord, LoadName, Totals } from './loads';
+
+export interface SendReport {
+  totals: Required<Totals>;
+  seconds: number;
+}
+
+const TEMPLATE_ID = 256;
+const EXPORT_TIME_AT = 4;
+const SEQUENCE_AT = 8;
+const FIRST_RECORD_AT = 20;
+/** After a stall the sender catches up in bursts no longer than this, which every collector's buffer holds. */
+const MAX_BURST = 100;
+
+const load = LOADS[process.argv[2] as LoadName];
+const records = Array.from({ length: FLOW_KEYS }, (_, key) => recordOf(load, key));
+const recordLength = records[0].bytes.length;
+const blankSet = encodeSet(TEMPLATE_ID, [new Uint8Array(recordLength * load.recordsPerDatagram)]);
+const blankDatagram = encodeMessage({ exportSeconds: 0 }, [blankSet]);
+const endTime = Buffer.alloc(8);
+
+/** One exporter's keys, over and over, in a new order each time round. */
+function* shuffledRecords(exporter: number): Generator<KeyRecord, never> {
+  const random = randomFor(exporter);
+  const own = records.filter((_, key) => key % EXPORTERS === exporter);
+  for (;;) {
+    for (let i = own.length - 1; i >= 0; i--) {
+      const j = Math.floor(random() * (i + 1));
+      [own[i], own[j]] = [own[j], own[i]];
+      yield own[i];
+    }
+  }
+}
+
+async function connect(exporter: number, port: number): Promise<Socket> {
+  const socket = createSocket('udp4');
+  await once(socket.bind(0, `127.0.1.${exporter + 1}`), 'listening');
+  socket.connect(port, '127.0.0.1');
+  await once(socket, 'connect');
+  // A collector that has died shows in its totals.
+  return socket.on('error', () => {});
+}
+
+function datagram(source: Generator<KeyRecord, never>, sequence: number, totals: Required<Totals>): Buffer {
+  const nowMs = Date.now();
+  endTime.writeBigUInt64BE(BigInt(nowMs));
+  const bytes = Buffer.from(blankDatagram);
+  bytes.writeUInt32BE(Math.floor(nowMs / SECOND_MS), EXPORT_TIME_AT);
+  bytes.writeUInt32BE(sequence, SEQUENCE_AT);
+  for (let at = FIRST_RECORD_AT; at < bytes.length; at += recordLength) {
+    const record = source.next().value;
+    bytes.set(record.bytes, at);
+    bytes.set(endTime, at + recordLength - END_TIME_FROM_END);
+    totals.records++;
+    totals.packets += record.packets;
+    totals.delaySum += record.delaySum;
+    totals.maxDelay = Math.max(totals.maxDelay, record.maxDelay);
+  }
+  return bytes;
+}
+
+async function sendLoad(port: number): Promise<SendReport> {
+  const sockets = await Promise.all(Array.from({ length: EXPORTERS }, (_, exporter) => connect(exporter, port)));
+  const sources = sockets.map((_, exporter) => shuffledRecords(exporter));
+  const templateSet = encodeTemplateSet({ id: TEMPLATE_ID, fields: templateFields(load) });
+  const exportSeconds = Math.floor(Date.now() / SECOND_MS);
+  for (const socket of sockets) socket.send(encodeMessage({ exportSeconds }, [templateSet]));
+
+  const totals = { records: 0, packets: 0, flowKeys: FLOW_KEYS, delaySum: 0, maxDelay: 0 };
+  const startMs = performance.now();
+  const elapsedSeconds = (): number => (performance.now() - startMs) / SECOND_MS;
+  let sent = 0;
+  while (totals.records < RECORDS) {
+    await sleep(1);
+    const due = Math.min(RECORDS, elapsedSeconds() * RECORDS_PER_SECOND);
+    for (let burst = 0; burst < MAX_BURST && totals.records < due; burst++, sent++) {
+      const sequence = Math.floor(sent / EXPORTERS) * load.recordsPerDatagram;
+      sockets[sent % EXPORTERS].send(datagram(sources[sent % EXPORTERS], sequence, totals));
+    }
+  }
+  const seconds = elapsedSeconds();
+  await sleep(100); // Closing a socket would drop what it still has queued.
+  for (const socket of sockets) socket.close();
+  return { totals, seconds };
+}
+
+process.on('message', (port: number) => void sendLoad(port).then((report) => process.send?.(report)));
+process.send?.('ready');
