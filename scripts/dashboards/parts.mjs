@@ -107,6 +107,10 @@ export function graph({ query, links = [], alertFrom, ...frame }) {
 export function table({ query, links = {}, redFrom = {}, ...frame }) {
   const full = { kind: 'table', metrics: TABLE_METRICS, ...query };
   const overrides = [
+    // The data source shows a name beside an index only where all nodes agree on it. A column of names is always there.
+    ...full.groupBy
+      .filter((name) => full.groupBy.includes(`${name}Name`))
+      .map((name) => override(name, { mappings: [] })),
     ...full.metrics
       .filter((metric) => DELAYS.includes(metric))
       .map((metric) => override(metric, { unit: MICROSECONDS })),
