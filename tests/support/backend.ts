@@ -37,7 +37,8 @@ const METHODS = Object.assign(
 );
 
 export function decodeArrowFrame(bytes: Uint8Array): JsonFrame {
-  const { schema, children } = tableFromIPC(bytes);
+  // A copy, since Arrow needs an alignment that a slice of a gRPC message lacks.
+  const { schema, children } = tableFromIPC(new Uint8Array(bytes));
   const json = (metadata, key) => (metadata?.has(key) ? JSON.parse(metadata.get(key)) : undefined);
   const fields = schema.fields.map(({ name, type, metadata }) => ({
     name,
