@@ -8,37 +8,46 @@
  */
 export const Part = {
   exporter: 0,
+  /** An IOAM node id as a list of two words, high first. It stands for the node in place of the exporter. */
+  ioamNode: 1,
+  /**
+   * Makes the key a hop's, not a node's: the IOAM id of the next node in a trace, like `ioamNode`. Its buckets hold
+   * that hop's own delay, which may be negative, and the other parts are those of the node that the hop leaves.
+   */
+  hopTo: 2,
+  /** Has the value 1 in a node's key whose hops are stored too, so that they need not be inferred. */
+  traced: 3,
 
-  ingressInterface: 1,
-  egressInterface: 2,
-  egressPhysicalInterface: 3,
+  ingressInterface: 4,
+  egressInterface: 5,
+  egressPhysicalInterface: 6,
 
-  observationDomain: 4,
-  nextHop: 5,
-  bgpNextHop: 6,
-  mplsTopLabelAddress: 7,
-  mplsTopLabel: 8,
-  activeSegment: 9,
-  segmentList: 10,
-  bgpCommunity: 11,
-  bgpExtendedCommunity: 12,
-  bgpLargeCommunity: 13,
-  dscp: 14,
-  vrf: 15,
+  observationDomain: 7,
+  nextHop: 8,
+  bgpNextHop: 9,
+  mplsTopLabelAddress: 10,
+  mplsTopLabel: 11,
+  activeSegment: 12,
+  segmentList: 13,
+  bgpCommunity: 14,
+  bgpExtendedCommunity: 15,
+  bgpLargeCommunity: 16,
+  dscp: 17,
+  vrf: 18,
 
-  sourceAddress: 16,
-  destinationAddress: 17,
-  sourcePort: 18,
-  destinationPort: 19,
-  protocol: 20,
-  innerSourceAddress: 21,
-  innerDestinationAddress: 22,
-  innerSourcePort: 23,
-  innerDestinationPort: 24,
-  innerProtocol: 25,
-  hopLimit: 26,
+  sourceAddress: 19,
+  destinationAddress: 20,
+  sourcePort: 21,
+  destinationPort: 22,
+  protocol: 23,
+  innerSourceAddress: 24,
+  innerDestinationAddress: 25,
+  innerSourcePort: 26,
+  innerDestinationPort: 27,
+  innerProtocol: 28,
+  hopLimit: 29,
   /** The dimensions added in the settings, each as [ tag | octet count | words... ]. */
-  extras: 27,
+  extras: 30,
 } as const;
 
 export const PART_COUNT = Object.keys(Part).length;
@@ -48,7 +57,15 @@ export const MASK_WORDS = 2;
 export const LEVEL_STARTS = [Part.exporter, Part.ingressInterface, Part.observationDomain, Part.sourceAddress];
 export const Level = { node: 0, interfaces: 1, path: 2, flow: 3 } as const;
 
-const LISTS = [Part.segmentList, Part.bgpCommunity, Part.bgpExtendedCommunity, Part.bgpLargeCommunity, Part.extras];
+const LISTS = [
+  Part.ioamNode,
+  Part.hopTo,
+  Part.segmentList,
+  Part.bgpCommunity,
+  Part.bgpExtendedCommunity,
+  Part.bgpLargeCommunity,
+  Part.extras,
+];
 const LIST_MASK = LISTS.reduce((mask, part) => mask | (1 << part), 0);
 
 /** Values of `KeyReader.lengths` that stand for no words at all. */

@@ -5,9 +5,14 @@ export type NameKind = 'interfaces' | 'vrfs';
 export const MAX_NAMES = 200_000;
 export const MAX_NAMES_PER_SENDER = 32_768;
 
+const IOAM_PREFIX = 'ioam ';
+/** How `Names` knows a node of an IOAM trace. */
+export const ioamRouter = (id: string): string => IOAM_PREFIX + id;
+
 /** Names of nodes, interfaces and VRFs. They are looked up when queried, so a late or changed one splits no series. */
 export class Names {
   private configured = new Map<string, NodeSettings>();
+  private nodeByAddress = new Map<string, string>();
   /** Keyed by `kind exporter index`. */
   private readonly learned = new Map<string, string>();
   private readonly learnedBySender = new Map<string, number>();
@@ -15,11 +20,28 @@ export class Names {
   private readonly twins = new Map<string, string>();
 
   configure(settings: Settings): void {
-    this.configured = new Map(settings.nodes.map((node) => [node.address, node]));
+    this.configured = new Map();
+    for (const node of settings.nodes) {
+      if (node.address) this.configured.set(node.address, node);
+      if (node.ioamId) this.configured.set(ioamRouter(node.ioamId), node);
+    }
+    this.nodeByAddress = new Map(
+      [...this.configured]
+        .reverse()
+        .flatMap(([router, { address, addresses }]) =>
+          [...(address ? [address] : []), ...addresses].map((known) => [known, this.node(router)] as const),
+        ),
+    );
   }
 
-  node(exporter: string): string {
-    return this.configured.get(exporter)?.name ?? exporter;
+  /** Takes an exporter's address, or what `ioamRouter` makes of an id. */
+  node(router: string): string {
+    return this.configured.get(router)?.name ?? router.replace(IOAM_PREFIX, '');
+  }
+
+  /** The label of the node that a next hop or a segment stands for. A node without a name goes by its address. */
+  nodeAt(address: string): string {
+    return this.nodeByAddress.get(address) ?? address;
   }
 
   lookUp(kind: NameKind, exporter: string, index: number): string | undefined {

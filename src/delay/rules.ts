@@ -29,7 +29,7 @@ export class DelayRules {
     this.nodesWithOwnNumbering = new Map(
       settings.nodes
         .filter((node) => node.numbering ?? node.forbidNumberings.length + node.delayElements.length > 0)
-        .map((node) => [node.address, node]),
+        .flatMap((node) => (node.address ? [[node.address, node]] : [])),
     );
   }
 }

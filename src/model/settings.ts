@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { canonicalAddress, parseHostPort, parsePrefix } from './address';
+import { parseHostPort } from './address';
 import { parseCommunity, parseExtendedCommunity, parseLargeCommunity } from './communities';
 import { DIMENSIONS, findDimension, unknownDimensionMessage, type Dimension } from './dimensions';
 import { PathDelayError, quote } from './errors';
 import { describeIssues, formatPath } from './schema-errors';
-import { unknownNameMessage } from './suggest';
-import { MIB, parseDuration, parseSize } from './units';
+import { address, choice, duration, elementId, enterprise, noRepeats, parsed, prefix, section } from './setting-types';
+import { MIB, parseSize } from './units';
 
 export const MIN_MEMORY_BYTES = 8 * MIB;
 export const MAX_MEMORY_BYTES = 16 * 1024 * MIB;
@@ -30,45 +30,8 @@ const NOT_OMITTABLE = [
 ];
 export const OMITTABLE_DIMENSIONS = DIMENSIONS.filter(({ name }) => !NOT_OMITTABLE.includes(name));
 
-/** Text that `parse` turns into its value; `expected` completes the sentence "… is not". */
-function parsed<T>(parse: (text: string) => T | undefined, expected: string): z.ZodType<T, string> {
-  return z.string(`expected ${expected}`).transform((text, context) => {
-    const value = parse(text);
-    if (value === undefined) context.addIssue(`${quote(text)} is not ${expected}`);
-    return value ?? z.NEVER;
-  });
-}
-
-function choice<T extends string>(what: string, choices: readonly T[]): z.ZodType<T, string> {
-  return z.string().transform((text, context) => {
-    const value = choices.find((name) => name === text.trim().toLowerCase());
-    if (!value) context.addIssue(unknownNameMessage(what, text, choices));
-    return value ?? z.NEVER;
-  });
-}
-
-/** An object that refuses unknown keys, naming the nearest. YAML gives a key with no value as null: that is unset. */
-function section<Shape extends z.ZodRawShape>(
-  shape: Shape,
-): z.ZodType<z.output<z.ZodObject<Shape>>, z.input<z.ZodObject<Shape>>> {
-  const strict = z.strictObject(shape, {
-    error: (issue) =>
-      issue.code === 'unrecognized_keys' ? unknownNameMessage('setting', issue.keys[0], Object.keys(shape)) : undefined,
-  });
-  const withoutNulls = (value: unknown): unknown =>
-    typeof value === 'object' && value !== null && !Array.isArray(value)
-      ? Object.fromEntries(Object.entries(value).filter(([, member]) => member !== null))
-      : value;
-  return z.preprocess(withoutNulls, strict) as never;
-}
-
-const address = parsed(canonicalAddress, 'an IP address');
-const prefix = parsed(parsePrefix, 'an address or a prefix like 192.0.2.0/24');
-const duration = parsed((text) => parseDuration(text) || undefined, 'a duration like 90s or 15m');
 const name = z.union([z.string().trim().min(1).max(MAX_NAME_LENGTH), z.number().transform(String)], 'expected a name');
 const namesByIndex = z.record(z.string().regex(/^(0|[1-9]\d{0,9})$/), name, 'expected names by number, like {1: eth0}');
-const elementId = z.int().min(0).max(0x7fff);
-const enterprise = z.int().min(0).max(0xffffffff).default(0);
 const path = z.string().min(1);
 
 const listenAddress = z
@@ -81,8 +44,19 @@ const listenAddress = z
   )
   .transform((value) => (value === 'off' ? null : value));
 
+/** Wide ids have 56 bits, more than a JSON number holds, so they may be given as text. */
+const ioamId = z
+  .union([z.int().min(0).transform(String), z.string()], 'expected a whole number')
+  .pipe(
+    parsed(
+      (text) => (/^\d{1,17}$/.test(text) && BigInt(text) < 2n ** 56n ? String(BigInt(text)) : undefined),
+      'an IOAM node id',
+    ),
+  );
+
 const nodeSchema = section({
-  address,
+  address: address.optional(),
+  ioamId: ioamId.optional(),
   name: name.optional(),
   addresses: z.array(address).max(1000).default([]),
   interfaces: namesByIndex.default({}),
@@ -101,7 +75,7 @@ const nodeSchema = section({
     )
     .max(64)
     .default([]),
-});
+}).refine((node) => node.address ?? node.ioamId, { path: ['address'], error: 'a node needs an address or an ioamId' });
 
 const community = parsed(
   (text) => parseCommunity(text) ?? parseLargeCommunity(text) ?? parseExtendedCommunity(text),
@@ -126,17 +100,6 @@ const omittedDimension = z.string().transform((text, context) => {
   return z.NEVER;
 });
 
-function noRepeats<T>(key: keyof T & string): (items: T[], context: z.RefinementCtx) => void {
-  return (items, context) => {
-    const seen = new Set<string>();
-    items.forEach((item, index) => {
-      const value = String(item[key]).toLowerCase();
-      if (seen.has(value)) context.addIssue({ code: 'custom', path: [index, key], message: 'is listed twice' });
-      seen.add(value);
-    });
-  };
-}
-
 const settingsSchema = section({
   mode: choice('mode', MODES).default('embedded'),
   listen: section({
@@ -149,7 +112,12 @@ const settingsSchema = section({
   memory: parsed(parseSize, 'a size like 512MiB')
     .refine((bytes) => bytes >= MIN_MEMORY_BYTES && bytes <= MAX_MEMORY_BYTES, 'must be from 8MiB to 16GiB')
     .prefault('512MiB'),
-  nodes: z.array(nodeSchema).max(MAX_NODES).superRefine(noRepeats('address')).default([]),
+  nodes: z
+    .array(nodeSchema)
+    .max(MAX_NODES)
+    .superRefine(noRepeats('address'))
+    .superRefine(noRepeats('ioamId'))
+    .default([]),
   prefixes: z
     .array(section({ prefix, communities: z.array(community).min(1).max(64) }))
     .max(MAX_PREFIXES)
