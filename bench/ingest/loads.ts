@@ -6,6 +6,7 @@ export const EXPORTERS = 16;
 export const FLOW_KEYS = 100_000;
 export const RECORDS = 2_000_000;
 export const RECORDS_PER_SECOND = 200_000;
+export const RECORDS_PER_DATAGRAM = 20;
 
 /** What a collector must have counted. One that knows no delay leaves those out. */
 export interface Totals {
@@ -18,7 +19,6 @@ export interface Totals {
 
 export interface Load {
   description: string;
-  recordsPerDatagram: number;
   /** The flow key's fields, and their values for the key with this number. The measurements follow them. */
   keyFields: Field[];
   keyValues(key: number): FieldValue[];
@@ -58,7 +58,6 @@ function communityLists(key: number): Uint8Array[] {
 export const LOADS = {
   plain: {
     description: '64-octet IPv4 records',
-    recordsPerDatagram: 20,
     keyFields: fields([8, 4], [12, 4], [7, 2], [11, 2], [4, 1], [5, 1], [10, 4], [14, 4], [15, 4]),
     keyValues: (key) => [
       0x0a000000 + key,
@@ -70,7 +69,6 @@ export const LOADS = {
   },
   lists: {
     description: '150-octet IPv6 records with three community lists',
-    recordsPerDatagram: 8,
     keyFields: [
       ...fields([27, 16], [28, 16], [7, 2], [11, 2], [4, 1], [5, 1], [10, 4], [14, 4], [62, 16]),
       ...[485, 488, 491].map((id) => field(id, VARIABLE_LENGTH)),

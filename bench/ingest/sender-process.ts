@@ -11,6 +11,7 @@ import {
   FLOW_KEYS,
   LOADS,
   RECORDS,
+  RECORDS_PER_DATAGRAM,
   RECORDS_PER_SECOND,
   recordOf,
   templateFields,
@@ -32,7 +33,7 @@ const MAX_BURST = 100;
 const load = LOADS[process.argv[2] as LoadName];
 const records = Array.from({ length: FLOW_KEYS }, (_, key) => recordOf(load, key));
 const recordLength = records[0].bytes.length;
-const blankSet = encodeSet(TEMPLATE_ID, [new Uint8Array(recordLength * load.recordsPerDatagram)]);
+const blankSet = encodeSet(TEMPLATE_ID, [new Uint8Array(recordLength * RECORDS_PER_DATAGRAM)]);
 const blankDatagram = encodeMessage({ exportSeconds: 0 }, [blankSet]);
 const endTime = Buffer.alloc(8);
 
@@ -91,7 +92,7 @@ async function sendLoad(port: number): Promise<SendReport> {
     await sleep(1);
     const due = Math.min(RECORDS, elapsedSeconds() * RECORDS_PER_SECOND);
     for (let burst = 0; burst < MAX_BURST && totals.records < due; burst++, sent++) {
-      const sequence = Math.floor(sent / EXPORTERS) * load.recordsPerDatagram;
+      const sequence = Math.floor(sent / EXPORTERS) * RECORDS_PER_DATAGRAM;
       sockets[sent % EXPORTERS].send(datagram(sources[sent % EXPORTERS], sequence, totals));
     }
   }
