@@ -13,7 +13,8 @@ export class Silence {
   private expectedSinceMs = new Map<string, number>();
 
   expect(nodes: readonly NodeSettings[], nowMs: number): void {
-    this.expectedSinceMs = new Map(nodes.map(({ address }) => [address, this.expectedSinceMs.get(address) ?? nowMs]));
+    const addresses = nodes.flatMap(({ address }) => address ?? []);
+    this.expectedSinceMs = new Map(addresses.map((address) => [address, this.expectedSinceMs.get(address) ?? nowMs]));
   }
 
   /**

@@ -16,11 +16,13 @@ export interface CliOptions {
   input?: string | Uint8Array;
   env?: Record<string, string>;
   cwd?: string;
+  /** An executable to run it with, in place of this Node. */
+  runtime?: string;
 }
 
 /** Starts the command. `output` grows while it runs, and `finished` has all of it. */
-export function spawnCli(args: string[], { input, env, cwd }: CliOptions = {}) {
-  const child = spawn(process.execPath, [cliPath(), ...args], {
+export function spawnCli(args: string[], { input, env, cwd, runtime = process.execPath }: CliOptions = {}) {
+  const child = spawn(runtime, [cliPath(), ...args], {
     cwd,
     env: { ...process.env, PATHDELAY_TOKEN: undefined, ...env },
   });
