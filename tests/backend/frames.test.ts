@@ -103,6 +103,11 @@ test('the live frame aligns all series on one time field', () => {
   ]);
 });
 
+test('a live frame is refused when aligning its series would make it huge', () => {
+  const series = Array.from({ length: 1000 }, (_, time) => ({ ...R2, times: [time], values: { max: [1] } }));
+  expect(() => wideSeriesFrame({ ...SERIES, series })).toThrow('Lower its limit');
+});
+
 test('Arrow is the file format, with exact nanoseconds that are never null', () => {
   const series = [{ ...R1, times: [1_797_811_200_001], values: { max: [1] } }];
   const bytes = encodeArrow(resultFrames({ ...SERIES, series }, { forAlert: false })[0], 'A');

@@ -129,6 +129,8 @@ describe('live', () => {
     const running = backend.runStream('series/a1', LIVE, (frame) => seen.push(columnsOf(frame).max), viewer.signal);
     await eventually(() => seen.length > 0);
     expect(await backend.collectMetrics()).toMatch(/^pathdelay_plugin_live_streams 1$/m);
+    expect((await backend.subscribeStream('series/a1', LIVE)).status).toBe('OK');
+    expect((await backend.subscribeStream('series/a1', { ...LIVE, query: {} })).status).toBe('PERMISSION_DENIED');
     await feed(backend, [{ endMs: START, max: 25 }]);
     await eventually(() => seen.at(-1)[0] === 25);
     expect([seen[0], seen.at(-1)]).toEqual([

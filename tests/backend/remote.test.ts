@@ -1,11 +1,14 @@
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { createTlsSetup } from '../support/certificates';
 import { startCollector } from '../support/cli';
 import { eventually } from '../support/plugin-client';
 import { useScratch } from './scratch';
 import { feed, isUdpPortFree, overallMax, sendUdp } from './traffic';
 
-const { start, defer } = useScratch();
+const { start, folder, defer } = useScratch();
 const jsonData = { mode: 'remote' };
 const TOKEN = 'a-token-that-is-long-enough';
 
@@ -39,6 +42,25 @@ test('it asks a collector with its token, and tells three failures apart', async
     // Never a 401, which Grafana's frontend would take for the end of the user's session.
     expect([status, body.error.code]).toEqual([502, code]);
     expect(await client.checkHealth()).toEqual({ status: 'ERROR', message: body.error.message });
+  }
+});
+
+test('over HTTPS it trusts the given authority and no other', async () => {
+  const { authority, server } = createTlsSetup();
+  const home = folder();
+  const files = { httpsCert: join(home, 'cert.pem'), httpsKey: join(home, 'key.pem') };
+  writeFileSync(files.httpsCert, server.cert);
+  writeFileSync(files.httpsKey, server.key);
+  writeFileSync(join(home, 'config.json'), JSON.stringify({ files }));
+  const collector = await startCollector(['--config', join(home, 'config.json')]);
+  defer(collector.stop);
+
+  const backend = await start({ jsonData, url: collector.url, secureJsonData: { httpsCa: authority.cert } });
+  expect(collector.url).toMatch(/^https:/);
+  expect((await backend.checkHealth()).status).toBe('OK');
+  for (const secureJsonData of [{}, { httpsCa: createTlsSetup().authority.cert }]) {
+    const health = await backend.with({ uid: 'doubting', secureJsonData }).checkHealth();
+    expect(health).toEqual({ status: 'ERROR', message: expect.stringContaining('authority') });
   }
 });
 

@@ -1,6 +1,10 @@
+import { PathDelayError } from '../../model/errors';
 import type { SeriesResult } from '../../model/result';
 import { metricsOf, typedFrames, type Field, type Frame } from './frame';
 import { metricField } from './metric-field';
+
+/** A wide frame is built in one go, every few seconds, on the thread that also reads the sockets. */
+const MAX_WIDE_VALUES = 500_000;
 
 function timeField(values: number[], stepMs: number): Field {
   return { name: 'time', type: 'time', values, config: { interval: stepMs } };
@@ -24,6 +28,11 @@ export function seriesFrames({ series, stepMs, notices }: SeriesResult, legend?:
 /** All series over one time field, for Grafana Live, where a packet holds a single frame. */
 export function wideSeriesFrame({ series, stepMs, notices }: SeriesResult, legend?: string): Frame {
   const times = [...new Set(series.flatMap((group) => group.times))].sort((a, b) => a - b);
+  const fieldCount = series.reduce((count, group) => count + metricsOf(group.values).length, 0);
+  if (fieldCount * times.length > MAX_WIDE_VALUES) {
+    const message = `A live query shows at most ${MAX_WIDE_VALUES} values. Lower its limit, or shorten the range.`;
+    throw new PathDelayError('query_too_large', message);
+  }
   const fields = series.flatMap((group) => {
     const indexOf = new Map(group.times.map((time, index) => [time, index]));
     return metricsOf(group.values).map((metric, _, metrics): Field => {

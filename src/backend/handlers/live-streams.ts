@@ -9,11 +9,14 @@ import type { StreamPacket, StreamRequest, StreamVerdict } from '../protocol/mes
 import type { Backend } from './context';
 import { asFailure } from './failure';
 
-export const MAX_STREAMS_PER_ORGANISATION = 200;
+const MAX_STREAMS_PER_ORGANISATION = 200;
 const PATH = /^series\/[\w=.-]+$/;
 const PERIOD_MS = 2 * SECOND_MS;
 /** A slow query rests this many times as long as it ran, so that it cannot keep the collector busy. */
 const REST_FACTOR = 4;
+
+const channelOf = ({ pluginContext, path }: StreamRequest): string =>
+  `${pluginContext?.orgId}/${pluginContext?.dataSourceInstanceSettings?.uid}/${path}`;
 
 /**
  * Series queries over Grafana Live. Late records change past buckets, so each packet is the whole window. Grafana
@@ -31,6 +34,10 @@ export class LiveStreams {
   /** A viewer who joins gets a first frame at once. */
   async subscribe(request: StreamRequest, signal: AbortSignal): Promise<StreamVerdict> {
     if (!PATH.test(request.path)) return { status: 'NOT_FOUND' };
+    // All viewers of a channel get what the first one asked for, which must not pass for the answer to another query.
+    const channel = channelOf(request);
+    const other = [...this.running].find((stream) => channelOf(stream) === channel);
+    if (other && Buffer.compare(other.data, request.data) !== 0) return { status: 'PERMISSION_DENIED' };
     return { status: 'OK', data: await this.packet(request, signal) };
   }
 

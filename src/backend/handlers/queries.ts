@@ -9,7 +9,7 @@ import type { DataQuery, FrameFormat, Outcome, QueryChunk, QueryRequest, QueryRe
 import type { Backend } from './context';
 import { asFailure } from './failure';
 
-export const MAX_QUERIES_PER_REQUEST = 200;
+const MAX_QUERIES_PER_REQUEST = 200;
 const FRAMES_BETWEEN_YIELDS = 32;
 
 type Answer = Outcome & { frames: Uint8Array[] };

@@ -1,5 +1,5 @@
 import type { Hono } from 'hono';
-import { createApi } from '../../collector/api';
+import { API_PREFIX, createApi, errorResponse } from '../../collector/api';
 import { ERROR_STATUS, PathDelayError } from '../../model/errors';
 import type { DelayService } from '../../model/service';
 import type { Instance } from '../instances/instance';
@@ -20,7 +20,7 @@ async function askApi(
   const api = apis.get(service) ?? createApi(service);
   apis.set(service, api);
   const search = /\?.*/s.exec(request.url)?.[0] ?? '';
-  const url = `http://localhost/api/v1/${path.split('/').map(encodeURIComponent).join('/')}${search}`;
+  const url = `http://localhost${API_PREFIX}/${path.split('/').map(encodeURIComponent).join('/')}${search}`;
   const { method } = request;
   const body = method === 'POST' ? Buffer.from(request.body) : undefined;
   return api.fetch(new Request(url, { method, body, signal, headers: { 'content-type': 'application/json' } }));
@@ -52,8 +52,7 @@ async function respond(backend: Backend, request: ResourceRequest, signal: Abort
     const path = request.path.replace(/^\//, '');
     return await (path === 'takeover' ? takeover(backend, instance, request) : askApi(service, request, path, signal));
   } catch (error) {
-    const { code, message } = asFailure(error, backend.log);
-    return Response.json({ error: { code, message } }, { status: ERROR_STATUS[code] });
+    return errorResponse(asFailure(error, backend.log));
   }
 }
 

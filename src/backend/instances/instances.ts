@@ -5,8 +5,8 @@ import { Instance } from './instance';
 import type { SavedInstances } from './saved-instances';
 import { sourceSettingsOf } from './source-settings';
 
-export const MAX_INSTANCES = 1000;
-export const MAX_INSTANCES_PER_ORGANISATION = 100;
+const MAX_INSTANCES = 1000;
+const MAX_INSTANCES_PER_ORGANISATION = 100;
 
 const keyOf = (orgId: number, uid: string): string => `${orgId}/${uid}`;
 
