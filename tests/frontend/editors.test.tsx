@@ -152,6 +152,10 @@ describe('config editor', () => {
     await click('Interfaces and more');
     await fill(field('Interface names'), '312 = to R2 = west\r\n7: eth0\n');
     expect(page().jsonData.nodes).toEqual([{ address: '192.0.2.2', interfaces: { 312: 'to R2 = west', 7: 'eth0' } }]);
+    await click('Add delay element');
+    await fill(field('Element id'), 'x');
+    await screen.findByText('nodes[0].delayElements[0].id: expected a whole number');
+    expect(screen.getByText('nodes[0].delayElements[0].statistic: required')).toBeDefined();
   });
 
   test('secrets go to secureJsonData, and one that is reset is sent empty', async () => {

@@ -24,10 +24,17 @@ export function withValueAt(tree: unknown, [key, ...rest]: Path, value: unknown)
   return Object.keys(changed).length > 0 ? changed : undefined;
 }
 
+/** A field holds text, so the schema's remarks on JSON types mean only these two things. */
+function inPlainWords(message: string): string {
+  if (message.endsWith('received undefined')) return 'required';
+  return message.endsWith('number, received string') ? 'expected a whole number' : message;
+}
+
 /** Grafana keeps keys of its own in `jsonData`, so only ours are checked. */
 export function problemsOf(jsonData: JsonData): SettingsProblem[] {
   const ours = Object.fromEntries(Object.entries(jsonData).filter(([key]) => Object.hasOwn(DEFAULTS, key)));
-  return [...checkSettings(ours), ...(jsonData.files ? [{ path: 'files', message: FILES_REFUSED }] : [])];
+  const problems = checkSettings(ours).map(({ path, message }) => ({ path, message: inPlainWords(message) }));
+  return [...problems, ...(jsonData.files ? [{ path: 'files', message: FILES_REFUSED }] : [])];
 }
 
 /** The first problem of a setting, or of anything inside it. */

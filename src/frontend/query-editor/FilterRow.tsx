@@ -4,7 +4,7 @@ import { Button, Combobox, FieldValidationMessage, useStyles2 } from '@grafana/u
 import React, { useId, useState } from 'react';
 import { FILTER_OPS, type FilterInput } from '../../model/query';
 import type { Choice } from '../queries/choices';
-import { OPERATORS, withOperator } from '../queries/filters';
+import { operatorOf, OPERATORS, withOperator } from '../queries/filters';
 import { FilterValues } from './FilterValues';
 
 interface Props {
@@ -34,7 +34,8 @@ export function FilterRow({ name, dimensions, filter, suggest, onChange, onRemov
           <Combobox
             id={`${id}dimension`}
             options={dimensions}
-            placeholder="Choose a dimension"
+            // Escape empties the text of a closed Combobox, though its value still holds.
+            placeholder={dimensions.find(({ value }) => value === filter.dimension)?.label ?? 'Choose a dimension'}
             autoFocus={filter.dimension === ''}
             value={filter.dimension || null}
             onChange={({ value }) =>
@@ -47,6 +48,7 @@ export function FilterRow({ name, dimensions, filter, suggest, onChange, onRemov
           <Combobox
             id={`${id}operator`}
             options={OPERATOR_CHOICES}
+            placeholder={operatorOf(filter).title}
             value={filter.op ?? 'in'}
             onChange={({ value }) => onChange(withOperator(filter, value))}
           />
