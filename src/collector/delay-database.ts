@@ -9,8 +9,12 @@ import type { DimensionsResult, QueryResult, TableResult, ValuesResult } from '.
 import type { Settings } from '../model/settings';
 import { MINUTE_MS } from '../model/units';
 import { readerFor } from '../query/dimension-readers';
-import { RingQuery, type TimeRange } from '../query/ring-query';
+import { rangeWithContext } from '../query/paths/changes';
+import { ringChanges, ringHops } from '../query/paths/ring-paths';
+import { RingQuery } from '../query/ring-query';
+import { RingView } from '../query/ring-view';
 import { suggestValues } from '../query/suggestions';
+import { rangeOf, type TimeRange } from '../query/time-range';
 import { Store } from '../store/store';
 import { FILE_TIERS, LIVE_TIERS } from '../store/tiers';
 import { WorkQueue } from '../store/work-queue';
@@ -73,12 +77,19 @@ export class DelayDatabase {
 
   async query(input: QueryInput, signal?: AbortSignal): Promise<QueryResult> {
     const query = parseQuery(input, this.knownDimensions);
-    const range = this.rangeOf(query, this.fromFiles ? Infinity : DEFAULT_RANGE_MS);
+    const range = rangeOf(query, this.now(), this.fromFiles ? Infinity : DEFAULT_RANGE_MS);
     switch (query.kind) {
       case 'table':
         return this.table(query, range, signal);
       case 'series':
-        return this.queue.run(() => this.ringQuery(query, range).series(this.cadenceMs()), signal);
+        return this.queue.run(() => new RingQuery(this.view(range), query).series(), signal);
+      case 'hops':
+        return this.queue.run(() => ringHops(this.view(range), query), signal);
+      case 'changes':
+        return this.queue.run(
+          () => ringChanges(this.view(rangeWithContext(range, this.cadenceMs())), query, range),
+          signal,
+        );
       case 'health':
         throw new PathDelayError('invalid_query', 'Only a running collector has a health. Ask one with --url.');
     }
@@ -98,7 +109,7 @@ export class DelayDatabase {
 
   values(input: ValuesInput, signal?: AbortSignal): Promise<ValuesResult> {
     return suggestValues(input, this.knownDimensions, (query) =>
-      this.table(query, this.rangeOf(query, Infinity), signal),
+      this.table(query, rangeOf(query, this.now(), Infinity), signal),
     );
   }
 
@@ -111,17 +122,11 @@ export class DelayDatabase {
   }
 
   private table(query: Query, range: TimeRange, signal: AbortSignal | undefined): Promise<TableResult> {
-    return this.queue.run(() => this.ringQuery(query, range).table(), signal);
+    return this.queue.run(() => new RingQuery(this.view(range), query).table(), signal);
   }
 
-  private ringQuery(query: Query, range: TimeRange): RingQuery {
-    return new RingQuery(this.store.rings, this.context.names, query, range);
-  }
-
-  /** Without a `to` the range stays open, so that it takes in an exporter whose clock is a little ahead. */
-  private rangeOf({ from, to }: Query, defaultLengthMs: number): TimeRange {
-    const fromMs = from ?? (to ?? this.now()) - defaultLengthMs;
-    return { fromMs, toMs: to === undefined ? Infinity : Math.max(to, fromMs + 1) };
+  private view(range: TimeRange): RingView {
+    return new RingView(this.store.rings, this.context.names, range, this.cadenceMs());
   }
 
   /** The median exporter's, so that a single slow one does not coarsen every graph. */

@@ -5,6 +5,8 @@ import { nearest } from './suggest';
 export const NONE = '(none)';
 /** The label of a value that was given up to save memory. */
 export const OTHER = '(other)';
+/** Where a path starts when its first node already reports a delay. */
+export const ENTRY = '(entry)';
 export const SEGMENT_SEPARATOR = ' > ';
 
 export type ValueType =
@@ -65,6 +67,28 @@ export const DIMENSIONS: readonly Dimension[] = ROWS.map(([name, type, title, de
   description,
   aliases: aliases?.split(' ') ?? [],
 }));
+
+/** What filters of a `hops` query may name besides. They choose among the hops, after the paths are worked out. */
+export const HOP_ENDS: readonly Dimension[] = [
+  { name: 'from', title: 'From node', description: 'The node that a hop leaves', type: 'name', aliases: [] },
+  { name: 'to', title: 'To node', description: 'The node that a hop reaches', type: 'name', aliases: [] },
+];
+
+/** Dimensions that describe a node and its forwarding, rather than the traffic, and so differ along a path. */
+export const LOCAL_DIMENSIONS: readonly string[] = [
+  'node',
+  'exporter',
+  'observationDomain',
+  'ingressInterface',
+  'egressInterface',
+  'egressPhysicalInterface',
+  'ingressInterfaceName',
+  'egressInterfaceName',
+  'nextHop',
+  'mplsTopLabelAddress',
+  'mplsTopLabel',
+  'activeSegment',
+] satisfies DimensionName[];
 
 /** A record belongs to every member of such a dimension. */
 export function isList({ type }: Dimension): boolean {

@@ -16,6 +16,14 @@ export const DELAY_METRICS = {
   clockFaults: { title: 'Clock faults', unit: 'short', description: 'Records with a negative or impossible delay' },
 } as const satisfies Record<string, MetricInfo>;
 
+/** What follows for a hop's extremes from those of its two nodes. The extremes themselves need per-packet data. */
+export const HOP_BOUNDS = {
+  minAtLeast: { title: 'Min at least', unit: 'µs', description: 'No packet crossed the hop faster than this' },
+  minAtMost: { title: 'Min at most', unit: 'µs', description: 'Some packet crossed the hop at least this fast' },
+  maxAtLeast: { title: 'Max at least', unit: 'µs', description: 'Some packet took at least this long on the hop' },
+  maxAtMost: { title: 'Max at most', unit: 'µs', description: 'No packet took longer than this on the hop' },
+} as const satisfies Record<string, MetricInfo>;
+
 /** Figures of the collector itself, per exporter, as of now. "Recent" is the last five minutes. */
 export const HEALTH_METRICS = {
   silentSeconds: { title: 'Silent for', unit: 's', description: 'Time since the last record with a delay' },
@@ -30,6 +38,7 @@ export const HEALTH_METRICS = {
 
 export type DelayMetric = keyof typeof DELAY_METRICS;
 export type HealthMetric = keyof typeof HEALTH_METRICS;
-export type Metric = DelayMetric | HealthMetric;
+export type HopMetric = Exclude<DelayMetric, 'clockFaults'> | keyof typeof HOP_BOUNDS;
+export type Metric = DelayMetric | HopMetric | HealthMetric;
 
-export const METRICS: Record<Metric, MetricInfo> = { ...DELAY_METRICS, ...HEALTH_METRICS };
+export const METRICS: Record<Metric, MetricInfo> = { ...DELAY_METRICS, ...HOP_BOUNDS, ...HEALTH_METRICS };

@@ -1,8 +1,8 @@
 import { distance } from 'fastest-levenshtein';
-import { z } from 'zod';
-import { DIMENSIONS, requireDimension, type Dimension } from './dimensions';
+import * as z from 'zod';
+import { DIMENSIONS, HOP_ENDS, requireDimension, type Dimension } from './dimensions';
 import { PathDelayError, quote } from './errors';
-import { DELAY_METRICS, HEALTH_METRICS, type Metric } from './metrics';
+import { DELAY_METRICS, HEALTH_METRICS, HOP_BOUNDS, type Metric } from './metrics';
 import type { Notice } from './result';
 import { describeIssues } from './schema-errors';
 import { unknownNameMessage } from './suggest';
@@ -21,27 +21,41 @@ const MAX_TIME_MS = 9e12;
 export const FILTER_OPS = ['in', 'notIn', 'matches', 'notMatches', 'lt', 'lte', 'gt', 'gte'] as const;
 export type FilterOp = (typeof FILTER_OPS)[number];
 
-export type QueryKind = 'series' | 'table' | 'health';
+export type QueryKind = 'series' | 'table' | 'hops' | 'changes' | 'health';
+/** How hops or changes are shown. Only `series` changes the answer; the others choose among Grafana's frames. */
+export type View = 'table' | 'series' | 'graph' | 'events' | 'count';
 
 export interface KindInfo {
+  /** Empty where the kind takes neither `metrics` nor `groupBy`. */
   metrics: readonly Metric[];
   defaultMetrics: readonly Metric[];
   defaultGroupBy: readonly string[];
+  /** The first is the default. Empty where the kind takes neither `view` nor `flowBy`. */
+  views: readonly View[];
 }
 
 const delayKind: KindInfo = {
   metrics: Object.keys(DELAY_METRICS) as Metric[],
   defaultMetrics: ['max'],
   defaultGroupBy: ['node'],
+  views: [],
 };
 
 export const KINDS: Record<QueryKind, KindInfo> = {
   series: delayKind,
   table: delayKind,
+  hops: {
+    metrics: [...delayKind.metrics.filter((name) => name !== 'clockFaults'), ...(Object.keys(HOP_BOUNDS) as Metric[])],
+    defaultMetrics: ['mean'],
+    defaultGroupBy: [],
+    views: ['table', 'series', 'graph'],
+  },
+  changes: { metrics: [], defaultMetrics: [], defaultGroupBy: [], views: ['table', 'events', 'count'] },
   health: {
     metrics: Object.keys(HEALTH_METRICS) as Metric[],
     defaultMetrics: ['silentSeconds'],
     defaultGroupBy: ['node', 'exporter'],
+    views: [],
   },
 };
 
@@ -57,6 +71,8 @@ export interface QueryInput {
   kind?: QueryKind;
   metrics?: string[];
   groupBy?: string[];
+  flowBy?: string[];
+  view?: View;
   filters?: FilterInput[];
   from?: number;
   to?: number;
@@ -86,7 +102,12 @@ export interface Query extends Pick<QueryInput, 'from' | 'to' | 'stepMs' | 'inte
   kind: QueryKind;
   metrics: Metric[];
   groupBy: Dimension[];
+  /** Null for the default, which depends on what each record has. */
+  flowBy: Dimension[] | null;
+  view: View | null;
   filters: Filter[];
+  /** The filters on `from` and `to`. */
+  hopFilters: Filter[];
   limit: number;
   strict: boolean;
   /** Remarks on the query itself, to pass on with the answer. */
@@ -111,6 +132,8 @@ const querySchema = z.object(
     kind: optional(z.string()),
     metrics: optional(names),
     groupBy: optional(names),
+    flowBy: optional(names),
+    view: optional(z.string()),
     filters: optional(z.array(filterSchema).max(MAX_FILTERS)),
     from: optional(time),
     to: optional(time),
@@ -126,7 +149,7 @@ const querySchema = z.object(
 const QUERY_KEYS = Object.keys(querySchema.shape);
 /** What Grafana and the query editor keep beside the query. */
 const PASSENGER_KEYS = new Set(
-  'refId datasource datasourceId queryCachingTTL queryType hide key legend live flowBy'.split(' '),
+  'refId datasource datasourceId queryCachingTTL queryType hide key legend live'.split(' '),
 );
 
 function oneOf<T extends string>(what: string, typed: string, choices: readonly T[]): T {
@@ -158,21 +181,28 @@ export function parseQuery(input: unknown, known: readonly Dimension[] = DIMENSI
   if (from !== undefined && to !== undefined && from > to) {
     throw new PathDelayError('invalid_query', '"from" is later than "to". Swap them.');
   }
-  if (given.metrics?.length === 0) {
-    throw new PathDelayError('invalid_query', 'The list of metrics is empty. Name at least one, such as "max".');
-  }
 
   const kind = oneOf('kind', given.kind ?? 'series', Object.keys(KINDS) as QueryKind[]);
-  const { metrics, defaultMetrics, defaultGroupBy } = KINDS[kind];
+  const { metrics, defaultMetrics, defaultGroupBy, views } = KINDS[kind];
+  const isGrouped = metrics.length > 0;
+  if (isGrouped && given.metrics?.length === 0) {
+    throw new PathDelayError('invalid_query', 'The list of metrics is empty. Name at least one, such as "max".');
+  }
+  const dimensions = (typed: readonly string[]): Dimension[] =>
+    unique(typed.map((name) => requireDimension(name, known)));
+  const filters = (given.filters ?? []).map(({ dimension, op = 'in', values }) => ({
+    dimension: requireDimension(dimension, kind === 'hops' ? [...known, ...HOP_ENDS] : known),
+    op: oneOf('filter operator', op, FILTER_OPS),
+    values,
+  }));
   return {
     kind,
-    metrics: unique((given.metrics ?? defaultMetrics).map((name) => oneOf('metric', name, metrics))),
-    groupBy: unique((given.groupBy ?? defaultGroupBy).map((name) => requireDimension(name, known))),
-    filters: (given.filters ?? []).map(({ dimension, op = 'in', values }) => ({
-      dimension: requireDimension(dimension, known),
-      op: oneOf('filter operator', op, FILTER_OPS),
-      values,
-    })),
+    metrics: isGrouped ? unique((given.metrics ?? defaultMetrics).map((name) => oneOf('metric', name, metrics))) : [],
+    groupBy: isGrouped ? dimensions(given.groupBy ?? defaultGroupBy) : [],
+    flowBy: views.length > 0 && given.flowBy ? dimensions(given.flowBy) : null,
+    view: views.length > 0 ? oneOf('view', given.view ?? views[0], views) : null,
+    filters: filters.filter(({ dimension }) => !HOP_ENDS.includes(dimension)),
+    hopFilters: filters.filter(({ dimension }) => HOP_ENDS.includes(dimension)),
     limit: given.limit ?? (strict ? MAX_LIMIT : DEFAULT_LIMIT),
     from,
     to,

@@ -34,7 +34,65 @@ export interface SeriesResult {
   notices: Notice[];
 }
 
-export type QueryResult = TableResult | SeriesResult;
+/** What put a hop's two nodes in order, best first. */
+export const ORDER_EVIDENCE = ['trace', 'nextHop', 'segment', 'hopLimit', 'delay'] as const;
+export type OrderEvidence = (typeof ORDER_EVIDENCE)[number];
+
+export interface Hop {
+  from: string;
+  to: string;
+  /** The weakest evidence that any of the hop's flows had. */
+  order: OrderEvidence;
+  /** The two nodes did not measure the same packets over the same time. */
+  estimate: boolean;
+}
+
+export type HopRow = Hop & TableRow;
+
+export interface HopsResult {
+  rows: HopRow[];
+  notices: Notice[];
+}
+
+export interface HopSeriesResult extends SeriesResult {
+  series: (Hop & Series)[];
+}
+
+export interface Move {
+  node: string;
+  dimension: string;
+  before: string;
+  after: string;
+}
+
+export interface ChangeRow extends Move {
+  time: number;
+  labels: Labels;
+  meanBefore: number | null;
+  meanAfter: number | null;
+}
+
+/** The changes that one cause made, to however many flows. */
+export interface ChangeEvent {
+  time: number;
+  timeEnd: number;
+  flows: number;
+  /** The few that moved most flows. */
+  moves: (Move & { flows: number })[];
+  /** Averages over the flows. */
+  meanBefore: number | null;
+  meanAfter: number | null;
+}
+
+export interface ChangesResult {
+  rows: ChangeRow[];
+  events: ChangeEvent[];
+  /** Counted before the limit cuts the lists. */
+  count: { changes: number; flows: number; events: number };
+  notices: Notice[];
+}
+
+export type QueryResult = TableResult | SeriesResult | HopsResult | HopSeriesResult | ChangesResult;
 
 export interface DimensionsResult {
   /** `present`: some stored record has a value for it. */

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { canonicalAddress, parsePrefix } from './address';
 import { quote } from './errors';
 import { unknownNameMessage } from './suggest';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { parseHostPort } from './address';
 import { parseCommunity, parseExtendedCommunity, parseLargeCommunity } from './communities';
 import { DIMENSIONS, findDimension, unknownDimensionMessage, type Dimension } from './dimensions';

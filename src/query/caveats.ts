@@ -11,12 +11,29 @@ export interface Findings {
   foldedGroups: Iterable<string>;
   /** Dimensions whose filter met `(other)`. */
   undecidedFilters: Iterable<string>;
-  spansExporters: boolean;
+  /** Dimensions in which flows were `(other)`, and so were left out of hops or changes. */
+  foldedFlows?: Iterable<string>;
+  spansRouters: boolean;
   /** Where the range reaches into history that was given up: when that ends. */
   shortenedUntilMs: number | null;
 }
 
 const FOLDED_MEND = 'Shorten the range, raise the "memory" setting, or check "dimensions.omit".';
+
+export function tooLarge(
+  cause: string,
+  mend = 'Group by fewer dimensions, add a filter or shorten the range.',
+): PathDelayError {
+  return new PathDelayError('query_too_large', `${cause} ${mend}`);
+}
+
+/** Points times metrics, over all series of one answer. */
+export const MAX_SERIES_VALUES = 1_000_000;
+
+export function tooManyValues(limit = MAX_SERIES_VALUES): PathDelayError {
+  const mend = 'Use a longer step, a lower limit, fewer metrics or a shorter range.';
+  return tooLarge(`The answer would hold more than ${limit} values.`, mend);
+}
 
 function mixedIndexes({ groupBy }: Query): string[] {
   const grouped = groupBy.map(({ name }) => name);
@@ -47,6 +64,13 @@ export function caveatsOf(query: Query, findings: Findings): Notice[] {
   if (undecided) {
     warn(`The filter on ${undecided} cannot judge records whose detail was folded into ${OTHER}. ${FOLDED_MEND}`, true);
   }
+  const leftOut = [...(findings.foldedFlows ?? [])].join(', ');
+  if (leftOut) {
+    warn(
+      `Flows whose ${leftOut} was folded into ${OTHER} are left out. Choose a "flowBy" without it. Or: ${FOLDED_MEND}`,
+      true,
+    );
+  }
   const folded = [...findings.foldedGroups].join(', ');
   if (folded) warn(`To save memory, some values of ${folded} were folded into ${OTHER}. ${FOLDED_MEND}`);
   if (shortenedUntilMs !== null) {
@@ -54,7 +78,7 @@ export function caveatsOf(query: Query, findings: Findings): Notice[] {
       `To save memory, some history before ${new Date(shortenedUntilMs).toISOString()} was dropped. Raise the "memory" setting.`,
     );
   }
-  const mixed = findings.spansExporters ? mixedIndexes(query).join(', ') : '';
+  const mixed = findings.spansRouters ? mixedIndexes(query).join(', ') : '';
   if (mixed)
     warn(`Each node has its own values of ${mixed}, so these groups mix unrelated ones. Group by node as well.`);
   return notices;

@@ -1,6 +1,6 @@
 import type { ExtraDimension } from '../delay/extra-dimensions';
 import { ABSENT, FOLDED, Level, LEVEL_STARTS, Part, type KeyReader } from '../delay/flow-key';
-import type { NameKind, Names } from '../delay/names';
+import { ioamRouter, type NameKind, type Names } from '../delay/names';
 import { WordTable } from '../delay/word-table';
 import { NONE, OTHER, type Dimension } from '../model/dimensions';
 import { EXTRA_SPELLINGS, labelOf, SPELLINGS, type Spelling, type Value } from './value-text';
@@ -43,11 +43,19 @@ export function readPart(key: KeyReader, part: number, into: Value): Value {
 
 export const noValue = (): Value => ({ words: new Int32Array(0), start: 0, length: ABSENT });
 
-export function exporterOf(key: KeyReader): string {
-  return labelOf(readPart(key, Part.exporter, noValue()), SPELLINGS.address);
+/** The router that a key belongs to: its IOAM node, of two words, else its exporter, of one or four. */
+export function readRouter(key: KeyReader, into: Value): Value {
+  return readPart(key, key.lengthOf(Part.ioamNode) > 0 ? Part.ioamNode : Part.exporter, into);
 }
 
-function readFinalDestination(key: KeyReader, into: Value): void {
+/** A router as `Names` knows it. */
+export function routerName(router: Value): string {
+  if (router.length !== 2) return labelOf(router, SPELLINGS.address);
+  const { words, start } = router;
+  return ioamRouter(String((BigInt(words[start] >>> 0) << 32n) | BigInt(words[start + 1] >>> 0)));
+}
+
+export function readFinalDestination(key: KeyReader, into: Value): void {
   readPart(key, Part.segmentList, into);
   if (into.length > 0) {
     into.start += into.length - 4;
@@ -87,26 +95,28 @@ class NameReader implements DimensionReader {
     [NONE, ABSENT],
     [OTHER, FOLDED],
   ]);
-  /** Exporter and index, noting the name's number. */
+  /** Index and router, noting the name's number. */
   private readonly met = new WordTable(1);
   private readonly scratch = new Int32Array(5);
+  private readonly router = noValue();
 
+  /** `indexPart` is null for the name of the router itself. */
   constructor(
     readonly dimension: Dimension,
-    private readonly part: number,
-    private readonly nameOf: (exporter: string, index: number) => string,
+    private readonly indexPart: number | null,
+    private readonly nameOf: (router: string, index: number) => string,
   ) {
-    this.parts = 1 << part;
+    this.parts = indexPart === null ? (1 << Part.exporter) | (1 << Part.ioamNode) : 1 << indexPart;
   }
 
   read(key: KeyReader, into: Value): void {
     const { met, scratch } = this;
-    if (readPart(key, this.part, into).length < 0) return;
-    const exporterWords = Math.max(0, key.lengthOf(Part.exporter));
-    scratch[0] = into.words[into.start];
-    for (let i = 0; i < exporterWords; i++) scratch[i + 1] = key.words[key.startOf(Part.exporter) + i];
-    const note = met.notesAt(met.intern(scratch, 0, exporterWords + 1));
-    if (met.wasAdded) met.data[note] = this.numberOf(this.nameOf(exporterOf(key), scratch[0] >>> 0));
+    if (this.indexPart !== null && readPart(key, this.indexPart, into).length < 0) return;
+    const router = readRouter(key, this.router);
+    scratch[0] = this.indexPart === null ? 0 : into.words[into.start];
+    for (let i = 0; i < router.length; i++) scratch[i + 1] = router.words[router.start + i];
+    const note = met.notesAt(met.intern(scratch, 0, 1 + Math.max(0, router.length)));
+    if (met.wasAdded) met.data[note] = this.numberOf(this.nameOf(routerName(router), scratch[0] >>> 0));
     into.words = met.data;
     into.start = note;
     into.length = met.data[note] < 0 ? met.data[note] : 1;
@@ -120,7 +130,7 @@ class NameReader implements DimensionReader {
 }
 
 function indexNameReader(dimension: Dimension, part: number, kind: NameKind, names: Names): DimensionReader {
-  return new NameReader(dimension, part, (exporter, index) => names.lookUp(kind, exporter, index) ?? String(index));
+  return new NameReader(dimension, part, (router, index) => names.lookUp(kind, router, index) ?? String(index));
 }
 
 export function readerFor(dimension: Dimension | ExtraDimension, names: Names): DimensionReader {
@@ -128,8 +138,7 @@ export function readerFor(dimension: Dimension | ExtraDimension, names: Names): 
   const { name, type } = dimension;
   const named = NAMED_INDEXES.find((entry) => entry.name === name);
   if (named) return indexNameReader(dimension, Part[named.index], named.kind, names);
-  if (type === 'name' || type === 'text')
-    return new NameReader(dimension, Part.exporter, (exporter) => names.node(exporter));
+  if (type === 'name' || type === 'text') return new NameReader(dimension, null, (router) => names.node(router));
 
   const common = { dimension, spelling: SPELLINGS[type], memberWords: MEMBER_WORDS[type] ?? 0 };
   if (name === 'finalDestination') {

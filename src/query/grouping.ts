@@ -1,21 +1,19 @@
-import { FOLDED, KeyReader, Part } from '../delay/flow-key';
+import { FOLDED, KeyReader } from '../delay/flow-key';
 import { MAX_KEY_WORDS } from '../delay/key-writer';
 import type { Names } from '../delay/names';
 import { withRoom, WordTable } from '../delay/word-table';
-import type { Dimension } from '../model/dimensions';
-import { PathDelayError } from '../model/errors';
-import type { Filter } from '../model/query';
 import type { Labelled } from '../model/result';
 import { MIB } from '../model/units';
+import { tooLarge } from './caveats';
 import {
-  exporterOf,
   NAMED_INDEXES,
   needsFlowDetail,
   noValue,
-  readerFor,
+  readRouter,
+  routerName,
   type DimensionReader,
 } from './dimension-readers';
-import { KeyFilter } from './key-filter';
+import type { KeyFilter } from './key-filter';
 import type { ValueFilter } from './value-filter';
 import { labelOf, type Value } from './value-text';
 
@@ -28,23 +26,9 @@ const MAX_GROUPS_PER_KEY = 10_000;
 const MAX_MEMBERSHIPS = 4_000_000;
 const MAX_GROUP_BYTES = 48 * MIB;
 
-/** Noted beside each group: one key in it, and whether another one is from a different exporter. */
-const Note = { sampleKey: 0, spansExporters: 1 } as const;
-
-function tooLarge(cause: string): PathDelayError {
-  return new PathDelayError(
-    'query_too_large',
-    `${cause} Group by fewer dimensions, add a filter or shorten the range.`,
-  );
-}
-
-function isSameExporter(words: Int32Array, a: number, b: number): boolean {
-  const bit = 1 << Part.exporter;
-  if ((((words[a] ^ words[b]) | (words[a + 1] ^ words[b + 1])) & bit) !== 0) return false;
-  const length = words[a] & bit ? (words[a + 1] & bit ? 4 : 1) : 0;
-  for (let i = 2; i < 2 + length; i++) if (words[a + i] !== words[b + i]) return false;
-  return true;
-}
+/** Noted beside each group: one key in it, and the router of all its keys. */
+const Note = { sampleKey: 0, router: 1 } as const;
+const SEVERAL_ROUTERS = -1;
 
 /** Sorts flow keys into a query's groups. A key is looked at once, when its first bucket is met; no label is spelled. */
 export class Grouping {
@@ -52,38 +36,43 @@ export class Grouping {
   codes: Int32Array;
   /** For keys in several groups: a count, then the groups. */
   memberships: Int32Array = new Int32Array(0);
-  readonly filter: KeyFilter;
   readonly needsFlowDetail: boolean;
   /** The grouped dimensions in which some group is `(other)`. */
   readonly folded = new Set<string>();
-  /** Whether keys of more than one exporter passed the filters. */
-  spansExporters = false;
-  private readonly readers: DimensionReader[];
   private readonly memberFilters: ValueFilter[][];
   /** Each group is, for every dimension, a length followed by that many words. */
   private readonly groups = new WordTable(2);
+  /** Numbers the routers met, where the groups hold an index that is local to one. */
+  private readonly routers: WordTable | null;
+  private readonly router = noValue();
+  private routerId = 0;
   private readonly key = new KeyReader();
   private readonly values: Value[];
   private readonly draft = new Int32Array(2 * MAX_KEY_WORDS);
   private readonly found: number[] = [];
   private foundCount = 0;
   private membershipsUsed = 0;
-  private firstKey = 0;
 
   constructor(
     private readonly keys: WordTable,
-    groupBy: readonly Dimension[],
-    filters: readonly Filter[],
+    private readonly readers: readonly DimensionReader[],
+    readonly filter: KeyFilter,
     private readonly names: Names,
   ) {
     this.codes = new Int32Array(keys.idLimit);
-    this.filter = new KeyFilter(filters, names);
-    this.readers = groupBy.map((dimension) => readerFor(dimension, names));
-    this.values = groupBy.map(noValue);
-    this.memberFilters = groupBy.map((dimension) =>
-      this.filter.filters.filter(({ reader }) => reader.dimension === dimension),
+    this.values = readers.map(noValue);
+    this.memberFilters = readers.map(({ dimension }) =>
+      filter.filters.filter(({ reader }) => reader.dimension === dimension),
     );
-    this.needsFlowDetail = [...this.readers, ...this.filter.filters.map(({ reader }) => reader)].some(needsFlowDetail);
+    this.needsFlowDetail = [...readers, ...filter.filters.map(({ reader }) => reader)].some(needsFlowDetail);
+    const isLocal = ({ dimension }: DimensionReader): boolean =>
+      NAMED_INDEXES.some(({ index, name }) => dimension.name === index || dimension.name === name);
+    this.routers = readers.some(isLocal) ? new WordTable() : null;
+  }
+
+  /** Whether the groups hold indexes of more than one router. */
+  get spansRouters(): boolean {
+    return (this.routers?.size ?? 0) > 1;
   }
 
   get size(): number {
@@ -101,13 +90,38 @@ export class Grouping {
     const key = this.key.open(this.keys.data, offset);
     this.foundCount = 0;
     if (this.filter.passes(key)) {
-      this.firstKey ||= offset;
-      this.spansExporters ||= !isSameExporter(key.words, this.firstKey, offset);
+      if (this.routers) {
+        const { words, start, length } = readRouter(key, this.router);
+        this.routerId = this.routers.idAt(this.routers.intern(words, start, Math.max(0, length)));
+      }
       for (let i = 0; i < this.readers.length; i++) this.readers[i].read(key, this.values[i]);
       this.extend(0, 0, offset);
     }
     const code = this.foundCount === 0 ? EXCLUDED : this.foundCount === 1 ? this.found[0] + 1 : this.storeMembership();
     return (this.codes[id] = code);
+  }
+
+  /** The groups that a key's code stands for. */
+  groupsOf(code: number): number[] {
+    if (code >= EXCLUDED) return code > 0 ? [code - 1] : [];
+    const start = membershipOf(code) + 1;
+    return [...this.memberships.subarray(start, start + this.memberships[start - 1])];
+  }
+
+  /** Whether any of the group's values is `(other)`. */
+  isFolded(group: number): boolean {
+    const { data } = this.groups;
+    const offset = this.groups.offsetOf(group);
+    for (let at = offset; at < offset + this.groups.lengthAt(offset); at += 1 + Math.max(0, data[at])) {
+      if (data[at] === FOLDED) return true;
+    }
+    return false;
+  }
+
+  /** One of the group's keys. Valid until the next call. */
+  sampleKey(group: number): KeyReader {
+    const { groups } = this;
+    return this.key.open(this.keys.data, groups.data[groups.notesAt(groups.offsetOf(group)) + Note.sampleKey]);
   }
 
   describe(group: number): Labelled {
@@ -120,11 +134,11 @@ export class Grouping {
       at += 1 + Math.max(0, data[at]);
     }
 
-    const notes = this.groups.notesAt(offset);
-    for (const { index, kind } of data[notes + Note.spansExporters] ? [] : NAMED_INDEXES) {
+    const isOneRouter = data[this.groups.notesAt(offset) + Note.router] !== SEVERAL_ROUTERS;
+    for (const { index, kind } of isOneRouter ? NAMED_INDEXES : []) {
       if (!(index in described.labels)) continue;
-      const exporter = exporterOf(this.key.open(this.keys.data, data[notes + Note.sampleKey]));
-      const name = this.names.lookUp(kind, exporter, Number(described.labels[index]));
+      const router = routerName(readRouter(this.sampleKey(group), this.router));
+      const name = this.names.lookUp(kind, router, Number(described.labels[index]));
       if (name) described.names = { ...described.names, [index]: name };
     }
     return described;
@@ -163,9 +177,10 @@ export class Grouping {
     const notes = groups.notesAt(offset);
     if (groups.wasAdded) {
       groups.data[notes + Note.sampleKey] = keyOffset;
+      groups.data[notes + Note.router] = this.routerId;
       if (groups.bytes > MAX_GROUP_BYTES) throw tooLarge(`The query has more than ${groups.size} groups to rank.`);
-    } else if (this.spansExporters && !isSameExporter(this.keys.data, groups.data[notes + Note.sampleKey], keyOffset)) {
-      groups.data[notes + Note.spansExporters] = 1;
+    } else if (groups.data[notes + Note.router] !== this.routerId) {
+      groups.data[notes + Note.router] = SEVERAL_ROUTERS;
     }
     if (this.foundCount === MAX_GROUPS_PER_KEY)
       throw tooLarge(`One flow falls in more than ${MAX_GROUPS_PER_KEY} groups.`);

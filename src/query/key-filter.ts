@@ -1,8 +1,11 @@
-import { FOLDED, type KeyReader } from '../delay/flow-key';
+import { ABSENT, FOLDED, Part, type KeyReader } from '../delay/flow-key';
 import type { Names } from '../delay/names';
 import type { Filter } from '../model/query';
 import { noValue, readerFor } from './dimension-readers';
 import { ValueFilter } from './value-filter';
+
+/** Which keys a query is about: those of nodes, those of nodes whose hops must be inferred, or those of traced hops. */
+export type KeyRole = 'node' | 'untracedNode' | 'hop';
 
 /** All filters of a query, as one test of flow keys. */
 export class KeyFilter {
@@ -11,12 +14,18 @@ export class KeyFilter {
   readonly undecided = new Set<string>();
   private readonly value = noValue();
 
-  constructor(filters: readonly Filter[], names: Names) {
+  constructor(
+    filters: readonly Filter[],
+    names: Names,
+    private readonly role: KeyRole = 'node',
+  ) {
     this.filters = filters.map((filter) => new ValueFilter(filter, readerFor(filter.dimension, names)));
   }
 
   passes(key: KeyReader): boolean {
-    const { value } = this;
+    const { value, role } = this;
+    if ((key.lengthOf(Part.hopTo) !== ABSENT) !== (role === 'hop')) return false;
+    if (role === 'untracedNode' && key.lengthOf(Part.traced) !== ABSENT) return false;
     let passes = true;
     let guessed: string | undefined;
     for (const filter of this.filters) {

@@ -54,7 +54,7 @@ function compileTexts({ dimension, values }: Filter): (label: string) => boolean
   for (const value of values) {
     if (dimension.type === 'number' && /^\s*\d+\s*$/.test(value)) texts.add(BigInt(value).toString());
     if (dimension.type === 'text' && /^0x[\da-f]+$/i.test(value)) texts.add(value.toLowerCase());
-    if (dimension.type !== 'address' && dimension.name !== 'node') continue;
+    if (dimension.type !== 'address' && !['node', 'from', 'to'].includes(dimension.name)) continue;
     texts.add(canonicalAddress(value) ?? value);
     const prefix = value.includes('/') && parsePrefix(value);
     if (prefix) prefixes.push(prefix);

@@ -1,26 +1,15 @@
-import type { Names } from '../delay/names';
-import { PathDelayError } from '../model/errors';
 import type { DelayMetric } from '../model/metrics';
 import type { Query } from '../model/query';
 import type { Notice, Series, SeriesResult, TableResult } from '../model/result';
-import type { Rings } from '../store/rings';
-import { FINEST_RESOLUTION_MS, type Slot } from '../store/tiers';
+import type { Slot } from '../store/tiers';
 import type { Work } from '../store/work';
-import { caveatsOf } from './caveats';
-import { Grouping } from './grouping';
+import { caveatsOf, MAX_SERIES_VALUES, tooManyValues } from './caveats';
+import type { Grouping } from './grouping';
+import type { RingView } from './ring-view';
 import { topGroups } from './ranking';
 import { Scan } from './scan';
 import { chooseStepMs } from './step';
 import { Totals, type Selection } from './totals';
-
-/** Points times metrics, over all series of one answer. */
-export const MAX_SERIES_VALUES = 1_000_000;
-
-/** `[fromMs, toMs)`; either end may be infinite. */
-export interface TimeRange {
-  fromMs: number;
-  toMs: number;
-}
 
 /** One `table` or `series` query over the rings. */
 export class RingQuery {
@@ -29,13 +18,11 @@ export class RingQuery {
   private readonly metrics: DelayMetric[];
 
   constructor(
-    private readonly rings: Rings,
-    names: Names,
+    private readonly view: RingView,
     private readonly query: Query,
-    private readonly range: TimeRange,
   ) {
-    this.grouping = new Grouping(rings.keys.table, query.groupBy, query.filters, names);
-    this.slots = rings.slots(range.fromMs, range.toMs);
+    this.grouping = view.group(view.readers(query.groupBy), query.filters);
+    this.slots = view.slots;
     this.metrics = query.metrics as DelayMetric[];
   }
 
@@ -51,7 +38,7 @@ export class RingQuery {
     return { rows, notices };
   }
 
-  *series(cadenceMs: number): Work<SeriesResult> {
+  *series(): Work<SeriesResult> {
     const { top, notices } = yield* this.rank(new Totals(this.metrics.slice(0, 1)));
     const series: Series[] = [];
     for (const group of top) {
@@ -59,11 +46,7 @@ export class RingQuery {
       series.push({ ...this.grouping.describe(group), times: [], values });
       yield;
     }
-    const resolutionMs = this.slots.reduce(
-      (coarsest, slot) => Math.max(coarsest, slot.resolutionMs),
-      FINEST_RESOLUTION_MS,
-    );
-    const stepMs = chooseStepMs(this.query, this.spanMs(), resolutionMs, cadenceMs);
+    const stepMs = chooseStepMs(this.query, this.view);
     yield* this.fill(series, top, stepMs);
     return { stepMs, series, notices };
   }
@@ -75,13 +58,12 @@ export class RingQuery {
       totals.add(block, selection);
     });
     for (const slot of this.slots) yield* scan.slot(slot);
-    const { shortenedUntilMs } = this.rings;
     const notices = caveatsOf(query, {
       groupCount: grouping.size,
       foldedGroups: grouping.folded,
       undecidedFilters: grouping.filter.undecided,
-      spansExporters: grouping.spansExporters,
-      shortenedUntilMs: this.range.fromMs < shortenedUntilMs ? shortenedUntilMs : null,
+      spansRouters: grouping.spansRouters,
+      shortenedUntilMs: this.view.shortenedUntilMs,
     });
     return { top: topGroups(totals, this.metrics[0], grouping.size, query.limit), notices };
   }
@@ -107,22 +89,8 @@ export class RingQuery {
         valueCount += this.metrics.length;
       }
       isInStep.fill(0);
-      if (valueCount > MAX_SERIES_VALUES) {
-        const mend = 'Use a longer step, a lower limit, fewer metrics or a shorter range.';
-        throw new PathDelayError(
-          'query_too_large',
-          `The answer would hold more than ${MAX_SERIES_VALUES} values. ${mend}`,
-        );
-      }
+      if (valueCount > MAX_SERIES_VALUES) throw tooManyValues();
     }
-  }
-
-  /** An open end of the range lies where the data ends. */
-  private spanMs(): number {
-    const { fromMs, toMs } = this.range;
-    const first = Number.isFinite(fromMs) ? fromMs : (this.slots[0]?.startMs ?? Infinity);
-    const last = Number.isFinite(toMs) ? toMs : (this.slots.at(-1)?.endMs ?? -Infinity);
-    return Math.max(0, last - first);
   }
 }
 

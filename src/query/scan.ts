@@ -20,8 +20,8 @@ export class Scan {
     private readonly consume: RowConsumer,
   ) {}
 
-  *slot({ buckets, summary }: Slot): Work {
-    const useSummary = summary !== null && !this.grouping.needsFlowDetail;
+  *slot({ buckets, summary }: Slot, needsFlowDetail = this.grouping.needsFlowDetail): Work {
+    const useSummary = summary !== null && !needsFlowDetail;
     if (useSummary) yield* this.buckets(summary, 0);
     yield* this.buckets(buckets, useSummary ? buckets.frozen : 0);
   }

@@ -15,13 +15,22 @@ const ROUND_STEPS_MS = [
 
 const roundUp = (value: number, multiple: number): number => Math.max(1, Math.ceil(value / multiple)) * multiple;
 
+/** How the data of a range lies in time. */
+export interface Timing {
+  spanMs: number;
+  /** The coarsest in the range. */
+  resolutionMs: number;
+  /** The exporters' usual time between two records of a flow; 0 if unknown. */
+  cadenceMs: number;
+}
+
 /** A step finer than the exporters' cadence would draw steady traffic as dots with gaps between them. */
-export function chooseStepMs(query: Query, rangeMs: number, resolutionMs: number, cadenceMs: number): number {
+export function chooseStepMs(query: Query, { spanMs, resolutionMs, cadenceMs }: Timing): number {
   if (query.stepMs !== undefined) return roundUp(query.stepMs, resolutionMs);
   const least = Math.max(
     query.intervalMs ?? 0,
-    rangeMs / (query.maxDataPoints || DEFAULT_MAX_POINTS),
-    Math.min(cadenceMs, MAX_CADENCE_MS, rangeMs) * CADENCE_TOLERANCE,
+    spanMs / (query.maxDataPoints || DEFAULT_MAX_POINTS),
+    Math.min(cadenceMs, MAX_CADENCE_MS, spanMs) * CADENCE_TOLERANCE,
   );
   return ROUND_STEPS_MS.find((step) => step >= least && step % resolutionMs === 0) ?? roundUp(least, DAY_MS);
 }

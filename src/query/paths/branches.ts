@@ -1,0 +1,66 @@
+import { pointsAt } from './node-order';
+import { total } from './statistics';
+import type { Port, Visit } from './visits';
+
+/** How far two counts of the same packets may differ, through loss and unaligned exports. */
+const COUNT_TOLERANCE = 0.1;
+
+const differ = (a: number, b: number): number => Math.abs(a - b) / Math.max(a, b);
+
+/** The port that carries that volume, if no other could be taken for it. */
+export function matchingPort<T extends Port>(ports: readonly T[], volume: number): T | undefined {
+  const near = ports.filter((port) => differ(port.volume, volume) <= 1.5 * COUNT_TOLERANCE);
+  return near.length === 1 && differ(near[0].volume, volume) <= COUNT_TOLERANCE ? near[0] : undefined;
+}
+
+function reaches(from: Visit, to: Visit): boolean {
+  const reached = new Set([from]);
+  for (const visit of reached) for (const { target } of visit.outlets) if (target) reached.add(target);
+  return reached.has(to);
+}
+
+/**
+ * Tells nodes that lie side by side, on the branches of a load-shared flow, from nodes that follow each other.
+ * In doubt it says side by side: that gives a longer hop, where the other mistake would invent one.
+ */
+export class Branches {
+  private readonly fullVolume: number;
+  private readonly partialVolume: number;
+  private readonly hopLimitsVary: boolean;
+
+  constructor(private readonly ordered: readonly Visit[]) {
+    this.fullVolume = Math.max(...ordered.map(({ volume }) => volume));
+    this.partialVolume = total(ordered, (visit) => (this.isPartial(visit) ? visit.volume : 0));
+    // Inside a tunnel, every node may report the same hop limit.
+    this.hopLimitsVary = ordered.some((a) => ordered.some((b) => a.hopLimit - b.hopLimit >= 0.5));
+  }
+
+  areParallel(earlier: Visit, later: Visit): boolean {
+    const { ordered, fullVolume } = this;
+    if (reaches(earlier, later)) return false;
+    if (ordered.some((fork) => pointsAt(fork, earlier) && pointsAt(fork, later))) return true;
+
+    const together = earlier.volume + later.volume;
+    if (together > fullVolume * (1 + 2 * COUNT_TOLERANCE)) return false;
+    if (this.hopLimitsVary && Math.abs(earlier.hopLimit - later.hopLimit) < 0.5) return true;
+
+    const forks = ordered.slice(0, ordered.indexOf(earlier)).map(({ outlets }): Port[] => outlets);
+    const joins = ordered.slice(ordered.indexOf(later) + 1).map(({ inlets }) => inlets);
+    const splits = [...forks, ...joins].filter(
+      (ports) => ports.length > 1 && together <= total(ports, ({ volume }) => volume) * (1 + 2 * COUNT_TOLERANCE),
+    );
+    const isOneBranch = (ports: Port[]): boolean => {
+      const port = matchingPort(ports, earlier.volume);
+      return port !== undefined && port === matchingPort(ports, later.volume);
+    };
+    if (splits.length > 0) return !splits.some(isOneBranch);
+
+    // With no fork or join in sight, only counts that add up to the whole tell of a split.
+    if (!this.isPartial(earlier) || !this.isPartial(later)) return false;
+    return Math.min(differ(together, fullVolume), differ(this.partialVolume, fullVolume)) <= COUNT_TOLERANCE;
+  }
+
+  private isPartial({ volume }: Visit): boolean {
+    return volume < this.fullVolume * (1 - COUNT_TOLERANCE);
+  }
+}

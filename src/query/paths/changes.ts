@@ -1,0 +1,102 @@
+import type { Query } from '../../model/query';
+import type { ChangesResult } from '../../model/result';
+import { MINUTE_MS } from '../../model/units';
+import { caveatsOf, tooLarge, type Findings } from '../caveats';
+import type { TimeRange } from '../time-range';
+import { eventsOf, type Change } from './change-events';
+import type { Flow, NodeAt } from './flow';
+import { orderVisits } from './node-order';
+import { firstAfter } from './statistics';
+import { switchesOf, type Switch } from './switches';
+import { layOut } from './tracks';
+import { visitsOf } from './visits';
+
+const MAX_CHANGES = 250_000;
+/** The means are taken over at most this many records on either side of a change. */
+const MEAN_RECORDS = 5;
+
+/** A change shows only against what came before and after, so a store must hand in this wider range. */
+export function rangeWithContext({ fromMs, toMs }: TimeRange, cadenceMs: number): TimeRange {
+  const marginMs = Math.min(Math.max(MEAN_RECORDS * cadenceMs, 5 * MINUTE_MS), 30 * MINUTE_MS);
+  return { fromMs: fromMs - marginMs, toMs: toMs + marginMs };
+}
+
+/** Answers a `changes` query from flows that a store hands in one by one. */
+export class ChangesAnalysis {
+  private readonly changes: Change[] = [];
+
+  constructor(
+    private readonly query: Query,
+    private readonly range: TimeRange,
+    private readonly resolutionMs: number,
+    private readonly nodeAt: NodeAt,
+  ) {}
+
+  addFlow(flow: Flow): void {
+    const { range, resolutionMs } = this;
+    const meansByTime = new Map<number, { meanBefore: number | null; meanAfter: number | null }>();
+    for (const found of switchesOf(flow.legs, resolutionMs)) {
+      const { timeMs: time, node, dimension, before, after, cadenceMs } = found;
+      if (time + resolutionMs <= range.fromMs || time >= range.toMs) continue;
+      const means = meansByTime.get(time) ?? this.meansAround(flow, found);
+      meansByTime.set(time, means);
+      if (
+        this.changes.push({ time, labels: flow.labels, node, dimension, before, after, ...means, cadenceMs }) >
+        MAX_CHANGES
+      ) {
+        throw tooLarge(`The range holds more than ${MAX_CHANGES} changes.`, 'Shorten it, or add a filter.');
+      }
+    }
+  }
+
+  result(findings: Omit<Findings, 'groupCount' | 'spansRouters'>): ChangesResult {
+    const { limit } = this.query;
+    const changes = this.changes.sort((a, b) => a.time - b.time);
+    const events = eventsOf(changes);
+    const notices = caveatsOf(this.query, { ...findings, groupCount: 0, spansRouters: false });
+    const [shown, what] = this.query.view === 'events' ? [events, 'events'] : [changes, 'changes'];
+    if (shown.length > limit && this.query.view !== 'count') {
+      notices.push({
+        severity: 'warning',
+        text: `Only the latest ${limit} of ${shown.length} ${what} are listed. Raise the limit to see more.`,
+      });
+    }
+    return {
+      rows: changes.slice(-limit).map(({ time, labels, node, dimension, before, after, meanBefore, meanAfter }) => {
+        return { time, labels: labels(), node, dimension, before, after, meanBefore, meanAfter };
+      }),
+      events: events.slice(-limit),
+      count: {
+        changes: changes.length,
+        flows: new Set(changes.map(({ labels }) => labels)).size,
+        events: events.length,
+      },
+      notices,
+    };
+  }
+
+  /** Records within a cadence of the change may hold both paths, so they count only where there are no others. */
+  private meansAround(flow: Flow, found: Switch): { meanBefore: number | null; meanAfter: number | null } {
+    const { timeMs, cadenceMs, beforeFromMs, beforeToMs, afterToMs } = found;
+    const reachMs = MEAN_RECORDS * cadenceMs;
+    const cleanEndMs = Math.min(beforeToMs, timeMs - cadenceMs);
+    const earliestMs = Math.max(beforeFromMs, cleanEndMs - reachMs);
+    const latestMs = Math.min(afterToMs, timeMs + reachMs);
+    const between = (fromMs: number, toMs: number): number | null => this.furthestMean(flow, fromMs, toMs);
+    return {
+      meanBefore: between(earliestMs + cadenceMs, cleanEndMs) ?? between(earliestMs - cadenceMs + 1, timeMs - 1),
+      meanAfter:
+        between(timeMs + cadenceMs, latestMs - cadenceMs) ??
+        between(timeMs, Math.max(latestMs, timeMs + cadenceMs - 1)),
+    };
+  }
+
+  /** The flow's mean at its furthest node, over the records from `fromMs` to `toMs`, both included. */
+  private furthestMean({ legs }: Flow, fromMs: number, toMs: number): number | null {
+    const within = legs.map((leg) => {
+      return { ...leg, samples: leg.samples.slice(firstAfter(leg.samples, fromMs - 1), firstAfter(leg.samples, toMs)) };
+    });
+    const visits = visitsOf(layOut(within, this.resolutionMs), { startMs: -Infinity, endMs: Infinity }, this.nodeAt);
+    return orderVisits(visits).at(-1)?.mean ?? null;
+  }
+}

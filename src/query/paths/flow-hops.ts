@@ -1,0 +1,90 @@
+import { crossingsOf, discountTransitions, type Crossing } from './crossings';
+import { findEpochs } from './epochs';
+import type { Flow, NodeAt } from './flow';
+import { linksOf, type Link } from './links';
+import { total } from './statistics';
+import { layOut, type Track } from './tracks';
+
+/** One link of a flow, with the crossings that count for it. */
+export interface FlowHop {
+  link: Link;
+  /** The link's part in each crossing: 1, unless the far node mixes several links' traffic. */
+  crossings: { crossing: Crossing; share: number }[];
+}
+
+interface Claim {
+  hop: FlowHop;
+  crossing: Crossing;
+}
+
+/** The same link turns up in each epoch that has it. */
+function distinctLinks(links: readonly Link[], tracks: readonly Track[]): Link[][] {
+  const numbers = new Map(tracks.map((track, i) => [track, i]));
+  const spell = (list: Track[]): string =>
+    list
+      .map((track) => numbers.get(track))
+      .sort()
+      .join();
+  const byTracks = new Map<string, Link[]>();
+  for (const link of links) {
+    const key = `${spell(link.from)}>${spell(link.to)} ${link.isMixed}`;
+    byTracks.set(key, [...(byTracks.get(key) ?? []), link]);
+  }
+  return [...byTracks.values()];
+}
+
+const sentWeight = ({ crossing }: Claim): number => total(crossing.senders, ({ weight }) => weight);
+
+/** A leg that outlasts a change of path is the far end of several links, and each of its records must count once. */
+function settle(claims: Claim[], epochsOf: Map<FlowHop, Link[]>): void {
+  const { startMs, endMs } = claims[0].crossing;
+  const overlapMs = ({ epoch }: Link): number => Math.min(epoch.endMs, endMs) - Math.max(epoch.startMs, startMs);
+  const closest = (claim: Claim): Link =>
+    (epochsOf.get(claim.hop) ?? []).reduce((a, b) => (overlapMs(b) > overlapMs(a) ? b : a));
+  const { epoch } = claims.map(closest).reduce((a, b) => (overlapMs(b) > overlapMs(a) ? b : a));
+  const isInside = epoch.startMs <= startMs && endMs <= epoch.endMs;
+
+  // Outside every epoch the record goes to whichever near nodes sent something at the time.
+  const sending = claims.filter((claim) => sentWeight(claim) > 0);
+  const inEpoch = claims.filter((claim) => closest(claim).epoch === epoch);
+  const owners = isInside || sending.length === 0 ? inEpoch : sending;
+  const sent = total(owners, sentWeight);
+  for (const owner of owners) {
+    if (owners.length > 1) owner.crossing.mean = NaN;
+    owner.hop.crossings.push({
+      crossing: owner.crossing,
+      share: sent > 0 ? sentWeight(owner) / sent : 1 / owners.length,
+    });
+  }
+}
+
+/** Works out one flow's paths over time, and subtracts along them. */
+export function hopsOfFlow(flow: Flow, resolutionMs: number, nodeAt: NodeAt): FlowHop[] {
+  const tracks = layOut(flow.legs, resolutionMs);
+  const epochs = findEpochs(tracks);
+  const links = epochs.flatMap((epoch) => linksOf(epoch, nodeAt));
+  const isPlain = epochs.length === 1 && !links.some(({ isMixed }) => isMixed);
+
+  const epochsOf = new Map<FlowHop, Link[]>();
+  const claimsByRecord = new Map<string, Claim[]>();
+  for (const same of isPlain ? links.map((link) => [link]) : distinctLinks(links, tracks)) {
+    const hop: FlowHop = { link: same[0], crossings: [] };
+    epochsOf.set(hop, same);
+    // Which far legs make up a link may differ between epochs, so claims are settled leg by leg.
+    for (const to of isPlain ? [hop.link.to] : hop.link.to.map((track) => [track])) {
+      const crossings = crossingsOf({ ...hop.link, to });
+      discountTransitions(crossings);
+      const far = isPlain ? 0 : tracks.indexOf(to[0]);
+      for (const crossing of crossings) {
+        if (isPlain) {
+          hop.crossings.push({ crossing, share: 1 });
+          continue;
+        }
+        const key = `${far} ${crossing.endMs}`;
+        claimsByRecord.set(key, [...(claimsByRecord.get(key) ?? []), { hop, crossing }]);
+      }
+    }
+  }
+  for (const claims of claimsByRecord.values()) settle(claims, epochsOf);
+  return [...epochsOf.keys()];
+}

@@ -1,0 +1,84 @@
+import type { Labelled, Labels } from '../../model/result';
+
+// What hops and changes are worked out from, whichever store it comes out of.
+
+/** The dimensions that tell one station from another, besides the hop limit. */
+export const STATION_DIMENSIONS = [
+  'node',
+  'ingressInterface',
+  'egressInterface',
+  'nextHop',
+  'activeSegment',
+  'segmentList',
+  'mplsTopLabel',
+  'mplsTopLabelAddress',
+] as const;
+
+/** One way through a node: where traffic comes in and how it is sent on. Flows share these. */
+export type Station = Record<(typeof STATION_DIMENSIONS)[number], string> & {
+  /** 0 where unknown. */
+  hopLimit: number;
+};
+
+/** One bucket. Unknown extremes are infinite, and `weight` is the packets that `sum` covers. */
+export interface Sample {
+  timeMs: number;
+  min: number;
+  max: number;
+  sum: number;
+  weight: number;
+  packets: number;
+  records: number;
+}
+
+/** One set of `groupBy` values. Equal values must be the same object. */
+export type Group = Labelled;
+
+/** A flow at one station. */
+export interface Leg {
+  station: Station;
+  /** Several, when grouped by a list. Equal lists should be the same array. */
+  groups: readonly Group[];
+  /** Ascending, one for each time. */
+  samples: Sample[];
+}
+
+export interface Flow {
+  legs: Leg[];
+  /** The `flowBy` values, spelled only when asked for. */
+  labels: () => Labels;
+}
+
+/** The label of the node that has this address, as a next hop or a segment. */
+export type NodeAt = (address: string) => string;
+
+export const MAX_LEGS_PER_FLOW = 20_000;
+export const MAX_NODES_PER_FLOW = 128;
+
+export function mergeSample(into: Sample, other: Sample): void {
+  into.min = Math.min(into.min, other.min);
+  into.max = Math.max(into.max, other.max);
+  into.sum += other.sum;
+  into.weight += other.weight;
+  into.packets += other.packets;
+  into.records += other.records;
+}
+
+/** Takes samples in time order, and keeps `sample` itself. */
+export function appendSample(samples: Sample[], sample: Sample): void {
+  const last = samples.at(-1);
+  if (last?.timeMs === sample.timeMs) mergeSample(last, sample);
+  else samples.push(sample);
+}
+
+/** `Map.groupBy`, which Node 20 lacks. */
+export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
+  const groups = new Map<K, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}

@@ -1,0 +1,49 @@
+import type { OrderEvidence } from '../../model/result';
+import type { Visit } from './visits';
+
+/** A larger difference means that the two nodes read different headers, such as a customer's and a tunnel's. */
+const MAX_HOP_LIMIT_STEP = 32;
+
+export const pointsAt = (earlier: Visit, later: Visit): boolean =>
+  earlier.outlets.some(({ target }) => target === later);
+
+/** Above zero if the hop limit puts `a` first, below zero for `b`, and zero if it does not tell. */
+function hopLimitLead(a: Visit, b: Visit): number {
+  const lead = a.hopLimit - b.hopLimit;
+  return Math.abs(lead) >= 0.5 && Math.abs(lead) <= MAX_HOP_LIMIT_STEP ? lead : 0;
+}
+
+function comesBefore(a: Visit, b: Visit): boolean {
+  // Only the encapsulating node measures no delay at all, and it sees the hop limit of the customer's header.
+  if ((a.mean === 0) !== (b.mean === 0)) return a.mean === 0;
+  const lead = hopLimitLead(a, b);
+  if (lead !== 0) return lead > 0;
+  const vote = (x: number, y: number): number => (Number.isFinite(x - y) ? Math.sign(y - x) : 0);
+  const votes = vote(a.mean, b.mean) + vote(a.median, b.median) + vote(a.least, b.least) || vote(a.mean, b.mean);
+  return votes === 0 ? a.node < b.node : votes > 0;
+}
+
+/** In travel order, by the best evidence there is: next hops, segments, hop limits, and last the delays themselves. */
+export function orderVisits(visits: readonly Visit[]): Visit[] {
+  const ordered: Visit[] = [];
+  let waiting = [...visits];
+  while (waiting.length > 0) {
+    const previous = ordered.at(-1);
+    const unpointed = waiting.filter((visit) => !waiting.some((other) => pointsAt(other, visit)));
+    const free = unpointed.filter((visit) => !waiting.some((other) => other.ahead.has(visit)));
+    const pointed = unpointed.filter((visit) => previous && pointsAt(previous, visit));
+    // Evidence that contradicts itself, as in a loop, leaves the earlier of these lists empty.
+    const candidates = [pointed, free, unpointed].find((list) => list.length > 0) ?? waiting;
+    const next = candidates.reduce((best, visit) => (comesBefore(visit, best) ? visit : best));
+    ordered.push(next);
+    waiting = waiting.filter((visit) => visit !== next);
+  }
+  return ordered;
+}
+
+/** The best reason for `earlier` coming before `later`. */
+export function evidenceFor(earlier: Visit, later: Visit): OrderEvidence {
+  if (pointsAt(earlier, later)) return 'nextHop';
+  if (earlier.ahead.has(later)) return 'segment';
+  return hopLimitLead(earlier, later) > 0 ? 'hopLimit' : 'delay';
+}

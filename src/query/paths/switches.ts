@@ -1,0 +1,123 @@
+import { NONE, OTHER } from '../../model/dimensions';
+import { groupBy, type Leg, type Station } from './flow';
+import { quantile } from './statistics';
+import { longestSteadyGapMs } from './tracks';
+
+const FORWARDING = ['nextHop', 'egressInterface', 'activeSegment', 'segmentList', 'mplsTopLabel'] as const;
+
+/** A value that is overdue by this share of the cadence has stopped. */
+const OVERDUE = 0.9;
+
+/** One dimension taking a new value at one node. */
+export interface Switch {
+  node: string;
+  dimension: string;
+  before: string;
+  after: string;
+  /** When the old value was first and last seen, and the new one. */
+  beforeFromMs: number;
+  beforeToMs: number;
+  timeMs: number;
+  afterToMs: number;
+  cadenceMs: number;
+}
+
+/** An unbroken series of records with one value. */
+interface Run {
+  value: string;
+  firstMs: number;
+  lastMs: number;
+  records: number;
+}
+
+const ascending = (times: Iterable<number>): number[] => [...new Set(times)].sort((a, b) => a - b);
+const gapsOf = (times: number[]): number[] => times.slice(1).map((time, i) => time - times[i]);
+const timesOf = (legs: readonly Leg[]): number[] =>
+  ascending(legs.flatMap(({ samples }) => samples.map(({ timeMs }) => timeMs)));
+
+function runsOf(value: string, times: number[], longestGapMs: number): Run[] {
+  const runs: Run[] = [];
+  for (const timeMs of times) {
+    const run = runs.at(-1);
+    if (run && timeMs - run.lastMs <= longestGapMs) Object.assign(run, { lastMs: timeMs, records: run.records + 1 });
+    else runs.push({ value, firstMs: timeMs, lastMs: timeMs, records: 1 });
+  }
+  return runs;
+}
+
+/** Sampled or sparse traffic that is shared between values shows them by turns, each only briefly. */
+function isTakingTurns(runs: readonly Run[], switchCount: number, valueCount: number): boolean {
+  const usualRecords = quantile(
+    runs.map(({ records }) => records),
+    0.5,
+  );
+  return runs.length > valueCount && (switchCount >= 4 ? usualRecords <= 2 : switchCount === 3 && usualRecords === 1);
+}
+
+function switchesIn(
+  legs: readonly Leg[],
+  dimension: Exclude<keyof Station, 'hopLimit'>,
+  resolutionMs: number,
+): Switch[] {
+  const byValue = groupBy(legs, ({ station }) => station[dimension]);
+  byValue.delete(OTHER);
+  if (byValue.size < 2) return [];
+  const timesByValue = [...byValue].map(([value, members]) => ({ value, times: timesOf(members) }));
+  const allTimes = timesOf(legs);
+  // Each value has its own entry in the router's flow cache, and so its own timer.
+  const ownGaps = timesByValue.flatMap(({ times }) => gapsOf(times));
+  const cadenceMs = quantile(ownGaps.length >= 2 ? ownGaps : gapsOf(allTimes), 0.5) || resolutionMs;
+  const longestGapMs = Math.min(
+    longestSteadyGapMs(cadenceMs, resolutionMs),
+    Math.max(1.75 * cadenceMs, cadenceMs + resolutionMs - 1),
+  );
+  const runs = timesByValue
+    .flatMap(({ value, times }) => runsOf(value, times, longestGapMs))
+    .sort((a, b) => a.firstMs - b.firstMs);
+  const lastMs = allTimes[allTimes.length - 1];
+
+  const switches: Switch[] = [];
+  for (const [timeMs, started] of groupBy(runs, ({ firstMs }) => firstMs)) {
+    const previousMs = allTimes[allTimes.indexOf(timeMs) - 1];
+    const wasLive = (run: Run): boolean =>
+      run.firstMs < timeMs && run.lastMs >= Math.min(previousMs, timeMs - longestGapMs);
+    // The old entry's last record may be exported after the new one's first, but not a whole cadence after.
+    const hasStopped = (run: Run): boolean =>
+      run.lastMs < timeMs + cadenceMs && lastMs >= run.lastMs + OVERDUE * cadenceMs;
+    const isReplaced = (run: Run): boolean =>
+      switches.some(({ beforeToMs, before }) => beforeToMs === run.lastMs && before.split(', ').includes(run.value));
+    const live = runs.filter((run) => wasLive(run) && !isReplaced(run));
+    const ended = live.filter((run) => hasStopped(run) && !started.some(({ value }) => value === run.value));
+    const fresh = started.filter(({ value }) => !live.some((run) => run.value === value));
+    if (ended.length === 0 || fresh.length === 0) continue;
+    const spell = (members: Run[]): string =>
+      members
+        .map(({ value }) => value)
+        .sort()
+        .join(', ');
+    switches.push({
+      node: legs[0].station.node,
+      dimension,
+      before: spell(ended),
+      after: spell(fresh),
+      beforeFromMs: Math.max(...ended.map((run) => run.firstMs)),
+      beforeToMs: Math.max(...ended.map((run) => run.lastMs)),
+      timeMs,
+      afterToMs: Math.min(...fresh.map((run) => run.lastMs)),
+      cadenceMs,
+    });
+  }
+  return isTakingTurns(runs, switches.length, byValue.size) ? [] : switches;
+}
+
+/** Where one of a flow's forwarding values stopped at a node and another took its place. */
+export function switchesOf(legs: readonly Leg[], resolutionMs: number): Switch[] {
+  return [...groupBy(legs, ({ station }) => station.node).values()]
+    .filter((atNode) => atNode.length > 1)
+    .flatMap((atNode) => {
+      // Some routers give the top label only as the address that it leads to.
+      const hasLabels = atNode.some(({ station }) => station.mplsTopLabel !== NONE);
+      const dimensions = hasLabels ? FORWARDING : ([...FORWARDING, 'mplsTopLabelAddress'] as const);
+      return dimensions.flatMap((dimension) => switchesIn(atNode, dimension, resolutionMs));
+    });
+}
