@@ -12,7 +12,8 @@ import { NOW_MS } from '../ipfix/harness';
 import { Dice } from './dice';
 import { anyConversation, anyFile } from './inputs';
 
-const EXPORTERS = 8;
+/** Few, so that the tables which each reader keeps fill up, and stop growing, within a run. */
+const EXPORTERS = 4;
 const ROUND_MS = 250;
 const ROUNDS_PER_TICK = 4;
 const ROUNDS_PER_QUERY = 100;
@@ -36,7 +37,7 @@ export class Fuzzer {
   private readonly budget = new DecoderBudget({ templateLifetimeMs: 600_000 });
   private readonly database = new DelayDatabase(parseSettings({ memory: '8MiB' }), { now: () => this.nowMs });
   private readonly readers = Array.from({ length: EXPORTERS }, (_, i) => this.database.readerFor(`192.0.2.${i + 1}`));
-  private readonly decoders = [...this.readers, renderingSink, renderingSink].map(
+  private readonly decoders = [...this.readers, ...this.readers, renderingSink, renderingSink].map(
     (sink) => new ExporterDecoder(sink, this.budget),
   );
   private readonly files = { read: 0, refused: 0 };

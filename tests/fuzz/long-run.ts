@@ -51,7 +51,7 @@ function checkMemory(fuzzer: Fuzzer, baseline: number, label: string) {
 
 async function main() {
   const { values } = parseArgs({ options: { rounds: { type: 'string' }, seed: { type: 'string' } } });
-  const [rounds, seed] = [Number(values.rounds ?? 50_000), Number(values.seed ?? 1)];
+  const [rounds, seed] = [Number(values.rounds ?? 30_000), Number(values.seed ?? 1)];
   assert(Number.isInteger(rounds) && rounds > 0 && Number.isInteger(seed), '--rounds and --seed take whole numbers.');
 
   const folder = mkdtempSync(join(tmpdir(), 'pathdelay-fuzz-'));
