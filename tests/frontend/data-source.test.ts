@@ -1,9 +1,9 @@
 import { LiveChannelEventType, LoadingState } from '@grafana/data';
 import { config, setGrafanaLiveSrv } from '@grafana/runtime';
 import { lastValueFrom, Subject } from 'rxjs';
-import { withKind } from '../../src/frontend/queries/kinds';
+import { KIND_NAMES, withKind } from '../../src/frontend/queries/kinds';
 import { applyStart, STARTS } from '../../src/frontend/queries/starts';
-import { KINDS, parseQuery } from '../../src/model/query';
+import { parseQuery } from '../../src/model/query';
 import { failure, installGrafana, RANGE } from './support/grafana';
 import { ALL } from './support/template-service';
 
@@ -147,7 +147,7 @@ describe('saved queries', () => {
     for (const start of STARTS) {
       const query = applyStart({ refId: 'A', kind: 'health', metrics: ['lossPercent'] }, start);
       expect(parseQuery(query)).toMatchObject({ kind: 'series', metrics: ['max'], limit: 10, notices: [] });
-      for (const kind of Object.keys(KINDS)) expect(parseQuery(withKind(query, kind)).kind).toBe(kind);
+      for (const kind of KIND_NAMES) expect(parseQuery(withKind(query, kind)).kind).toBe(kind);
     }
   });
 

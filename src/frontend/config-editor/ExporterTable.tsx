@@ -1,3 +1,4 @@
+import { css } from '@emotion/css';
 import { formattedValueToString, getValueFormat } from '@grafana/data';
 import { Box, InteractiveTable, Stack, Text, type Column } from '@grafana/ui';
 import React from 'react';
@@ -5,6 +6,7 @@ import type { ExporterStatus } from '../../model/status';
 
 const PAGE_ROWS = 20;
 const PROBLEM_WIDTH = 30;
+const ONE_A_LINE = css({ whiteSpace: 'pre' });
 
 type Figure = 'recordsPerSecond' | 'delayRecords' | 'lossPercent' | 'clockOffsetSeconds';
 
@@ -42,12 +44,17 @@ function State({ problems }: ExporterStatus): React.JSX.Element {
   );
 }
 
-function exportHabits({ samplingRate, cadenceSeconds, lagSeconds }: ExporterStatus): string[] {
-  return [
+function Habits({ samplingRate, cadenceSeconds, lagSeconds }: ExporterStatus): React.JSX.Element {
+  const habits = [
     cadenceSeconds !== null && `every ${Math.round(cadenceSeconds)} s`,
     lagSeconds !== null && `lag ${Math.round(lagSeconds)} s`,
     samplingRate !== null && `samples 1:${samplingRate}`,
   ].filter((text) => text !== false);
+  return (
+    <Text element="p" variant="bodySmall">
+      <span className={ONE_A_LINE}>{habits.join('\n')}</span>
+    </Text>
+  );
 }
 
 const COLUMNS: Column<ExporterStatus>[] = [
@@ -56,11 +63,7 @@ const COLUMNS: Column<ExporterStatus>[] = [
   figure('delayRecords', 'With delay', 'locale'),
   figure('lossPercent', 'Loss', 'percent', 1),
   figure('clockOffsetSeconds', 'Clock offset', 's', 0),
-  {
-    id: 'export',
-    header: 'Export',
-    cell: ({ row }) => <Text variant="bodySmall">{exportHabits(row.original).join(', ')}</Text>,
-  },
+  { id: 'export', header: 'Export', disableGrow: true, cell: ({ row }) => <Habits {...row.original} /> },
   { id: 'problems', header: 'State', cell: ({ row }) => <State {...row.original} /> },
 ];
 

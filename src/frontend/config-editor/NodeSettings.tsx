@@ -4,6 +4,7 @@ import { DELAY_STATISTICS, DELAY_UNITS, NUMBERINGS } from '../../model/settings'
 import { ChoiceSetting, MultiChoiceSetting } from './ChoiceSetting';
 import { RowsSetting } from './RowsSetting';
 import { NAMES_BY_INDEX, NUMBER, WORDS } from './setting-formats';
+import { useSetting } from './settings-form';
 import type { Path } from './settings-tree';
 import { TextSetting } from './TextSetting';
 
@@ -22,10 +23,17 @@ function NodeDetails({ path }: { path: Path }): React.JSX.Element {
   return (
     <>
       <TextSetting
+        path={[...path, 'ioamId']}
+        label="IOAM node id"
+        description="Its id in IOAM traces"
+        width={20}
+        format={NUMBER}
+      />
+      <TextSetting
         path={[...path, 'addresses']}
         label="Other addresses"
         description="Next hops and segments that mean this node"
-        width={92}
+        width={70}
         format={WORDS}
       />
       <TextSetting
@@ -68,7 +76,7 @@ function NodeDetails({ path }: { path: Path }): React.JSX.Element {
 }
 
 export function NodeSettings({ path }: { path: Path }): React.JSX.Element {
-  const [isOpen, setOpen] = useState(false);
+  const [isOpen, setOpen] = useState(useSetting([...path, 'ioamId']).value !== undefined);
   return (
     <>
       <TextSetting path={[...path, 'address']} label="Exporter address" width={36} placeholder="192.0.2.1" />

@@ -14,10 +14,10 @@ const pieces = (text: string, separator: RegExp): string[] =>
 
 export const TEXT: SettingFormat = { format: spell, parse: (text) => text.trim() || undefined };
 
-/** A whole number; other text stays text, which is a name where one is allowed. */
+/** A whole number. Other text stays text: it may be a name, or an id too long for a JSON number. */
 export const NUMBER: SettingFormat = {
   format: spell,
-  parse: (text) => (/^\d+$/.test(text.trim()) ? Number(text) : TEXT.parse(text)),
+  parse: (text) => (/^\d{1,15}$/.test(text.trim()) ? Number(text) : TEXT.parse(text)),
 };
 
 /** YAML reads a bare `off` as false. */

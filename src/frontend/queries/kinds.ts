@@ -1,6 +1,6 @@
 import { findDimension } from '../../model/dimensions';
-import { KINDS, type QueryKind } from '../../model/query';
-import type { PanelQuery } from '../types';
+import { KINDS } from '../../model/query';
+import type { EditorKind, PanelQuery } from '../types';
 
 /** The keys of a query that only some kinds use. */
 const OPTIONAL_KEYS = ['limit', 'stepMs', 'legend', 'live'] as const;
@@ -17,7 +17,7 @@ export interface KindView {
   isCumulative?: boolean;
 }
 
-export const KIND_VIEWS: Record<QueryKind, KindView> = {
+export const KIND_VIEWS: Record<EditorKind, KindView> = {
   series: {
     title: 'Time series',
     description: 'Delay over time, one line for each group',
@@ -38,19 +38,21 @@ export const KIND_VIEWS: Record<QueryKind, KindView> = {
   },
 };
 
-export const kindOf = (query: PanelQuery): QueryKind => query.kind ?? 'series';
+export const KIND_NAMES = Object.keys(KIND_VIEWS) as EditorKind[];
+
+export const kindOf = (query: PanelQuery): EditorKind => query.kind ?? 'series';
 export const metricsOf = (query: PanelQuery): string[] => query.metrics ?? [...KINDS[kindOf(query)].defaultMetrics];
 export const groupByOf = (query: PanelQuery): string[] => query.groupBy ?? [...KINDS[kindOf(query)].defaultGroupBy];
 
 /** The spelling that the editor uses; a variable or an added dimension stays as it is. */
 export const dimensionName = (typed: string): string => findDimension(typed)?.name ?? typed;
 
-export function kindKnows(kind: QueryKind, dimension: string): boolean {
+export function kindKnows(kind: EditorKind, dimension: string): boolean {
   return KIND_VIEWS[kind].dimensions?.includes(dimensionName(dimension)) ?? true;
 }
 
 /** Changes the kind, keeping whatever still applies. */
-export function withKind(query: PanelQuery, kind: QueryKind): PanelQuery {
+export function withKind(query: PanelQuery, kind: EditorKind): PanelQuery {
   const offered: readonly string[] = KINDS[kind].metrics;
   const metrics = metricsOf(query).filter((metric) => offered.includes(metric));
   const groupBy = groupByOf(query);

@@ -1,8 +1,6 @@
-import { FILTER_OPS, KINDS, QUERY_VERSION, type FilterInput, type QueryKind } from '../../model/query';
+import { FILTER_OPS, KINDS, QUERY_VERSION, type FilterInput } from '../../model/query';
 import type { PanelQuery, VariableQuery } from '../types';
-import { dimensionName, groupByOf, kindOf, metricsOf } from './kinds';
-
-const KIND_NAMES = Object.keys(KINDS) as QueryKind[];
+import { dimensionName, groupByOf, KIND_NAMES, kindOf, metricsOf } from './kinds';
 
 /** The backend takes names in any letter case. */
 function spelling<T extends string>(typed: unknown, names: readonly T[]): T | undefined {

@@ -1,11 +1,10 @@
 import type { QueryEditorProps } from '@grafana/data';
 import { Alert, Box, Button, RadioButtonGroup, Stack } from '@grafana/ui';
 import React from 'react';
-import type { QueryKind } from '../../model/query';
 import { ControlRow } from '../controls/ControlRow';
 import { MultiChoice } from '../controls/MultiChoice';
 import type { DataSource } from '../data-source';
-import { groupByOf, KIND_VIEWS, kindKnows, kindOf, withKind } from '../queries/kinds';
+import { groupByOf, KIND_NAMES, KIND_VIEWS, kindKnows, kindOf, withKind } from '../queries/kinds';
 import { noticesOf } from '../queries/notices';
 import { isReadable, newQuery, upgradeQuery } from '../queries/saved-query';
 import { applyStart } from '../queries/starts';
@@ -19,8 +18,8 @@ import { useDimensionChoices } from './use-dimension-choices';
 
 type Props = QueryEditorProps<DataSource, PanelQuery, JsonData>;
 
-const KIND_CHOICES = Object.entries(KIND_VIEWS).map(([kind, { title, description }]) => {
-  return { value: kind as QueryKind, label: title, description };
+const KIND_CHOICES = KIND_NAMES.map((value) => {
+  return { value, label: KIND_VIEWS[value].title, description: KIND_VIEWS[value].description };
 });
 
 export function QueryEditor(props: Props): React.JSX.Element {

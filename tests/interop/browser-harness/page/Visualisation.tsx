@@ -1,4 +1,4 @@
-import { applyFieldOverrides, FieldConfigOptionsRegistry } from '@grafana/data';
+import { applyFieldOverrides, applyNullInsertThreshold, FieldConfigOptionsRegistry } from '@grafana/data';
 import { Table, TimeSeries, useTheme2 } from '@grafana/ui';
 import React, { useEffect, useMemo, useRef, useState } from 'react';
 
@@ -12,7 +12,10 @@ function styled(frames, theme) {
     config: { color: { mode: 'palette-classic' }, custom: { lineWidth: 1, showPoints: 'never' }, ...field.config },
   });
   return applyFieldOverrides({
-    data: frames.map((frame) => ({ ...frame, fields: frame.fields.map(style) })),
+    // Grafana's panel breaks a line where a bucket is missing, by the time field's interval.
+    data: frames
+      .map((frame) => applyNullInsertThreshold({ frame }))
+      .map((frame) => ({ ...frame, fields: frame.fields.map(style) })),
     fieldConfig: { defaults: {}, overrides: [] },
     fieldConfigRegistry: new FieldConfigOptionsRegistry(),
     replaceVariables: (text) => text,
