@@ -16,6 +16,8 @@ export const PROBLEM_CODES = [
   'slowExport',
   'silent',
   'limitReached',
+  'dataFolder',
+  'damagedData',
 ] as const;
 export type ProblemCode = (typeof PROBLEM_CODES)[number];
 
@@ -94,6 +96,23 @@ export interface RefusedSender {
   detail?: string;
 }
 
+export interface DataFolderStatus {
+  path: string;
+  /** In the last four nothing is saved, and `error` says why. */
+  state: 'loading' | 'saving' | 'failing' | 'inUse' | 'newerFormat' | 'changed';
+  error: string | null;
+  /** Whether answers include all that the folder held. */
+  isLoaded: boolean;
+  /** Epoch milliseconds. What was received before then is on disk. */
+  savedAt: number | null;
+  usedBytes: number;
+  limitBytes: number;
+  /** Epoch milliseconds. Older buckets did not fit within the limit, and are in memory only. */
+  unsavedBefore: number | null;
+  /** Found since the start. */
+  damagedFiles: number;
+}
+
 export interface Status {
   /** Flow records decoded since the start. Once counted here, queries see them. */
   records: number;
@@ -105,6 +124,8 @@ export interface Status {
   malformedMessages: number;
   flowKeys: number;
   memory: { usedBytes: number; budgetBytes: number };
+  /** Absent where nothing is kept on disk. */
+  dataFolder?: DataFolderStatus;
   listeners: ListenerStatus[];
   exporters: ExporterStatus[];
   refusedSenders: RefusedSender[];

@@ -10,11 +10,12 @@ const MIN_SUMMARY_GAIN = 8;
 
 /** Merges slots that have passed their tier's horizon into the next tier, and lets the oldest expire. */
 export function* ageSlots(rings: Rings): Work {
-  for (const [i, tier] of rings.tiers.entries()) {
+  for (const tier of rings.tiers) {
     const aged = [...tier.slots.values()].filter(({ endMs }) => endMs <= tier.horizonMs);
     for (const slot of aged.sort((a, b) => a.startMs - b.startMs)) {
-      const next = rings.tiers.slice(i + 1).find(({ horizonMs }) => slot.startMs >= horizonMs);
-      if (next) rings.merge(slot.buckets, next.slotAt(slot.startMs).buckets);
+      const next = rings.slotFor(slot.startMs, tier.resolutionMs + 1);
+      rings.onMove?.(slot, next);
+      if (next) rings.merge(slot.buckets, next.buckets);
       if (!next || slot.summary) rings.hasLooseKeys = true;
       tier.remove(slot);
       yield;

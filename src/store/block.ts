@@ -5,7 +5,7 @@ export const BLOCK_ROWS = 1 << BLOCK_SHIFT;
 export const COLUMNS = ['min', 'max', 'sum', 'weight', 'packets', 'records', 'clockFaults'] as const;
 export type Column = (typeof COLUMNS)[number];
 
-const ROW_BYTES = 5 * 8 + 3 * 4;
+export const ROW_BYTES = 5 * 8 + 3 * 4;
 /** The engine's own objects for a buffer and its views. */
 const OVERHEAD_BYTES = 1024;
 
@@ -20,6 +20,8 @@ export class Block {
   readonly clockFaults: Uint32Array;
   /** The id of each bucket's flow key. */
   readonly key: Int32Array;
+  /** Whether it took an observation since it was last saved. */
+  hasNews = false;
 
   constructor(readonly capacity: number) {
     const buffer = new ArrayBuffer(capacity * ROW_BYTES);
@@ -51,6 +53,7 @@ export class BlockPool {
 
   release(block: Block): void {
     this.usedBytes -= block.bytes;
+    block.hasNews = false;
     if (block.capacity === BLOCK_ROWS) this.spare.push(block);
   }
 

@@ -38,6 +38,7 @@ export class Buckets {
   add(row: number, observation: Observation): void {
     const block = this.blocks[row >> BLOCK_SHIFT];
     const at = row & ROW_MASK;
+    block.hasNews = true;
     if (observation.min < block.min[at]) block.min[at] = observation.min;
     if (observation.max > block.max[at]) block.max[at] = observation.max;
     block.sum[at] += observation.sum;
@@ -74,6 +75,7 @@ export class Buckets {
     const small = this.blocks[0];
     const grown = (this.blocks[0] = this.pool.take(small.capacity * 2));
     for (const column of [...COLUMNS, 'key'] as const) grown[column].set(small[column]);
+    grown.hasNews = small.hasNews;
     this.pool.release(small);
   }
 }

@@ -8,6 +8,8 @@ export const ROW_HINTS = 4;
 /** What is noted beside each key. */
 export const Note = { rowHints: 0, lastSeconds: ROW_HINTS, owner: ROW_HINTS + 1, foldedId: ROW_HINTS + 2 } as const;
 const NOTE_WORDS = ROW_HINTS + 3;
+/** The `lastSeconds` of a key from before a restart, so that the time down does not pass for its cadence. */
+export const REPORTED_SOMETIME = 1;
 
 /** The flow keys that some bucket refers to. */
 export class FlowKeys {
@@ -32,6 +34,15 @@ export class FlowKeys {
       this.heldParts |= words[start];
     }
     return offset;
+  }
+
+  /** Notes that records came with the key at that offset before a restart. */
+  markReported(offset: number): void {
+    const { table } = this;
+    const at = table.notesAt(offset) + Note.lastSeconds;
+    if (table.data[at] !== 0) return;
+    table.data[at] = REPORTED_SOMETIME;
+    this.reported++;
   }
 
   levelOf(id: number): number {

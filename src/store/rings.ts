@@ -18,6 +18,8 @@ export class Rings {
   shortenedUntilMs = -Infinity;
   /** Whether some key may have lost its last bucket. */
   hasLooseKeys = false;
+  /** Told before a slot's buckets go to another slot, get other keys in the same one, or go altogether. */
+  onMove: ((from: Slot, to: Slot | undefined) => void) | undefined;
   /** By key id, its row in the buckets being merged into. A guess, so it never needs clearing. */
   private mergedRows: Int32Array = new Int32Array(0);
 
@@ -35,8 +37,13 @@ export class Rings {
     return found.sort((a, b) => a.startMs - b.startMs);
   }
 
+  /** Where buckets of that time belong now, among the tiers at least that coarse. Nowhere if they have expired. */
+  slotFor(timeMs: number, minResolutionMs: number): Slot | undefined {
+    return this.tiers.find((tier) => tier.resolutionMs >= minResolutionMs && timeMs >= tier.horizonMs)?.slotAt(timeMs);
+  }
+
   /** Returns false, with the work half done, once `target` has more than `maxRows`. */
-  merge(source: Buckets, target: Buckets, mapKey?: KeyMapping, maxRows = Infinity): boolean {
+  merge(source: Pick<Buckets, 'blocks' | 'rowsIn'>, target: Buckets, mapKey?: KeyMapping, maxRows = Infinity): boolean {
     for (const [blockIndex, block] of source.blocks.entries()) {
       for (let at = 0, rows = source.rowsIn(blockIndex); at < rows; at++) {
         const key = mapKey ? mapKey(block.key[at]) : block.key[at];
@@ -54,6 +61,7 @@ export class Rings {
   rewrite(slot: Slot, mapKey: KeyMapping): void {
     const rewritten = new Buckets(this.pool);
     this.merge(slot.buckets, rewritten, mapKey);
+    this.onMove?.(slot, rewritten.length > 0 ? slot : undefined);
     slot.release();
     slot.buckets = rewritten;
     this.hasLooseKeys = true;

@@ -1,7 +1,7 @@
 import { EXPIRED, type Observation, type ObservationSink } from '../delay/observation';
 import { MINUTE_MS } from '../model/units';
 import { ageSlots, summariseSlots } from './ageing';
-import { Note, ROW_HINTS } from './flow-keys';
+import { Note, REPORTED_SOMETIME, ROW_HINTS } from './flow-keys';
 import { foldOldest } from './folding';
 import { Rings } from './rings';
 import { FINEST_RESOLUTION_MS, type Slot, type TierSpec } from './tiers';
@@ -67,9 +67,10 @@ export class Store implements ObservationSink {
 
     // Stored as a wrapping 32-bit number, which a difference survives.
     const lastSeconds = data[notes + Note.lastSeconds];
-    const gapSeconds = lastSeconds === 0 ? 0 : (seconds - lastSeconds) | 0;
+    const hasNoTime = lastSeconds >>> 0 <= REPORTED_SOMETIME;
+    const gapSeconds = hasNoTime ? 0 : (seconds - lastSeconds) | 0;
     if (lastSeconds === 0) keys.reported++;
-    if (lastSeconds === 0 || gapSeconds > 0) data[notes + Note.lastSeconds] = seconds || 1;
+    if (hasNoTime || gapSeconds > 0) data[notes + Note.lastSeconds] = seconds || REPORTED_SOMETIME;
 
     const { buckets } = slot;
     const hint = notes + Note.rowHints + (slotNumber & (ROW_HINTS - 1));
@@ -104,7 +105,8 @@ export class Store implements ObservationSink {
     return this.rings.keys.table.bytes / this.keyLimitBytes;
   }
 
-  private keepWithinBudget(): void {
+  /** Folds on the spot if need be. Whoever adds buckets calls it. */
+  keepWithinBudget(): void {
     if (this.bucketLoad <= 1 && this.keyLoad <= 1) return;
     this.generation++;
     finish(this.reclaim(Infinity));
@@ -144,7 +146,6 @@ export class Store implements ObservationSink {
   private findSlot(slotNumber: number): Slot | null {
     const timeMs = slotNumber * FINEST_RESOLUTION_MS;
     this.latestSlotNumber = slotNumber;
-    for (const tier of this.rings.tiers) if (timeMs >= tier.horizonMs) return (this.latestSlot = tier.slotAt(timeMs));
-    return (this.latestSlot = null);
+    return (this.latestSlot = this.rings.slotFor(timeMs, 0) ?? null);
   }
 }

@@ -17,6 +17,7 @@ const STALE = Symbol('stale');
 export class WorkQueue {
   private last: Promise<unknown> = Promise.resolve();
   private waiting = 0;
+  private readonly holds = new Set<Promise<unknown>>();
 
   constructor(private readonly store: Store) {}
 
@@ -28,6 +29,24 @@ export class WorkQueue {
     const result = this.last.then(() => this.complete(start, signal)).finally(() => this.waiting--);
     this.last = result.catch(() => undefined);
     return result;
+  }
+
+  /** Keeps all work, begun or not, at its next pause until `task` is over. */
+  async holdDuring<T>(task: Promise<T>): Promise<T> {
+    this.holds.add(task);
+    try {
+      return await task;
+    } finally {
+      this.holds.delete(task);
+    }
+  }
+
+  /** Waits while records keep coming, though not for long. */
+  async drainSockets(): Promise<void> {
+    for (let turn = 0, added = -1; added !== this.store.added && turn < MAX_TURNS_PER_PAUSE; turn++) {
+      added = this.store.added;
+      await nextTurn();
+    }
   }
 
   private async complete<T>(start: () => Work<T>, signal: AbortSignal | undefined): Promise<T> {
@@ -55,10 +74,8 @@ export class WorkQueue {
   }
 
   private async pause(signal: AbortSignal | undefined): Promise<void> {
-    for (let turn = 0, added = -1; added !== this.store.added && turn < MAX_TURNS_PER_PAUSE; turn++) {
-      added = this.store.added;
-      await nextTurn();
-    }
+    await this.drainSockets();
+    while (this.holds.size > 0) await Promise.allSettled(this.holds);
     if (signal?.aborted) throw new PathDelayError('cancelled', 'The query was cancelled.');
   }
 }

@@ -1,0 +1,144 @@
+import { SECOND_MS } from '../../model/units';
+import type { Slot } from '../tiers';
+import type { FileFacts } from './block-frames';
+
+const SLOT_FILE_NAME = /^slot-(-?\d{1,12})-(\d{1,6})s-(\d{1,15})$/;
+/** A file system gives no file less. */
+export const DISK_BLOCK_BYTES = 4096;
+
+export const isSlotFileName = (name: string): boolean => SLOT_FILE_NAME.test(name);
+
+/** The saved buckets of one slot. Files add up, unless a later one says that it supersedes an earlier one. */
+export class SlotFile {
+  bytes = 0;
+  isDamaged = false;
+  /** Nothing needs it any more. */
+  isObsolete = false;
+
+  constructor(
+    readonly startMs: number,
+    readonly resolutionMs: number,
+    /** Counts up over all files. */
+    readonly number: number,
+  ) {}
+
+  static named(name: string): SlotFile | undefined {
+    const [, start, resolution, number] = (SLOT_FILE_NAME.exec(name) ?? []).map(Number);
+    const file = new SlotFile(start * SECOND_MS, resolution * SECOND_MS, number);
+    return file.name === name && isSlotFileName(name) ? file : undefined;
+  }
+
+  get name(): string {
+    return `slot-${this.startMs / SECOND_MS}-${this.resolutionMs / SECOND_MS}s-${this.number}`;
+  }
+}
+
+const neededBytes = (files: SlotFile[]): number =>
+  files.reduce((sum, file) => sum + (file.isObsolete ? 0 : Math.ceil(file.bytes / DISK_BLOCK_BYTES)), 0) *
+  DISK_BLOCK_BYTES;
+
+/** A file whose blocks are those of its slot, row for row, so that a changed block can simply be added to it. */
+export interface Mirror extends FileFacts {
+  file: SlotFile;
+  /** By block, the size of its latest frame. */
+  blockBytes: number[];
+}
+
+/** How one slot in memory relates to the disk. */
+export class Entry {
+  /** The files that the slot stands for, and that its next file must therefore supersede. */
+  files: SlotFile[] = [];
+  mirror: Mirror | undefined;
+  /** It has observations that are in no file, beyond those that its blocks tell of. */
+  hasNews = false;
+  /** Its files hold all of it, but in more bytes than a new one would. */
+  isUntidy = false;
+  /** Counts the times that its rows changed other than by observations. */
+  moves = 0;
+  /** What tells, from one look for untidy slots to the next, whether it has come to rest. */
+  changesSeen = 0;
+}
+
+/**
+ * Follows the buckets as they age and fold. The disk need not keep up with that, since loading ages and folds too:
+ * only observations are urgent.
+ */
+export class Ledger {
+  /** By number and in that order, all that are or may be on disk. */
+  readonly files = new Map<number, SlotFile>();
+  private readonly entries = new WeakMap<Slot, Entry>();
+  private nextNumber = 1;
+
+  /** Without the obsolete files. */
+  get bytes(): number {
+    return neededBytes([...this.files.values()]);
+  }
+
+  add(file: SlotFile): SlotFile {
+    this.files.set(file.number, file);
+    this.nextNumber = Math.max(this.nextNumber, file.number + 1);
+    return file;
+  }
+
+  /** The slot stands for the file from now on, so that whichever slot takes its buckets supersedes that too. */
+  newFile(slot: Slot): { file: SlotFile; superseded: SlotFile[] } {
+    const entry = this.entryOf(slot);
+    const superseded = entry.files.filter(({ number }) => this.files.has(number));
+    const file = this.add(new SlotFile(slot.startMs, slot.resolutionMs, this.nextNumber));
+    entry.files = [...superseded, file];
+    return { file, superseded };
+  }
+
+  entryOf(slot: Slot): Entry {
+    let entry = this.entries.get(slot);
+    if (!entry) this.entries.set(slot, (entry = new Entry()));
+    return entry;
+  }
+
+  hasNews(slot: Slot): boolean {
+    return this.entryOf(slot).hasNews || slot.buckets.blocks.some(({ hasNews }) => hasNews);
+  }
+
+  noteMove(from: Slot, to: Slot | undefined): void {
+    const source = this.entryOf(from);
+    source.moves++;
+    if (!to) return void this.dropFiles(from);
+    const target = this.entryOf(to);
+    target.hasNews ||= this.hasNews(from);
+    if (to !== from) target.files.push(...source.files);
+    target.moves++;
+    target.mirror = undefined;
+    target.isUntidy = true;
+  }
+
+  /** Before buckets of `file` go into the slot. */
+  noteLoad(slot: Slot, file: SlotFile, superseded: SlotFile[]): void {
+    const entry = this.entryOf(slot);
+    if (entry.files.includes(file)) return;
+    entry.isUntidy ||= entry.files.length > 0 || slot.resolutionMs !== file.resolutionMs;
+    entry.hasNews ||= file.isDamaged || file.isObsolete;
+    entry.files.push(file, ...superseded);
+    entry.mirror = undefined;
+  }
+
+  /** The slots whose files have vanished are written again. */
+  forgetAllBut(names: Set<string>, slots: Slot[]): void {
+    for (const slot of slots) {
+      const entry = this.entryOf(slot);
+      if (entry.files.every((file) => file.isObsolete || names.has(file.name))) continue;
+      entry.hasNews = true;
+      entry.mirror = undefined;
+    }
+    for (const { name, number } of this.files.values()) if (!names.has(name)) this.files.delete(number);
+  }
+
+  /** Returns the bytes that this frees. */
+  dropFiles(slot: Slot): number {
+    const entry = this.entryOf(slot);
+    const bytes = neededBytes(entry.files);
+    for (const file of entry.files) file.isObsolete = true;
+    entry.mirror = undefined;
+    entry.isUntidy = false;
+    return bytes;
+  }
+}
