@@ -24,8 +24,8 @@ const DEFAULT_RANGE_MS = 15 * MINUTE_MS;
 /** Records in, answers out: the readers, the rings and the queries, wired together. It knows no sockets. */
 export class DelayDatabase {
   private readonly context: DelayContext;
-  private readonly store: Store;
-  private readonly queue: WorkQueue;
+  readonly store: Store;
+  readonly queue: WorkQueue;
   private readonly now: () => number;
   private readonly fromFiles: boolean;
   /** Weak, because whoever asked for a reader may drop it. */
@@ -47,6 +47,10 @@ export class DelayDatabase {
 
   get knownDimensions(): Dimension[] {
     return this.context.rules.dimensions;
+  }
+
+  get names(): Names {
+    return this.context.names;
   }
 
   get flowKeys(): number {

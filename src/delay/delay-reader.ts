@@ -22,6 +22,9 @@ export interface DelayContext {
   sink: ObservationSink;
 }
 
+/** The latest is last. */
+export type BootTimes = [domain: number, bootMs: number][];
+
 // One record is read at a time, so every reader shares these.
 const key = new KeyWriter();
 const observation = new Observation();
@@ -29,6 +32,8 @@ const observation = new Observation();
 /** Turns the records of one sender into observations. */
 export class DelayReader implements RecordSink {
   readonly stats = new DelayStats();
+  /** Counts the changes in `bootTimes`. */
+  bootChanges = 0;
   private readonly identity: ExporterIdentity;
   private readonly owner: number;
   private readonly plans = new WeakMap<Layout, TemplatePlan>();
@@ -41,6 +46,15 @@ export class DelayReader implements RecordSink {
   ) {
     this.identity = new ExporterIdentity(sender, context.names, this.stats.lastDelayMsByExporter);
     this.owner = hashText(this.identity.sender);
+  }
+
+  get bootTimes(): BootTimes {
+    return [...this.bootMsByDomain];
+  }
+
+  /** Of no effect once the sender has told one itself. */
+  restoreBootTimes(saved: BootTimes): void {
+    if (this.bootMsByDomain.size === 0) for (const [domain, bootMs] of saved) this.noteBoot(domain, bootMs);
   }
 
   readSet(records: RecordCursor, message: MessageInfo): void {
@@ -126,10 +140,16 @@ export class DelayReader implements RecordSink {
       stats.samplingRate = options.readSamplingRate(record) ?? stats.samplingRate;
 
       const bootMs = options.readBootMs(record);
-      if (bootMs === 0) continue;
-      this.latestBootMs = bootMs;
-      if (this.bootMsByDomain.size >= MAX_BOOT_TIMES) this.bootMsByDomain.clear();
-      this.bootMsByDomain.set(message.domain, bootMs);
+      if (bootMs !== 0) this.noteBoot(message.domain, bootMs);
     }
+  }
+
+  private noteBoot(domain: number, bootMs: number): void {
+    const { bootMsByDomain } = this;
+    if (bootMsByDomain.get(domain) !== bootMs) this.bootChanges++;
+    this.latestBootMs = bootMs;
+    bootMsByDomain.delete(domain);
+    if (bootMsByDomain.size >= MAX_BOOT_TIMES) bootMsByDomain.clear();
+    bootMsByDomain.set(domain, bootMs);
   }
 }

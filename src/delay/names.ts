@@ -5,12 +5,21 @@ export type NameKind = 'interfaces' | 'vrfs';
 export const MAX_NAMES = 200_000;
 export const MAX_NAMES_PER_SENDER = 32_768;
 
+const ENTRIES_PER_PIECE = 1000;
+
+/** A part of what routers have told. */
+export type LearnedNames =
+  | { table: 'learned' | 'twins'; entries: [string, string][] }
+  | { table: 'learnedBySender'; entries: [string, number][] };
+
 const IOAM_PREFIX = 'ioam ';
 /** How `Names` knows a node of an IOAM trace. */
 export const ioamRouter = (id: string): string => IOAM_PREFIX + id;
 
 /** Names of nodes, interfaces and VRFs. They are looked up when queried, so a late or changed one splits no series. */
 export class Names {
+  /** Changes with what is learned. */
+  revision = 0;
   private configured = new Map<string, NodeSettings>();
   private nodeByAddress = new Map<string, string>();
   /** Keyed by `kind exporter index`. */
@@ -60,6 +69,7 @@ export class Names {
       if (count >= MAX_NAMES_PER_SENDER || this.learned.size >= MAX_NAMES) return false;
       this.learnedBySender.set(sender, count + 1);
     }
+    if (this.learned.get(key) !== name) this.revision++;
     this.learned.set(key, name);
     return true;
   }
@@ -68,11 +78,35 @@ export class Names {
   pair(sender: string, exporter: string): void {
     if (sender === exporter || this.twins.size >= MAX_NAMES) return;
     this.twins.set(sender, exporter).set(exporter, sender);
+    this.revision++;
   }
 
   /** For a sender that turns out to relay the records of several routers. */
   unpair(sender: string, exporter: string): void {
     if (this.twins.get(sender) === exporter) this.twins.delete(sender);
     if (this.twins.get(exporter) === sender) this.twins.delete(exporter);
+    this.revision++;
   }
+
+  *learnedPieces(): Generator<LearnedNames> {
+    for (const table of ['learned', 'twins'] as const)
+      for (const entries of inPieces(this[table])) yield { table, entries };
+    for (const entries of inPieces(this.learnedBySender)) yield { table: 'learnedBySender', entries };
+  }
+
+  /** What was learned since the start is newer, and stays. */
+  restore({ table, entries }: LearnedNames): void {
+    const known: Map<string, string | number> = this[table];
+    for (const [key, value] of entries) if (!known.has(key) && known.size < MAX_NAMES) known.set(key, value);
+  }
+}
+
+function* inPieces<Entry>(entries: Iterable<Entry>): Generator<Entry[]> {
+  let piece: Entry[] = [];
+  for (const entry of entries) {
+    if (piece.push(entry) < ENTRIES_PER_PIECE) continue;
+    yield piece;
+    piece = [];
+  }
+  if (piece.length > 0) yield piece;
 }

@@ -41,6 +41,10 @@ export class WorkQueue {
     }
   }
 
+  async whenReleased(): Promise<void> {
+    while (this.holds.size > 0) await Promise.allSettled(this.holds);
+  }
+
   /** Waits while records keep coming, though not for long. */
   async drainSockets(): Promise<void> {
     for (let turn = 0, added = -1; added !== this.store.added && turn < MAX_TURNS_PER_PAUSE; turn++) {
@@ -75,7 +79,7 @@ export class WorkQueue {
 
   private async pause(signal: AbortSignal | undefined): Promise<void> {
     await this.drainSockets();
-    while (this.holds.size > 0) await Promise.allSettled(this.holds);
+    await this.whenReleased();
     if (signal?.aborted) throw new PathDelayError('cancelled', 'The query was cancelled.');
   }
 }
