@@ -1,14 +1,32 @@
 import { dirname, resolve } from 'node:path';
-import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit, type Document, type Node } from 'yaml';
+import {
+  isMap,
+  isNode,
+  isPair,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  visit,
+  type Document,
+  type Node,
+} from 'yaml';
 import { messageOf, PathDelayError } from '../model/errors';
 import { checkSettings, parseSettings, type Settings, type SettingsProblem } from '../model/settings';
 import { readTextFile } from './text-file';
 
 const MAX_REPORTED_PROBLEMS = 5;
-const QUOTE_HINT = 'In YAML, put an IPv6 address in quotes, like "[::]:4739" or "2001:db8::".';
-/** YAML reads `[::]:4739` as a list, and `2001:db8::` as a key. */
-const UNQUOTED_IPV6 = /(^|[\s,[])(\[[\da-f:]*\]:\d|[\da-f:]*::(\s|,|\]|$))/i;
-const SMALL_HEXADECIMAL = /^0x[\da-f]{1,8}$/i;
+const NUMERIC_KEYS = new Set<unknown>(['id', 'enterprise', 'element', 'ioamId', 'exporters', 'connections']);
+const QUOTED_TEXT = /"[^"]*"|'[^']*'/g;
+
+/** Likely causes of an error, by what its line holds outside quotes. */
+const HINTS: [RegExp, string][] = [
+  // YAML reads `[::]:4739` as a list, and `2001:db8::` as a key.
+  [/\[[\da-f:]*\]:\d|::(\s|,|\]|$)/i, 'In YAML, put an IPv6 address in quotes, like "[::]:4739" or "2001:db8::".'],
+  [/^\s*\/[/*]/, 'A comment starts with #.'],
+  [/^```/, 'Remove the Markdown fences around the settings.'],
+];
+const NO_BREAK_SPACE_AS_SYNTAX = /^(?: *-?|[^#"'\n]*:)\u00a0/m;
 
 const SYNTAX_MESSAGES = new Map([
   ['MULTIPLE_DOCS', 'The file holds several YAML documents; keep one'],
@@ -19,11 +37,11 @@ const SYNTAX_MESSAGES = new Map([
 /** YAML would turn the names `007` and `1.10` into the numbers 7 and 1.1, and round a community in hexadecimal. */
 function keepNumbersAsTyped(document: Document): void {
   visit(document, {
-    Scalar(_, scalar) {
-      const { value, source = '' } = scalar;
-      if (typeof value === 'number' && String(value) !== source && !SMALL_HEXADECIMAL.test(source)) {
-        scalar.value = source;
-      }
+    Scalar(_, scalar, ancestors) {
+      const parent = ancestors.at(-1);
+      const isNumeric = isPair(parent) && isScalar(parent.key) && NUMERIC_KEYS.has(parent.key.value);
+      if (typeof scalar.value !== 'number' || (isNumeric && Number.isSafeInteger(scalar.value))) return;
+      if (String(scalar.value) !== scalar.source) scalar.value = scalar.source;
     },
   });
 }
@@ -47,8 +65,9 @@ export function parseConfig(text: string, source: string): Settings {
   const lineCounter = new LineCounter();
   const fault = (offset: number, message: string): string => {
     const line = Math.max(1, lineCounter.linePos(offset).line);
-    const hint = UNQUOTED_IPV6.test(text.split('\n')[line - 1] ?? '') ? ` ${QUOTE_HINT}` : '';
-    return `${source}, line ${line}: ${message.replace(/(?<![.?])$/, '.')}${hint}`;
+    const unquoted = (text.split('\n')[line - 1] ?? '').replace(QUOTED_TEXT, '');
+    const hints = HINTS.filter(([pattern]) => pattern.test(unquoted)).map(([, hint]) => ` ${hint}`);
+    return `${source}, line ${line}: ${message.replace(/(?<![.?])$/, '.')}${hints.join('')}`;
   };
 
   // The core schema, even under a %YAML 1.1 directive, where 65000:10 would be a number in base 60.
@@ -59,6 +78,11 @@ export function parseConfig(text: string, source: string): Settings {
     prettyErrors: false,
     logLevel: 'error',
   });
+  const noBreakSpaceAt = text.search(NO_BREAK_SPACE_AS_SYNTAX);
+  if (noBreakSpaceAt >= 0) {
+    const message = 'This line has a no-break space, as text copied from a web page does. Use ordinary spaces';
+    throw new PathDelayError('invalid_settings', fault(noBreakSpaceAt, message));
+  }
   const [syntax] = document.errors;
   if (syntax) {
     throw new PathDelayError(

@@ -45,6 +45,15 @@ test.each(['', '%YAML 1.1\n---\n'])('what looks like a number or a boolean stays
   expect(settings.listen.udp).toBeNull();
 });
 
+test('a number may be spelled in any way where a number is meant', () => {
+  const text =
+    'limits: { exporters: 100.0 }\nnodes: [{ address: 192.0.2.1, delayElements: [{ id: 0x209, statistic: max }] }]';
+  expect(parseConfig(text, 'f')).toMatchObject({
+    limits: { exporters: 100 },
+    nodes: [{ delayElements: [{ id: 521 }] }],
+  });
+});
+
 test('anchors and merge keys share settings between nodes', () => {
   const text = 'nodes:\n- &a { address: 192.0.2.1, numbering: huawei }\n- { <<: *a, address: 192.0.2.2 }\n';
   expect(parseConfig(text, 'f').nodes[1]).toMatchObject({ address: '192.0.2.2', numbering: 'huawei' });
@@ -61,6 +70,9 @@ test.each([
   ['allow: []\n---\nmemory: 1GiB\n', /several YAML documents/],
   ['{\n"allow": []\n"memory": "1GiB"\n}', /^f, line 3/],
   ['allow = 192.0.2.1', /Expected settings as YAML or JSON/],
+  ['listen:\n  udp:\u00a0off\n', /^f, line 2: This line has a no-break space/],
+  ['// routers\n{"allow": []}', /^f, line 1: .*A comment starts with #/],
+  ['listen:\n\tudp: "[::]:4739"\n', /not tabs\.$/],
   ['allow: *missing', /^f: .*missing/],
   ['memory: 512', /^f, line 1: memory: expected a size like 512MiB/],
   ['allow: &a [*a]', /^f/],
