@@ -64,7 +64,7 @@ function valuesParameters({ req }: Context): object {
       if (name === 'filters') return [name, parseJson(text, 'The parameter "filters"')];
       return [name, NUMBER_PARAMETERS.includes(name) && Number.isFinite(Number(text)) ? Number(text) : text];
     }),
-  ) as object;
+  );
 }
 
 /** Runs `ask` until it answers, the client leaves, or the time is up. */

@@ -1,8 +1,11 @@
 import { request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { PathDelayError } from '../model/errors';
-import { formatDuration, MIB } from '../model/units';
+import { formatDuration, MIB, SECOND_MS } from '../model/units';
 import { MIN_TLS_VERSION } from './certificates';
+
+/** A firewall that drops packets should not cost the whole time that a query may take. */
+const CONNECT_TIMEOUT_MS = 10 * SECOND_MS;
 
 export interface HttpCall {
   url: URL;
@@ -34,9 +37,13 @@ export function callHttp({ url, headers, body, ca, timeoutMs, maxReplyBytes, sig
         ? httpsRequest(url, { ...options, ca, minVersion: MIN_TLS_VERSION })
         : httpRequest(url, options);
     const timer = setTimeout(() => reject(new Error(`no answer within ${formatDuration(timeoutMs)}`)), timeoutMs);
+    const connectTimer = setTimeout(() => {
+      if (request.socket?.connecting) reject(new Error(`no connection within ${formatDuration(CONNECT_TIMEOUT_MS)}`));
+    }, CONNECT_TIMEOUT_MS);
     signal?.addEventListener('abort', cancel);
     finish = () => {
       clearTimeout(timer);
+      clearTimeout(connectTimer);
       signal?.removeEventListener('abort', cancel);
       request.destroy();
     };
