@@ -1,6 +1,6 @@
 import { tableFromIPC, TimeUnit } from '@uwdata/flechette';
 import { encodeArrow } from '../../src/backend/frames/arrow';
-import { resultFrames } from '../../src/backend/frames/result-frames';
+import { presentationOf, resultFrames } from '../../src/backend/frames/result-frames';
 import { wideSeriesFrame } from '../../src/backend/frames/series-frames';
 
 const R1 = { labels: { node: 'R1', egressInterface: '7' }, names: { egressInterface: 'eth7' } };
@@ -21,12 +21,17 @@ const TABLE = {
   ],
 };
 
+const framesOf = (result, { legend, forAlert }) =>
+  resultFrames(
+    result,
+    presentationOf({ kind: 'rows' in result ? 'table' : 'series', metrics: ['max', 'mean'], legend }, forAlert),
+  );
 const valuesOf = (frame) => frame.fields.map(({ values }) => values);
 const legends = (result, legend?) =>
-  resultFrames(result, { legend, forAlert: false }).map(({ fields }) => fields[1].config.displayNameFromDS);
+  framesOf(result, { legend, forAlert: false }).map(({ fields }) => fields[1].config.displayNameFromDS);
 
 test('a series has no nulls, and labels that hold its metric but no changeable name', () => {
-  const frames = resultFrames(SERIES, { forAlert: true });
+  const frames = framesOf(SERIES, { forAlert: true });
   expect(frames.map(valuesOf)).toEqual([
     [
       [10, 20, 50],
@@ -64,13 +69,13 @@ test.each([
   ['numeric-long', { rows: [], notices: SERIES.notices }, false],
   ['numeric-multi', { rows: [{ ...R2, max: null }], notices: SERIES.notices }, true],
 ])('no data is one %s frame without fields, and keeps its notices', (type, result, forAlert) => {
-  expect(resultFrames(result, { forAlert })).toMatchObject([
+  expect(framesOf(result, { forAlert })).toMatchObject([
     { meta: { type, typeVersion: [0, 1], notices: SERIES.notices }, fields: [] },
   ]);
 });
 
 test('a table is one frame for a panel, and a number per known value for an alert', () => {
-  const [table, ...rest] = resultFrames(TABLE, { forAlert: false });
+  const [table, ...rest] = framesOf(TABLE, { forAlert: false });
   expect(rest).toEqual([]);
   expect(table.fields).toMatchObject([
     { name: 'node', values: ['R1', 'R2'], config: { filterable: true } },
@@ -78,7 +83,7 @@ test('a table is one frame for a panel, and a number per known value for an aler
     { name: 'max', values: [7, 0] },
     { name: 'mean', values: [2, null] },
   ]);
-  expect(resultFrames(TABLE, { forAlert: true }).map(({ fields }) => fields)).toMatchObject([
+  expect(framesOf(TABLE, { forAlert: true }).map(({ fields }) => fields)).toMatchObject([
     [{ labels: { node: 'R1', metric: 'max' }, values: [7] }],
     [{ labels: { node: 'R1', metric: 'mean' }, values: [2] }],
     [{ labels: { node: 'R2', metric: 'max' }, values: [0] }],
@@ -86,7 +91,7 @@ test('a table is one frame for a panel, and a number per known value for an aler
 });
 
 test("a table never shows one node's interface name on another's row", () => {
-  const mappings = (rows) => resultFrames({ rows, notices: [] }, { forAlert: false })[0].fields[1].config.mappings;
+  const mappings = (rows) => framesOf({ rows, notices: [] }, { forAlert: false })[0].fields[1].config.mappings;
   const [named, bare] = TABLE.rows;
   expect(mappings([named])).toEqual([{ type: 'value', options: { 7: { text: 'eth7 (7)' } } }]);
   expect(mappings([named, bare, named])).toBeUndefined();
@@ -110,7 +115,7 @@ test('a live frame is refused when aligning its series would make it huge', () =
 
 test('Arrow is the file format, with exact nanoseconds that are never null', () => {
   const series = [{ ...R1, times: [1_797_811_200_001], values: { max: [1] } }];
-  const bytes = encodeArrow(resultFrames({ ...SERIES, series }, { forAlert: false })[0], 'A');
+  const bytes = encodeArrow(framesOf({ ...SERIES, series }, { forAlert: false })[0], 'A');
   expect(Buffer.from(bytes.subarray(0, 6)).toString()).toBe('ARROW1');
   const table = tableFromIPC(bytes);
   expect(table.schema.fields[0]).toMatchObject({ nullable: false, type: { unit: TimeUnit.NANOSECOND } });

@@ -47,7 +47,12 @@ export function decodeArrowFrame(bytes: Uint8Array): JsonFrame {
     config: json(metadata, 'config'),
   }));
   return {
-    schema: { refId: schema.metadata.get('refId'), meta: json(schema.metadata, 'meta'), fields },
+    schema: {
+      name: schema.metadata.get('name') || undefined,
+      refId: schema.metadata.get('refId'),
+      meta: json(schema.metadata, 'meta'),
+      fields,
+    },
     data: { values: children.map((column) => [...column]) },
   };
 }

@@ -25,8 +25,9 @@ export interface QueryOptions {
 /** A frame as Grafana sends it to a browser. */
 export interface JsonFrame {
   schema: {
+    name?: string;
     refId?: string;
-    meta: { type: string; typeVersion: number[]; notices?: { severity: string; text: string }[] };
+    meta: { type?: string; typeVersion?: number[]; notices?: { severity: string; text: string }[] };
     fields: { name: string; type: string; labels?: Record<string, string>; config?: Record<string, unknown> }[];
   };
   data: { values: (number | string | null)[][] };

@@ -5,6 +5,7 @@ import type { Labels, Notice } from '../../model/result';
 export type FrameType = 'timeseries-multi' | 'timeseries-wide' | 'numeric-multi' | 'numeric-long';
 
 export interface FieldConfig {
+  displayName?: string;
   displayNameFromDS?: string;
   description?: string;
   unit?: string;
@@ -22,11 +23,30 @@ export type Field = { name: string; labels?: Labels; config: FieldConfig } & (
 
 /** A data frame before it is encoded. Times are epoch milliseconds. */
 export interface Frame {
-  meta: { type: FrameType; typeVersion: [number, number]; notices?: Notice[]; preferredVisualisationType?: string };
+  name?: string;
+  /** A frame that only people and panels read has no type. */
+  meta: { type?: FrameType; typeVersion?: [number, number]; notices?: Notice[]; preferredVisualisationType?: string };
   fields: Field[];
 }
 
-export function typedFrame(type: FrameType, fields: Field[]): Frame {
+export function timeField<Row>(name: string, rows: Row[], read: (row: Row) => number, config: FieldConfig = {}): Field {
+  return { name, type: 'time', values: rows.map(read), config };
+}
+
+export function textField<Row>(name: string, rows: Row[], read: (row: Row) => string, config: FieldConfig = {}): Field {
+  return { name, type: 'string', values: rows.map(read), config };
+}
+
+export function numberField<Row>(
+  name: string,
+  rows: Row[],
+  read: (row: Row) => number | null | undefined,
+  config: FieldConfig = {},
+): Field {
+  return { name, type: 'number', nullable: true, values: rows.map((row) => read(row) ?? null), config };
+}
+
+function typedFrame(type: FrameType, fields: Field[]): Frame {
   const preferredVisualisationType = type.startsWith('timeseries') ? 'graph' : 'table';
   return { meta: { type, typeVersion: [0, 1], preferredVisualisationType }, fields };
 }

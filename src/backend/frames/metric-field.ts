@@ -23,7 +23,9 @@ export interface Naming {
 function displayName({ labels, names }: Labelled, metric: Metric, { legend, severalMetrics }: Naming): string {
   const readable = new Map(Object.entries({ ...labels, ...names }));
   if (!legend?.trim()) {
-    return [...readable.values(), ...(severalMetrics || readable.size === 0 ? [metric] : [])].join(' ');
+    // No dimension may be called `from`, so that label is always a hop's near end.
+    const words = [...readable].map(([label, text]) => (label === 'from' ? `${text} →` : text));
+    return [...words, ...(severalMetrics || words.length === 0 ? [metric] : [])].join(' ');
   }
   readable.set('metric', metric);
   // An unknown placeholder stays as typed, so that the mistake shows.

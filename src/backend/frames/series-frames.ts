@@ -1,14 +1,12 @@
 import { PathDelayError } from '../../model/errors';
 import type { SeriesResult } from '../../model/result';
-import { metricsOf, typedFrames, type Field, type Frame } from './frame';
+import { metricsOf, timeField, typedFrames, type Field, type Frame } from './frame';
 import { metricField } from './metric-field';
 
 /** A wide frame is built in one go, every few seconds, on the thread that also reads the sockets. */
 const MAX_WIDE_VALUES = 500_000;
 
-function timeField(values: number[], stepMs: number): Field {
-  return { name: 'time', type: 'time', values, config: { interval: stepMs } };
-}
+const bucketsField = (times: number[], stepMs: number): Field => timeField('time', times, Number, { interval: stepMs });
 
 /** A frame per group and metric. Unknown values are left out: one null would make an alert's reducer give NaN. */
 export function seriesFrames({ series, stepMs, notices }: SeriesResult, legend?: string): Frame[] {
@@ -19,7 +17,7 @@ export function seriesFrames({ series, stepMs, notices }: SeriesResult, legend?:
       const times = group.times.filter(isKnown);
       if (times.length === 0) return [];
       const naming = { legend, severalMetrics: metrics.length > 1 };
-      return [[timeField(times, stepMs), metricField(group, metric, values.filter(isKnown), naming)]];
+      return [[bucketsField(times, stepMs), metricField(group, metric, values.filter(isKnown), naming)]];
     }),
   );
   return typedFrames('timeseries-multi', fieldsOfEach, notices);
@@ -40,5 +38,5 @@ export function wideSeriesFrame({ series, stepMs, notices }: SeriesResult, legen
       return { ...metricField(group, metric, values, { legend, severalMetrics: metrics.length > 1 }), nullable: true };
     });
   });
-  return typedFrames('timeseries-wide', [[timeField(times, stepMs), ...fields]], notices)[0];
+  return typedFrames('timeseries-wide', [[bucketsField(times, stepMs), ...fields]], notices)[0];
 }

@@ -1,6 +1,6 @@
-import { METRICS } from '../../model/metrics';
+import { METRICS, type Metric } from '../../model/metrics';
 import type { TableResult, TableRow } from '../../model/result';
-import { metricsOf, typedFrames, type Field, type FieldConfig, type Frame } from './frame';
+import { metricsOf, numberField, textField, typedFrames, type Field, type FieldConfig, type Frame } from './frame';
 import { metricField } from './metric-field';
 
 /**
@@ -19,27 +19,30 @@ function nameMappings(rows: TableRow[], label: string): FieldConfig['mappings'] 
   return named.length > 0 ? [{ type: 'value', options: Object.fromEntries(named) }] : undefined;
 }
 
+export function labelColumns(rows: TableRow[]): Field[] {
+  return Object.keys(rows[0].labels).map((name) =>
+    textField(name, rows, (row) => row.labels[name], { filterable: true, mappings: nameMappings(rows, name) }),
+  );
+}
+
+export function metricColumns(rows: TableRow[]): Field[] {
+  return metricsOf(rows[0]).map((name) => {
+    const { unit, description } = METRICS[name];
+    return numberField(name, rows, (row) => row[name], { unit, description });
+  });
+}
+
 /** One table for people. An expression can read it too: its text columns become labels. */
 export function tableFrames({ rows, notices }: TableResult): Frame[] {
-  if (rows.length === 0) return typedFrames('numeric-long', [], notices);
-  const labelColumns = Object.keys(rows[0].labels).map((name): Field => {
-    const config = { filterable: true, mappings: nameMappings(rows, name) };
-    return { name, type: 'string', values: rows.map((row) => row.labels[name]), config };
-  });
-  const metricColumns = metricsOf(rows[0]).map((name): Field => {
-    const { unit, description } = METRICS[name];
-    const values = rows.map((row) => row[name] ?? null);
-    return { name, type: 'number', nullable: true, values, config: { unit, description } };
-  });
-  return typedFrames('numeric-long', [[...labelColumns, ...metricColumns]], notices);
+  return typedFrames('numeric-long', rows.length > 0 ? [[...labelColumns(rows), ...metricColumns(rows)]] : [], notices);
 }
 
 /** For alerts: one labelled number per row and metric. An unknown one is left out, as it would read as "no data". */
-export function numberFrames({ rows, notices }: TableResult, legend?: string): Frame[] {
+export function numberFrames({ rows, notices }: TableResult, metrics: Metric[], legend?: string): Frame[] {
+  const naming = { legend, severalMetrics: metrics.length > 1 };
   const fieldsOfEach = rows.flatMap((row) =>
-    metricsOf(row).flatMap((metric, _, metrics) => {
+    metrics.flatMap((metric) => {
       const value = row[metric] ?? null;
-      const naming = { legend, severalMetrics: metrics.length > 1 };
       return value === null ? [] : [[metricField(row, metric, [value], naming)]];
     }),
   );

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PathDelayError } from '../../model/errors';
+import type { SeriesResult } from '../../model/result';
 import { SECOND_MS } from '../../model/units';
 import { encodeJson } from '../frames/json';
-import { legendOf } from '../frames/metric-field';
+import { isOverTime, liveFrame, presentationOf } from '../frames/result-frames';
 import { wideSeriesFrame } from '../frames/series-frames';
 import { parseJsonField } from '../protocol/json-field';
 import type { StreamPacket, StreamRequest, StreamVerdict } from '../protocol/messages';
@@ -71,11 +72,12 @@ export class LiveStreams {
       if (typeof query !== 'object' || query === null || typeof windowMs !== 'number' || windowMs <= 0) {
         throw new PathDelayError('invalid_query', 'A live request is like {"query": {}, "windowMs": 300000}.');
       }
+      const presentation = presentationOf({ ...query });
+      if (!isOverTime(presentation)) throw new PathDelayError('invalid_query', 'Only a series can be live.');
       const { service } = await this.backend.instances.of(request);
       const to = Date.now();
       const result = await service.query({ ...query, from: Math.max(0, to - windowMs), to }, signal);
-      if (!('series' in result)) throw new PathDelayError('invalid_query', 'Only a series query can be live.');
-      return encodeJson(wideSeriesFrame(result, legendOf(query)));
+      return encodeJson(liveFrame(result as SeriesResult, presentation));
     } catch (error) {
       return failurePacket(asFailure(error, this.backend.log).message);
     }

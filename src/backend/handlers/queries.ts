@@ -2,8 +2,7 @@ import { setImmediate as yieldToSockets } from 'node:timers/promises';
 import { ERROR_STATUS, PathDelayError } from '../../model/errors';
 import { encodeArrow } from '../frames/arrow';
 import { encodeJson } from '../frames/json';
-import { legendOf } from '../frames/metric-field';
-import { resultFrames } from '../frames/result-frames';
+import { presentationOf, resultFrames } from '../frames/result-frames';
 import { parseJsonField } from '../protocol/json-field';
 import type { DataQuery, FrameFormat, Outcome, QueryChunk, QueryRequest, QueryResponse } from '../protocol/messages';
 import type { Backend } from './context';
@@ -41,12 +40,12 @@ async function answer(
     }
     const { service } = await instances.of(request);
     const model = parseJsonField(query.json, 'The query', 'invalid_query');
-    const options = { legend: legendOf(model), forAlert: request.headers.FromAlert === 'true' };
-    const result = await service.query({ ...model, ...rangeOf(query), strict: options.forAlert }, signal);
+    const presentation = presentationOf(model, request.headers.FromAlert === 'true');
+    const result = await service.query({ ...model, ...rangeOf(query), strict: presentation.forAlert }, signal);
 
     const encode = format === 'JSON' ? encodeJson : encodeArrow;
     const frames: Uint8Array[] = [];
-    for (const frame of resultFrames(result, options)) {
+    for (const frame of resultFrames(result, presentation)) {
       if (frames.push(encode(frame, query.refId)) % FRAMES_BETWEEN_YIELDS === 0) {
         await yieldToSockets(undefined, { signal });
       }

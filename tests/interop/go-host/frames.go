@@ -47,11 +47,14 @@ func readPacket(packet *pluginv2.StreamPacket) (any, error) {
 func checkFrames(frames data.Frames) error {
 	seen := map[string]bool{}
 	for _, frame := range frames {
-		if frame.Meta == nil || !frame.Meta.Type.IsKnownType() || frame.Meta.TypeVersion.IsZero() {
-			return errors.New("a frame has no known type and version")
+		if frame.Meta == nil || frame.Meta.Type != frames[0].Meta.Type {
+			return errors.New("a frame has no metadata, or frames differ in type")
 		}
-		if frame.Meta.Type != frames[0].Meta.Type {
-			return errors.New("frames differ in type")
+		if frame.Meta.Type == data.FrameTypeUnknown {
+			continue // A node graph, annotations or a log-like table: for panels only.
+		}
+		if !frame.Meta.Type.IsKnownType() || frame.Meta.TypeVersion.IsZero() {
+			return errors.New("a frame has no known type and version")
 		}
 		if len(frame.Fields) == 0 {
 			if len(frames) > 1 {
@@ -75,6 +78,9 @@ func checkFrames(frames data.Frames) error {
 
 // itemsOf checks a frame's shape, and gives the labels of each item in it.
 func itemsOf(frame *data.Frame) ([]string, error) {
+	if frame.Meta.Type == data.FrameTypeNumericLong {
+		return rowsOf(frame)
+	}
 	last := frame.Fields[len(frame.Fields)-1]
 	if !last.Type().Numeric() {
 		return nil, errors.New("the last field is not a number")
@@ -94,8 +100,6 @@ func itemsOf(frame *data.Frame) ([]string, error) {
 		if len(frame.Fields) != 1 || last.Len() != 1 || last.Nullable() {
 			return nil, errors.New("a numeric item is one number, not null")
 		}
-	case data.FrameTypeNumericLong:
-		return rowsOf(frame)
 	default:
 		return nil, fmt.Errorf("no rules for the type %s", frame.Meta.Type)
 	}
