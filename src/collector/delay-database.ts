@@ -1,6 +1,7 @@
-import { DelayReader, type DelayContext } from '../delay/delay-reader';
+import { DelayContext } from '../delay/context';
+import { DelayReader } from '../delay/delay-reader';
 import { RecentValues, type DelayStats } from '../delay/delay-stats';
-import { Names } from '../delay/names';
+import type { Names } from '../delay/names';
 import { DelayRules } from '../delay/rules';
 import type { Dimension } from '../model/dimensions';
 import { PathDelayError } from '../model/errors';
@@ -41,7 +42,7 @@ export class DelayDatabase {
     this.fromFiles = fromFiles;
     this.store = new Store(fromFiles ? FILE_TIERS : LIVE_TIERS, settings.memory, now());
     this.queue = new WorkQueue(this.store);
-    this.context = { rules, names: new Names(), sink: this.store };
+    this.context = new DelayContext(rules, this.store, fromFiles);
     this.context.names.configure(settings);
   }
 
@@ -120,9 +121,15 @@ export class DelayDatabase {
   /** To be called about once a second. A call during the last one's work joins it. */
   maintain(): Promise<void> {
     for (const stats of this.readerStats) if (!stats.deref()) this.readerStats.delete(stats);
+    if (!this.fromFiles) this.context.advance(this.now());
     return (this.upkeep ??= this.queue
       .run(() => this.store.upkeep(this.now()))
       .finally(() => (this.upkeep = undefined)));
+  }
+
+  /** Joins the postcards that still wait, for when no more records will come. */
+  finish(): void {
+    this.context.postcards.finish();
   }
 
   private table(query: Query, range: TimeRange, signal: AbortSignal | undefined): Promise<TableResult> {

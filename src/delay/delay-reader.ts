@@ -1,26 +1,22 @@
 import type { Layout } from '../ipfix/layout';
 import type { MessageInfo, RecordCursor, RecordSink } from '../ipfix/records';
+import type { DelayContext } from './context';
 import { DelayStats } from './delay-stats';
 import { ExporterIdentity } from './exporter-identity';
 import { KeyWriter } from './key-writer';
 import { Outcome, type MeasurementReader } from './measurement-reader';
-import type { Names } from './names';
-import { EXPIRED, Observation, type ObservationSink } from './observation';
-import type { DelayRules } from './rules';
+import { EXPIRED, Observation } from './observation';
+import type { Carriers } from './per-packet/carriers';
+import { PacketReader } from './per-packet/packet-reader';
+import { Sighting } from './per-packet/sighting';
 import { TemplatePlan } from './template-plan';
+import { hashWords, mixWord } from './word-table';
 import { hashText } from './words';
 
 const MAX_CLOCK_OFFSET_SECONDS = 60;
 /** The export time is cut to whole seconds, so a record may honestly be up to one ahead of it. */
 const MAX_AHEAD_OF_MESSAGE_MS = 1000;
 const MAX_BOOT_TIMES = 64;
-
-/** What the readers of one collector share. Its members are replaced when the settings change. */
-export interface DelayContext {
-  rules: DelayRules;
-  names: Names;
-  sink: ObservationSink;
-}
 
 /** The latest is last. */
 export type BootTimes = [domain: number, bootMs: number][];
@@ -37,6 +33,7 @@ export class DelayReader implements RecordSink {
   private readonly identity: ExporterIdentity;
   private readonly owner: number;
   private readonly plans = new WeakMap<Layout, TemplatePlan>();
+  private packetReader: PacketReader | undefined;
   private readonly bootMsByDomain = new Map<number, number>();
   private latestBootMs = NaN;
 
@@ -73,7 +70,7 @@ export class DelayReader implements RecordSink {
     const { rules, sink } = this.context;
     const hasOwnNumberings = rules.nodesWithOwnNumbering.size > 0;
     const bootMs = this.bootMsByDomain.get(message.domain) ?? this.latestBootMs;
-    const exportMs = message.exportSeconds * 1000;
+    const { carriers } = plan;
     let isFirst = true;
     let noted: MeasurementReader | undefined;
 
@@ -85,15 +82,14 @@ export class DelayReader implements RecordSink {
       identity.write(record, plan.exporterFields, key);
       const node = hasOwnNumberings ? rules.nodesWithOwnNumbering.get(identity.current) : undefined;
       const measurements = node ? plan.measurementsOf(node) : plan.measurements;
+      if (carriers !== undefined && measurements.numbering === null && this.packets.find(record, carriers)) {
+        const seconds = this.date(plan.time.read(record, message, bootMs), message, shiftSeconds);
+        this.readPacket(record, message, plan, carriers, seconds, shiftSeconds);
+        continue;
+      }
       if (!this.measure(record, measurements)) continue;
 
-      let timeMs = plan.time.read(record, message, bootMs);
-      if (timeMs > exportMs + MAX_AHEAD_OF_MESSAGE_MS) {
-        stats.futureRecords++;
-        timeMs = exportMs;
-      }
-      if (shiftSeconds !== 0) stats.shiftedRecords++;
-      observation.seconds = Math.floor(timeMs / 1000) - shiftSeconds;
+      observation.seconds = this.date(plan.time.read(record, message, bootMs), message, shiftSeconds);
       if (noted !== measurements) this.noteSet((noted = measurements), message);
       if (identity.isDeclared) identity.noteDelay(message.arrivalMs);
 
@@ -102,6 +98,42 @@ export class DelayReader implements RecordSink {
       if (gapSeconds > 0) stats.gapsSeconds.add(gapSeconds);
       else if (gapSeconds === EXPIRED) stats.expiredRecords++;
     }
+    this.packetReader?.endSet();
+  }
+
+  /** Epoch seconds on the collector's clock. */
+  private date(timeMs: number, { exportSeconds }: MessageInfo, shiftSeconds: number): number {
+    const isFuture = timeMs > exportSeconds * 1000 + MAX_AHEAD_OF_MESSAGE_MS;
+    if (isFuture) this.stats.futureRecords++;
+    if (shiftSeconds !== 0) this.stats.shiftedRecords++;
+    return (isFuture ? exportSeconds : Math.floor(timeMs / 1000)) - shiftSeconds;
+  }
+
+  private get packets(): PacketReader {
+    return (this.packetReader ??= new PacketReader(new Sighting(this.context, this.stats, this.owner, key)));
+  }
+
+  /** For a record without delay elements, whose packet has IOAM or Alternate Marking. */
+  private readPacket(
+    record: RecordCursor,
+    { domain, arrivalMs }: MessageInfo,
+    plan: TemplatePlan,
+    carriers: Carriers,
+    seconds: number,
+    shiftSeconds: number,
+  ): void {
+    const { identity, packets } = this;
+    const { sighting } = packets;
+    if (seconds !== sighting.seconds) this.noteLag(seconds, arrivalMs);
+    sighting.seconds = seconds;
+    sighting.exporterSeconds = seconds + shiftSeconds;
+    sighting.arrivalMs = arrivalMs;
+    sighting.exporter = identity.current;
+    // So far the key holds the exporter alone.
+    sighting.point = mixWord(mixWord(hashWords(key.words, 0, key.length), domain), carriers.readPoint(record));
+    if (identity.isDeclared) identity.noteDelay(arrivalMs);
+    if (!plan.key.write(record, domain, key)) this.stats.listsCut++;
+    packets.read(record, carriers, plan.key.headers.outer);
   }
 
   /** Fills `observation` and counts the outcome. False if the record enters no metric. */
@@ -125,7 +157,11 @@ export class DelayReader implements RecordSink {
   /** What is too dear to note for every record. */
   private noteSet({ numbering }: MeasurementReader, { arrivalMs }: MessageInfo): void {
     if (numbering) this.stats.numberings.add(numbering);
-    if (arrivalMs > 0) this.stats.lagsSeconds.add(Math.max(0, Math.floor(arrivalMs / 1000) - observation.seconds));
+    this.noteLag(observation.seconds, arrivalMs);
+  }
+
+  private noteLag(seconds: number, arrivalMs: number): void {
+    if (arrivalMs > 0) this.stats.lagsSeconds.add(Math.max(0, Math.floor(arrivalMs / 1000) - seconds));
   }
 
   private readOptions(record: RecordCursor, message: MessageInfo, { options, exporterFields }: TemplatePlan): void {

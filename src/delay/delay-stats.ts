@@ -1,3 +1,5 @@
+import { noPerPacketCounts } from '../model/per-packet-counts';
+
 const SAMPLE_SIZE = 63;
 
 /** The latest few values of something, for a figure that no single outlier moves. */
@@ -41,6 +43,9 @@ export class DelayStats {
   samplingRate: number | null = null;
   /** For exporters declared in element 130 or 131: when their latest delay arrived. */
   readonly lastDelayMsByExporter = new Map<string, number>();
+  readonly perPacket = noPerPacketCounts();
+  /** Says which namespace's timestamps last ruled out their format, and how. */
+  lastRuledOut = '';
   readonly numberings = new Set<string>();
   readonly gapsSeconds = new RecentValues();
   readonly lagsSeconds = new RecentValues();

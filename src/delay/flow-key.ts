@@ -117,13 +117,18 @@ export class KeyReader {
     return this.held & bit ? this.lengths[part] : this.marked & bit ? FOLDED : ABSENT;
   }
 
+  /** Where the words of the parts before `part` end. */
+  endBefore(part: number): number {
+    const before = this.held & ~(-1 << part);
+    const last = 31 - Math.clz32(before);
+    return before === 0 ? this.key + MASK_WORDS : this.starts[last] + this.lengths[last];
+  }
+
   /** Writes the key with `level` and all finer ones folded away, and returns its length. */
   fold(level: number, into: Int32Array): number {
     const keptMask = (1 << LEVEL_STARTS[level]) - 1;
-    const kept = this.held & keptMask;
-    const last = 31 - Math.clz32(kept);
-    const length = kept === 0 ? MASK_WORDS : this.starts[last] + this.lengths[last] - this.key;
-    into[0] = kept;
+    const length = this.endBefore(LEVEL_STARTS[level]) - this.key;
+    into[0] = this.held & keptMask;
     into[1] = this.marked | (this.held & ~keptMask);
     for (let i = MASK_WORDS; i < length; i++) into[i] = this.words[this.key + i];
     return length;

@@ -1,8 +1,10 @@
 import type { Layout } from '../ipfix/layout';
 import type { RecordCursor } from '../ipfix/records';
 import { PacketHeaders } from '../packet/headers';
-import { anyLength, exactly, findField, findFields, MISSING, unsignedField, upTo } from './fields';
+import { exactly, findFields, MISSING, unsignedField, upTo } from './fields';
 import { isZero } from './key-writer';
+import { PacketSection } from './packet-section';
+import type { DelayRules } from './rules';
 
 /** Where a record keeps one IP header's addresses, and its numbers. Each is -1 when absent. */
 export interface Header {
@@ -22,12 +24,6 @@ interface AddressPair {
   destination: number;
 }
 
-const IP_HEADER_SECTION = 313;
-const FRAME_SECTION = 315;
-const FRAME_TYPE = 408;
-const ETHERNET_FRAME = 1;
-const SECTION_OFFSET = 409;
-const SECTION_EXPORTED_OCTETS = 410;
 /** Section 5 of the RFC prints 13 for destinationIPv4Address. The real element 13 has a single octet. */
 const MISPRINTED_DESTINATION = 13;
 
@@ -71,22 +67,14 @@ export class HeaderLocator {
   private readonly sourcePorts: number[];
   private readonly destinationPorts: number[];
   private readonly protocols: number[];
-  private readonly section: number;
-  private readonly isFrame: boolean;
-  private readonly frameType: number;
-  private readonly sectionOffset: number;
-  private readonly sectionOctets: number;
+  private readonly section: PacketSection;
 
-  constructor(layout: Layout) {
+  constructor(layout: Layout, rules: DelayRules) {
     this.pairs = findPairs(layout);
     this.sourcePorts = findFields(layout, 7, upTo(2));
     this.destinationPorts = findFields(layout, 11, upTo(2));
     this.protocols = findFields(layout, 4, upTo(1));
-    this.section = findField(layout, [IP_HEADER_SECTION, FRAME_SECTION], anyLength);
-    this.isFrame = layout.fields[this.section]?.id === FRAME_SECTION;
-    this.frameType = findField(layout, [FRAME_TYPE], upTo(2));
-    this.sectionOffset = findField(layout, [SECTION_OFFSET], upTo(2));
-    this.sectionOctets = findField(layout, [SECTION_EXPORTED_OCTETS], upTo(2));
+    this.section = new PacketSection(layout, rules);
   }
 
   locate(record: RecordCursor): void {
@@ -106,7 +94,7 @@ export class HeaderLocator {
       header.destinationAt = destinationAt;
     }
 
-    this.packet = found === 0 && this.section !== MISSING && this.parseSection(record) ? packet : null;
+    this.packet = found === 0 && this.section.parse(record, packet) ? packet : null;
     if (this.packet) {
       this.outer = packet.outer;
       this.inner = packet.inner;
@@ -124,18 +112,6 @@ export class HeaderLocator {
     header.sourcePort = nthNumber(record, this.sourcePorts, occurrence);
     header.destinationPort = nthNumber(record, this.destinationPorts, occurrence);
     header.protocol = nthNumber(record, this.protocols, occurrence);
-  }
-
-  private parseSection(record: RecordCursor): boolean {
-    if (this.sectionOffset !== MISSING && unsignedField(record, this.sectionOffset) !== 0) return false;
-    if (this.isFrame && this.frameType !== MISSING && unsignedField(record, this.frameType) > ETHERNET_FRAME)
-      return false;
-    const start = record.start + record.offsets[this.section];
-    const realOctets = this.sectionOctets === MISSING ? Infinity : unsignedField(record, this.sectionOctets);
-    const end = start + Math.min(record.lengths[this.section], realOctets);
-    if (this.isFrame) packet.parseEthernet(record.bytes, start, end);
-    else packet.parseIp(record.bytes, start, end);
-    return true;
   }
 }
 

@@ -4,6 +4,7 @@ import { ExtraParts } from './extra-dimensions';
 import { exactly, findAddressFields, findField, MISSING, unsignedField, upTo } from './fields';
 import { Part } from './flow-key';
 import { HeaderLocator, type Header } from './header-locator';
+import { IoamNodeField } from './ioam-node-field';
 import type { KeyWriter } from './key-writer';
 import { ListParts, VPP_ACTIVE_SEGMENT } from './list-parts';
 import type { DelayRules } from './rules';
@@ -38,6 +39,9 @@ function writeHeader(bytes: Uint8Array, header: Header, part: number, key: KeyWr
 
 /** Where one template keeps each dimension, worked out once so that a record costs only the reads. */
 export class KeyPlan {
+  /** Located in the record that was last written. */
+  readonly headers: HeaderLocator;
+  private readonly ioamNode: IoamNodeField | undefined;
   private readonly ingressInterface: number;
   private readonly egressInterface: number;
   private readonly egressPhysicalInterface: number;
@@ -50,11 +54,11 @@ export class KeyPlan {
   private readonly dscpShift: number;
   private readonly vrf: number;
   private readonly hopLimit: number;
-  private readonly headers: HeaderLocator;
   private readonly lists: ListParts;
   private readonly extras: ExtraParts;
 
   constructor(layout: Layout, rules: DelayRules) {
+    this.ioamNode = IoamNodeField.find(layout);
     this.ingressInterface = findField(layout, [10], upTo(4));
     this.egressInterface = findField(layout, [14], upTo(4));
     this.egressPhysicalInterface = findField(layout, [253], upTo(4));
@@ -67,7 +71,7 @@ export class KeyPlan {
     this.dscpShift = layout.fields[this.dscp]?.id === CLASS_OF_SERVICE ? 2 : 0;
     this.vrf = findField(layout, [234], upTo(4));
     this.hopLimit = findField(layout, [192, 53, 52], exactly(1));
-    this.headers = new HeaderLocator(layout);
+    this.headers = new HeaderLocator(layout, rules);
     this.lists = new ListParts(layout, rules);
     this.extras = new ExtraParts(layout, rules.extras);
   }
@@ -78,6 +82,7 @@ export class KeyPlan {
     headers.locate(record);
     const { packet } = headers;
 
+    this.ioamNode?.write(record, key);
     if (this.ingressInterface !== MISSING) writeInterface(record, this.ingressInterface, Part.ingressInterface, key);
     if (this.egressInterface !== MISSING) writeInterface(record, this.egressInterface, Part.egressInterface, key);
     if (this.egressPhysicalInterface !== MISSING) {

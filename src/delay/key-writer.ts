@@ -1,5 +1,5 @@
 import { readWord } from '../ipfix/bytes';
-import { MASK_WORDS } from './flow-key';
+import { MASK_WORDS, type KeyReader } from './flow-key';
 
 /** 768 standard communities, 256 large ones or 192 segments. A longer list is stored as folded. */
 export const MAX_LIST_WORDS = 768;
@@ -81,6 +81,27 @@ export class KeyWriter {
     if (count > 0 && count <= MAX_LIST_WORDS && this.hold(part)) this.words[this.listStart] = count;
     else this.length = this.listStart;
     return count;
+  }
+
+  /** `ioamNode` or `hopTo`. */
+  nodeId(part: number, high: number, low: number): void {
+    const { words } = this;
+    words[0] |= 1 << part;
+    words[this.length++] = 2;
+    words[this.length++] = high;
+    words[this.length++] = low;
+  }
+
+  /** Takes the parts from `first` up to, but without, `limit` from a key that starts its array. */
+  copy(source: KeyReader, first: number, limit: number): void {
+    const { words } = this;
+    const from = source.words;
+    const mask = ~(-1 << limit) & (-1 << first);
+    words[0] |= from[0] & mask;
+    words[1] |= from[1] & mask;
+    let { length } = this;
+    for (let at = source.endBefore(first), end = source.endBefore(limit); at < end; at++) words[length++] = from[at];
+    this.length = length;
   }
 
   markFolded(part: number): void {

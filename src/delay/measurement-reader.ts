@@ -10,7 +10,7 @@ const PACKET_DELTA_COUNT = 2;
 const MISPRINTED_PACKET_DELTA_COUNT = 5;
 
 /** Exporters cast a negative delay to unsigned. */
-const NEGATIVE_US = 2 ** 31;
+export const NEGATIVE_US = 2 ** 31;
 /** VPP does that to nanoseconds, and then divides. */
 const VPP_NEGATIVE_US = Math.ceil(2 ** 31 / 1000);
 

@@ -2,6 +2,7 @@ import { DIMENSIONS, type Dimension } from '../model/dimensions';
 import type { NodeSettings, Settings } from '../model/settings';
 import { resolveExtraDimension, type ExtraDimension } from './extra-dimensions';
 import { Part } from './flow-key';
+import { compilePerPacketRules, type PerPacketRules } from './per-packet/rules';
 import { PrefixTable } from './prefix-table';
 
 /** The words of a prefix's standard, extended and large communities. */
@@ -16,8 +17,10 @@ export class DelayRules {
   readonly prefixes = new PrefixTable<PrefixCommunities>();
   /** The nodes whose delay elements are chosen by hand, by address. */
   readonly nodesWithOwnNumbering: Map<string, NodeSettings>;
+  readonly perPacket: PerPacketRules;
 
   constructor(settings: Settings) {
+    this.perPacket = compilePerPacketRules(settings.perPacket);
     this.extras = settings.dimensions.extra.map(resolveExtraDimension);
     this.dimensions = [...DIMENSIONS, ...this.extras];
     this.omitted = settings.dimensions.omit.reduce((mask, name) => mask | (1 << Part[name as keyof typeof Part]), 0);

@@ -4,6 +4,7 @@ import { findAddressFields } from './fields';
 import { KeyPlan } from './key-plan';
 import { MeasurementReader } from './measurement-reader';
 import { OptionsReader } from './options-reader';
+import { Carriers } from './per-packet/carriers';
 import type { DelayRules } from './rules';
 import { TimeReader } from './time-reader';
 
@@ -12,6 +13,8 @@ export class TemplatePlan {
   readonly exporterFields: number[];
   readonly options: OptionsReader;
   readonly measurements: MeasurementReader;
+  /** Set if the records may each describe one packet that carries a time. */
+  readonly carriers: Carriers | undefined;
   private keyPlan: KeyPlan | undefined;
   private timeReader: TimeReader | undefined;
   private nodeMeasurements: Map<NodeSettings, MeasurementReader> | undefined;
@@ -23,6 +26,7 @@ export class TemplatePlan {
     this.exporterFields = findAddressFields(layout, 130, 131);
     this.options = new OptionsReader(layout);
     this.measurements = new MeasurementReader(layout, undefined);
+    this.carriers = Carriers.find(layout, rules);
   }
 
   // These two wait until they are needed, since most templates carry no delay.

@@ -1,11 +1,10 @@
 import { readUint32 } from '../ipfix/bytes';
 import type { Layout } from '../ipfix/layout';
 import type { MessageInfo, RecordCursor } from '../ipfix/records';
+import { NTP_ERA_SECONDS, NTP_TO_UNIX_SECONDS } from '../ipfix/wire';
 import { HOUR_MS } from '../model/units';
 import { exactly, findField, MISSING, unsignedField, upTo } from './fields';
 
-const NTP_TO_UNIX_SECONDS = 2_208_988_800;
-const NTP_ERA_SECONDS = 2 ** 32;
 const UPTIME_RANGE_MS = 2 ** 32;
 export const SYSTEM_INIT_TIME = 160;
 
@@ -109,7 +108,7 @@ export class TimeReader {
 }
 
 /** The value of a wrapping counter that lies nearest to `near`. */
-function nearestTurn(value: number, range: number, near: number): number {
+export function nearestTurn(value: number, range: number, near: number): number {
   return value + Math.round((near - value) / range) * range;
 }
 

@@ -7,12 +7,15 @@ const MAX_LOAD = 0.65;
 /** No string starts at offset 0, since its header comes first. */
 export const NOT_FOUND = 0;
 
+/** One step of a hash. */
+export function mixWord(hash: number, word: number): number {
+  const product = Math.imul(hash ^ word, 0x9e3779b1);
+  return product ^ (product >>> 15);
+}
+
 export function hashWords(words: Int32Array, start: number, length: number): number {
   let hash = length;
-  for (let i = start, end = start + length; i < end; i++) {
-    hash = Math.imul(hash ^ words[i], 0x9e3779b1);
-    hash ^= hash >>> 15;
-  }
+  for (let i = start, end = start + length; i < end; i++) hash = mixWord(hash, words[i]);
   hash = Math.imul(hash, 0x85ebca6b);
   return hash ^ (hash >>> 13);
 }

@@ -42,6 +42,16 @@ export const duration = parsed((text) => parseDuration(text) || undefined, 'a du
 export const elementId = z.int().min(0).max(0x7fff);
 export const enterprise = z.int().min(0).max(0xffffffff).default(0);
 
+/** Wide ids have 56 bits, more than a JSON number holds, so they may be given as text. */
+export const ioamId = z
+  .union([z.int().min(0).transform(String), z.string()], 'expected a whole number')
+  .pipe(
+    parsed(
+      (text) => (/^\d{1,17}$/.test(text) && BigInt(text) < 2n ** 56n ? String(BigInt(text)) : undefined),
+      'an IOAM node id',
+    ),
+  );
+
 export function noRepeats<T>(key: keyof T & string): (items: T[], context: z.RefinementCtx) => void {
   return (items, context) => {
     const seen = new Set<string>();

@@ -3,8 +3,20 @@ import { parseHostPort } from './address';
 import { parseCommunity, parseExtendedCommunity, parseLargeCommunity } from './communities';
 import { DIMENSIONS, findDimension, unknownDimensionMessage, type Dimension } from './dimensions';
 import { PathDelayError, quote } from './errors';
+import { perPacketSchema } from './per-packet-settings';
 import { describeIssues, formatPath } from './schema-errors';
-import { address, choice, duration, elementId, enterprise, noRepeats, parsed, prefix, section } from './setting-types';
+import {
+  address,
+  choice,
+  duration,
+  elementId,
+  enterprise,
+  ioamId,
+  noRepeats,
+  parsed,
+  prefix,
+  section,
+} from './setting-types';
 import { MIB, parseSize } from './units';
 
 export const MIN_MEMORY_BYTES = 8 * MIB;
@@ -43,16 +55,6 @@ const listenAddress = z
     ),
   )
   .transform((value) => (value === 'off' ? null : value));
-
-/** Wide ids have 56 bits, more than a JSON number holds, so they may be given as text. */
-const ioamId = z
-  .union([z.int().min(0).transform(String), z.string()], 'expected a whole number')
-  .pipe(
-    parsed(
-      (text) => (/^\d{1,17}$/.test(text) && BigInt(text) < 2n ** 56n ? String(BigInt(text)) : undefined),
-      'an IOAM node id',
-    ),
-  );
 
 const nodeSchema = section({
   address: address.optional(),
@@ -126,6 +128,7 @@ const settingsSchema = section({
     extra: z.array(extraDimensionSchema).max(MAX_EXTRA_DIMENSIONS).superRefine(noRepeats('name')).default([]),
     omit: z.array(omittedDimension).default([]),
   }).prefault({}),
+  perPacket: perPacketSchema,
   tls: section({
     /** Common names or DNS names of the exporters' certificates. Nobody is trusted until named. */
     allowNames: z.array(z.string().trim().min(1).max(253)).max(MAX_NODES).default([]),

@@ -1,3 +1,5 @@
+import type { PerPacketCounts } from './per-packet-counts';
+
 export type Transport = 'udp' | 'tcp' | 'tls';
 
 export const PROBLEM_CODES = [
@@ -16,6 +18,13 @@ export const PROBLEM_CODES = [
   'slowExport',
   'silent',
   'limitReached',
+  'cutSections',
+  'malformedOptions',
+  'timestampFormat',
+  'fieldsMissing',
+  'noObservationTime',
+  'unmatchedPostcards',
+  'traceOverflow',
   'dataFolder',
   'damagedData',
 ] as const;
@@ -70,6 +79,8 @@ export interface ExporterStatus {
   /** Missing by its sequence numbers: records or messages, whichever it counts. */
   lostInSequence: number;
   restarts: number;
+  /** Only for an exporter that reports single packets. */
+  perPacket?: PerPacketCounts;
   /** The delay numberings seen in its templates. */
   numberings: string[];
   /** Epoch milliseconds. */

@@ -4,6 +4,8 @@ const IPV4_MORE_FRAGMENTS = 0x2000;
 const IPV4_FRAGMENT_OFFSET = 0x1fff;
 const FRAGMENT_HEADER_SIZE = 8;
 const SEGMENT_ROUTING_TYPE = 4;
+/** Hop-by-Hop, and Destination Options before and after a routing header. */
+const MAX_OPTIONS_HEADERS = 3;
 
 function isExtensionHeader(protocol: number): boolean {
   return (
@@ -43,6 +45,9 @@ export class IpHeader {
   /** Where the packet ends by its own length field: past the given octets if it was cut off. */
   end = -1;
   segmentRoutingAt = -1;
+  /** Where the first `optionsHeaderCount` Hop-by-Hop and Destination Options headers start. */
+  readonly optionsHeadersAt = new Int32Array(MAX_OPTIONS_HEADERS);
+  optionsHeaderCount = 0;
 
   /** Where this fragment's share of the datagram starts. Absent in a whole packet. */
   fragmentAt = -1;
@@ -57,6 +62,7 @@ export class IpHeader {
     this.protocol = this.sourcePort = this.destinationPort = this.payloadAt = this.end = this.segmentRoutingAt = -1;
     this.fragmentAt = this.fragmentOffset = this.fragmentId = this.fragmentProtocol = -1;
     this.moreFragments = false;
+    this.optionsHeaderCount = 0;
   }
 
   /** Fills a cleared header. False, with nothing filled, if the octets are not IP. */
@@ -71,6 +77,12 @@ export class IpHeader {
       this.destinationPort = field16(bytes, this.payloadAt + 2, Math.min(end, this.end));
     }
     return true;
+  }
+
+  /** Fills a cleared header from what follows a fixed IPv6 header, where that itself is not at hand. */
+  parseIpv6Payload(bytes: Uint8Array, nextHeader: number, at: number, end: number): void {
+    this.end = end;
+    this.skipExtensionHeaders(bytes, nextHeader, at, end);
   }
 
   // version and header length 1, type of service 1, total length 2, id 2, flags and offset 2,
@@ -122,6 +134,8 @@ export class IpHeader {
         this.readFragmentHeader(bytes, at, end);
       } else if (protocol === PROTOCOL.routing && at + 2 < end && bytes[at + 2] === SEGMENT_ROUTING_TYPE) {
         if (this.segmentRoutingAt < 0) this.segmentRoutingAt = at;
+      } else if (protocol !== PROTOCOL.routing && this.optionsHeaderCount < MAX_OPTIONS_HEADERS) {
+        this.optionsHeadersAt[this.optionsHeaderCount++] = at;
       }
       protocol = bytes[at];
       at += size;

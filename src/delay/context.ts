@@ -1,0 +1,27 @@
+import { Names } from './names';
+import type { ObservationSink } from './observation';
+import { PostcardJoin } from './per-packet/postcard-join';
+import { SeenTraces } from './per-packet/seen-traces';
+import type { DelayRules } from './rules';
+
+/** What the readers of one collector share. */
+export class DelayContext {
+  readonly names = new Names();
+  readonly traces = new SeenTraces();
+  readonly postcards: PostcardJoin;
+
+  /** `rules` is replaced when the settings change. */
+  constructor(
+    public rules: DelayRules,
+    public sink: ObservationSink,
+    fromFiles = false,
+  ) {
+    this.postcards = new PostcardJoin(this, fromFiles);
+  }
+
+  /** Ends the waits that are over. To be called about once a second. */
+  advance(nowMs: number): void {
+    this.traces.advance(nowMs);
+    this.postcards.advance(nowMs);
+  }
+}

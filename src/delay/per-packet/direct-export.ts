@@ -1,0 +1,68 @@
+import { readUint16, readWord } from '../../ipfix/bytes';
+import { MINUTE_MS } from '../../model/units';
+import type { ExporterDelay } from './exporter-delay';
+import { EntryLayout, isTimestamp, UNFILLED } from './node-entry';
+import type { Yield } from './sighting';
+import { NS_PER_US } from './timestamps';
+
+const HEADER_OCTETS = 8;
+const FLOW_ID_BIT = 0;
+const SEQUENCE_BIT = 1;
+const EXTENSION_BITS = 8;
+/** A sequence number comes back only after a restart or a wrap. */
+const SAME_PACKET_MS = MINUTE_MS;
+
+const layout = new EntryLayout();
+
+const isSet = (flags: number, bit: number): boolean => (flags & (0x80 >> bit)) !== 0;
+
+/** Each set flag has a field of four octets, whether it is known or not. */
+function octetsBefore(flags: number, bit: number): number {
+  let octets = HEADER_OCTETS;
+  for (let i = 0; i < bit; i++) if (isSet(flags, i)) octets += 4;
+  return octets;
+}
+
+// RFC 9326, section 3.2: namespace 2, flags 1, extension flags 1, Trace-Type 3, reserved 1, extensions
+/** In raw export, the exporter's own entry follows. */
+export function readDirectExport(
+  bytes: Uint8Array,
+  at: number,
+  end: number,
+  mayHaveEntry: boolean,
+  exporter: ExporterDelay,
+): Yield {
+  const flags = bytes[at + 3];
+  const entryAt = at + octetsBefore(flags, EXTENSION_BITS);
+  if (entryAt > end) return 'optionsMalformed';
+  const { onPathDelayBit, dexTimestamp } = exporter.sighting.context.rules.perPacket;
+  const { entry } = exporter;
+  if (mayHaveEntry && entryAt < end) {
+    layout.setTraceType(readWord(bytes, at + 4) >>> 8);
+    if (entryAt + layout.octets > end) return 'optionsMalformed';
+    layout.read(bytes, entryAt, onPathDelayBit, entry);
+    if (entry.onPathDelayUs !== UNFILLED) return exporter.store(entry.onPathDelayUs * NS_PER_US);
+  }
+
+  const extension = (bit: number | undefined): number | undefined =>
+    bit !== undefined && isSet(flags, bit) ? readWord(bytes, at + octetsBefore(flags, bit)) : undefined;
+  const namespace = readUint16(bytes, at);
+  const seconds = extension(dexTimestamp.secondsBit) ?? UNFILLED;
+  const fraction = extension(dexTimestamp.fractionBit) ?? UNFILLED;
+  if (isTimestamp(seconds, fraction)) return exporter.storeSince(namespace, seconds, fraction);
+  return holdPostcard(namespace, extension(FLOW_ID_BIT), extension(SEQUENCE_BIT), exporter);
+}
+
+export function holdPostcard(
+  namespace: number,
+  flowId: number | undefined,
+  sequence: number | undefined,
+  exporter: ExporterDelay,
+): Yield {
+  if (sequence === undefined) return 'fieldsMissing';
+  const timestamps = exporter.sighting.openNamespace(namespace);
+  if (!exporter.findTime()) return 'observationTimeMissing';
+  if (exporter.entry.hasTimestamp && !timestamps.isTrusted()) return 'nothing';
+  const flow = `dex ${namespace} ${flowId === undefined ? exporter.endpoints() : flowId >>> 0}`;
+  return exporter.hold({ flow, mark: sequence >>> 0, spanMs: SAME_PACKET_MS, isMarkReused: false });
+}

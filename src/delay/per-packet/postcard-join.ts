@@ -1,0 +1,129 @@
+import { MIB, SECOND_MS } from '../../model/units';
+import { MAX_KEY_WORDS } from '../key-writer';
+import type { ObservationSink } from '../observation';
+import type { DelayRules } from '../rules';
+import { FlowOrigins } from './flow-origins';
+import { firstOnPath, nanosecondsBetween, type PacketPostcards, type Postcard } from './postcard';
+import { storeNodeDelay } from './store-delay';
+
+const LIVE_BUDGET_BYTES = 32 * MIB;
+/** Files are read one after another, so all of one node's postcards may come before any of the next's. */
+const FILE_BUDGET_BYTES = 256 * MIB;
+const POSTCARD_BYTES = 250;
+const PACKET_BYTES = 350;
+/** A full join settles its oldest packets early, until it is down to this share. */
+const RELIEVED_SHARE = 0.95;
+const MAX_POSTCARDS_PER_PACKET = 255;
+
+/** How postcards are known to be of one packet. */
+export interface PacketIdentity {
+  flow: string;
+  /** A sequence number or a colour, which come round again. */
+  mark: number;
+  /** Postcards further apart than this are of different packets. */
+  spanMs: number;
+  /** Whether only the span tells two packets apart. */
+  isMarkReused: boolean;
+}
+
+interface Pending extends PacketPostcards {
+  readonly sinceMs: number;
+  /** It holds postcards of two packets, and nothing says which belong together. */
+  isAmbiguous: boolean;
+}
+
+const bytesOf = ({ key }: Postcard): number => POSTCARD_BYTES + 8 * key.length;
+const millisecondsOf = ({ time }: Postcard): number => time.seconds * SECOND_MS + time.nanoseconds / 1e6;
+
+/** Holds the postcards of all exporters for a bounded time, and then stores each one's delay since its packet's origin. */
+export class PostcardJoin {
+  /** Oldest first, by flow, mark and span of time. */
+  private readonly pending = new Map<string, Pending>();
+  private readonly origins = new FlowOrigins();
+  private readonly budgetBytes: number;
+  private usedBytes = 0;
+  private readonly key = { words: new Int32Array(MAX_KEY_WORDS), length: 0 };
+
+  constructor(
+    private readonly context: { rules: DelayRules; sink: ObservationSink },
+    fromFiles: boolean,
+  ) {
+    this.budgetBytes = fromFiles ? FILE_BUDGET_BYTES : LIVE_BUDGET_BYTES;
+  }
+
+  add(identity: PacketIdentity, card: Postcard, arrivalMs: number): void {
+    const packet = this.packetOf(identity, card, arrivalMs);
+    const { cards } = packet;
+    const twin = cards.findIndex(({ node }) => node === card.node);
+    if (twin >= 0) {
+      // A node may report a packet both as it comes and as it leaves. The first counts.
+      const gapNs = nanosecondsBetween(cards[twin], card);
+      const isOtherPacket = identity.isMarkReused && gapNs !== 0 && cards[twin].hopLimit === card.hopLimit;
+      if (isOtherPacket) card.stats.perPacket.postcardsUnmatched++;
+      packet.isAmbiguous ||= isOtherPacket;
+      if (gapNs >= 0 || isOtherPacket) return;
+      this.usedBytes -= bytesOf(cards.splice(twin, 1)[0]);
+    } else if (cards.length === MAX_POSTCARDS_PER_PACKET) {
+      card.stats.perPacket.postcardsUnmatched++;
+      return;
+    }
+    cards.push(card);
+    this.usedBytes += bytesOf(card);
+    if (this.usedBytes > this.budgetBytes) this.settleWhile(() => this.usedBytes > this.budgetBytes * RELIEVED_SHARE);
+  }
+
+  /** Settles the packets whose wait is over. */
+  advance(nowMs: number): void {
+    const waitMs = this.context.rules.perPacket.postcardWait;
+    this.settleWhile(({ sinceMs }) => !(Math.abs(nowMs - sinceMs) < waitMs));
+  }
+
+  /** Settles all, since no more will come. */
+  finish(): void {
+    this.settleWhile(() => true);
+  }
+
+  private packetOf({ flow, mark, spanMs }: PacketIdentity, card: Postcard, arrivalMs: number): Pending {
+    const timeMs = millisecondsOf(card);
+    const span = Math.floor(timeMs / spanMs);
+    for (const near of [span, span - 1, span + 1]) {
+      const packet = this.pending.get(`${flow} ${mark} ${near}`);
+      if (packet && (near === span || Math.abs(millisecondsOf(packet.cards[0]) - timeMs) < spanMs)) return packet;
+    }
+    const packet = { flow, cards: [], sinceMs: arrivalMs, isAmbiguous: false };
+    this.pending.set(`${flow} ${mark} ${span}`, packet);
+    this.usedBytes += PACKET_BYTES;
+    return packet;
+  }
+
+  private settleWhile(isDue: (packet: Pending) => boolean): void {
+    const due: Pending[] = [];
+    for (const [name, packet] of this.pending) {
+      if (!isDue(packet)) break;
+      this.pending.delete(name);
+      this.usedBytes -= packet.cards.reduce((bytes, card) => bytes + bytesOf(card), PACKET_BYTES);
+      due.push(packet);
+    }
+    // All teach before any is settled, so that even a flow's first packet is not measured from the wrong node.
+    for (const packet of due) if (!packet.isAmbiguous) this.origins.learn(packet);
+    for (const packet of due) this.settle(packet);
+  }
+
+  private settle(packet: Pending): void {
+    const { cards } = packet;
+    const origin = packet.isAmbiguous || cards.length < 2 ? undefined : this.originOf(packet);
+    for (const card of cards) {
+      card.stats.perPacket[origin ? 'postcardsJoined' : 'postcardsUnmatched']++;
+      if (!origin) continue;
+      this.key.words.set(card.key);
+      this.key.length = card.key.length;
+      storeNodeDelay(this.context.sink, this.key, nanosecondsBetween(origin, card), card);
+    }
+  }
+
+  private originOf(packet: Pending): Postcard | undefined {
+    const named = this.context.rules.perPacket.encapsulatingNodes;
+    if (named.size === 0) return this.origins.originOf(packet);
+    return firstOnPath(packet.cards.filter(({ node, exporter }) => named.has(node) || named.has(exporter)));
+  }
+}

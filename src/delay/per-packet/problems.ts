@@ -1,0 +1,84 @@
+import type { PerPacketCounter } from '../../model/per-packet-counts';
+import type { Problem } from '../../model/status';
+
+/** Each message follows a number of packets. */
+const PROBLEMS: [PerPacketCounter, Problem][] = [
+  [
+    'optionsCut',
+    {
+      code: 'cutSections',
+      severity: 'warning',
+      message: 'gave no delay, being cut off inside an IOAM or Alternate Marking option.',
+      mend: 'Export or capture more of each packet: 400 octets hold the longest trace.',
+    },
+  ],
+  [
+    'optionsMalformed',
+    {
+      code: 'malformedOptions',
+      severity: 'warning',
+      message: 'had an IOAM or Alternate Marking option that could not be read.',
+      mend: 'Check that the nodes follow RFC 9197, and that raw export holds whole options, bare or as in IPv6.',
+    },
+  ],
+  [
+    'formatRuledOut',
+    {
+      code: 'timestampFormat',
+      severity: 'warning',
+      message: 'gave no delay, for want of the right timestamp format.',
+      mend: 'Set the format that the nodes write (posix, ptp or ntp) under perPacket.namespaces.',
+    },
+  ],
+  [
+    'fieldsMissing',
+    {
+      code: 'fieldsMissing',
+      severity: 'warning',
+      message: 'had an IOAM option without the fields that a delay needs.',
+      mend:
+        'A trace needs node ids and both timestamp fields (trace type 0xB00000), filled from the first node on. ' +
+        'Edge-to-Edge needs both timestamp fields, and Direct Export a sequence number.',
+    },
+  ],
+  [
+    'observationTimeMissing',
+    {
+      code: 'noObservationTime',
+      severity: 'warning',
+      message: 'gave no delay, for want of a precise time at the exporter.',
+      mend: 'Export observationTimeMicroseconds (324) or observationTimeNanoseconds (325) with each packet.',
+    },
+  ],
+  [
+    'postcardsUnmatched',
+    {
+      code: 'unmatchedPostcards',
+      severity: 'warning',
+      message: 'gave no delay, for want of a matching postcard from another node.',
+      mend:
+        'Check that every node exports, above all the encapsulating one. Under perPacket, lengthen postcardWait, ' +
+        'name the encapsulatingNodes, or set altMark.period to the marking period.',
+    },
+  ],
+  [
+    'tracesOverflowed',
+    {
+      code: 'traceOverflow',
+      severity: 'info',
+      message: 'had a full trace, so the last nodes of the path were not measured.',
+      mend: 'Make the encapsulating node leave more room, or ask for fewer fields.',
+    },
+  ],
+];
+
+/** Why some of one sender's packets gave no delay, or not all of it. */
+export function perPacketProblems(count: (counter: PerPacketCounter) => number, lastRuledOut: string): Problem[] {
+  return PROBLEMS.flatMap(([counter, problem]) => {
+    const packets = count(counter);
+    if (packets === 0) return [];
+    const subject = `${packets.toLocaleString('en-US')} ${packets === 1 ? 'packet' : 'packets'}`;
+    const detail = counter === 'formatRuledOut' ? ` ${lastRuledOut}` : '';
+    return { ...problem, message: `${subject} ${problem.message}${detail}` };
+  });
+}

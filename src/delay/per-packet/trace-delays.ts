@@ -1,0 +1,71 @@
+import { UNFILLED, type NodeEntry } from './node-entry';
+import { NodeKeys } from './node-keys';
+import type { Sighting, Yield } from './sighting';
+import { storeHopDelay, storeNodeDelay } from './store-delay';
+import { Instant, NS_PER_US } from './timestamps';
+import { MAX_TRACE_ENTRIES, type Trace } from './trace';
+
+// One packet is read at a time, so every sender shares these.
+const keys = new NodeKeys();
+const origin = new Instant();
+const arrival = new Instant();
+const delaysNs = new Float64Array(MAX_TRACE_ENTRIES);
+
+/** The nodes of a packet's earlier traces, so that a node which writes to several counts once. */
+export type EarlierNodes = Set<bigint> | undefined;
+
+export const nodeIdOf = ({ idHigh, idLow }: NodeEntry): bigint => (BigInt(idHigh) << 32n) | BigInt(idLow >>> 0);
+
+/** Stores the delay at each node of a trace, and on each hop between them. */
+export function storeTrace(trace: Trace, sighting: Sighting, earlier?: EarlierNodes): Yield {
+  if (trace.length === 0) return 'fieldsMissing';
+  if (!findDelays(trace, sighting)) return 'nothing';
+  let last = trace.length - 1;
+  while (last >= 0 && !isMeasured(trace, last)) last--;
+  if (last < 0) return 'fieldsMissing';
+
+  const { rules, sink, traces } = sighting.context;
+  const counted = traces.add(trace, sighting.flow, sighting.point);
+  keys.open(sighting.key, rules.omitted);
+  let previous: NodeEntry | undefined;
+  let previousNs = 0;
+  for (let i = 0; i <= last; i++) {
+    if (!isMeasured(trace, i)) continue;
+    const node = trace.at(i);
+    const delayNs = delaysNs[i];
+    if (i >= counted && !earlier?.has(nodeIdOf(node))) {
+      storeNodeDelay(sink, keys.traced(node), delayNs, sighting);
+      if (previous || delayNs > 0) storeHopDelay(sink, keys.hop(previous, node), delayNs - previousNs, sighting);
+    }
+    earlier?.add(nodeIdOf(node));
+    previous = node;
+    previousNs = delayNs;
+  }
+  return counted > last ? 'tracesRepeated' : 'packetsMeasured';
+}
+
+function isMeasured(trace: Trace, position: number): boolean {
+  return trace.at(position).hasId && !Number.isNaN(delaysNs[position]);
+}
+
+/** Fills `delaysNs`, with NaN where an entry does not tell. False if the timestamps are not in their format. */
+function findDelays(trace: Trace, sighting: Sighting): boolean {
+  const first = trace.at(0);
+  const firstNs = first.onPathDelayUs === UNFILLED ? 0 : first.onPathDelayUs * NS_PER_US;
+  const timestamps = sighting.openNamespace(trace.namespace);
+  let usesTimestamps = false;
+  if (first.hasTimestamp) timestamps.read(first.seconds, first.fraction, origin);
+  for (let i = 0; i < trace.length; i++) {
+    const entry = trace.at(i);
+    if (entry.onPathDelayUs !== UNFILLED) {
+      delaysNs[i] = entry.onPathDelayUs * NS_PER_US;
+    } else if (first.hasTimestamp && entry.hasTimestamp) {
+      timestamps.read(entry.seconds, entry.fraction, arrival);
+      delaysNs[i] = firstNs + arrival.nanosecondsSince(origin);
+      usesTimestamps = true;
+    } else {
+      delaysNs[i] = NaN;
+    }
+  }
+  return !usesTimestamps || timestamps.isTrusted();
+}

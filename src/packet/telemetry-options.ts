@@ -1,0 +1,109 @@
+import type { IpHeader, PacketHeaders } from './headers';
+import { IPV6_ADDRESS_SIZE } from './numbers';
+
+/** The first four are IOAM Option-Types. An SRH TLV's kind is its own type. */
+export const OptionKind = { preallocatedTrace: 0, incrementalTrace: 1, edgeToEdge: 3, directExport: 4, altMark: 0x12 };
+
+const PAD1 = 0;
+/** RFC 9486 assigns each IOAM Option-Type one of these, but implementations mix them up. */
+const IOAM_CHANGING = 0x31;
+const IOAM_FIXED = 0x11;
+const PROOF_OF_TRANSIT = 2;
+const SRH_FIXED_SIZE = 8;
+/** The experimental types, among which RFC 9947 lets the operator choose. */
+const FIRST_ALT_MARK_TLV = 124;
+const LAST_ALT_MARK_TLV = 126;
+const MAX_OPTIONS = 8;
+
+export function isIoamOption(type: number): boolean {
+  return type === IOAM_CHANGING || type === IOAM_FIXED;
+}
+
+/** The IOAM and Alternate Marking options of one packet. It is reusable, allocates nothing and never throws. */
+export class TelemetryOptions {
+  count = 0;
+  /** Whether one more began, but the octets ended inside it. Its end, which is its oldest part, is then lost. */
+  isCut = false;
+  /** Whether one claimed to be longer than its header. */
+  isMalformed = false;
+  readonly kinds = new Int32Array(MAX_OPTIONS);
+  /** An option's data: after the IOAM Option-Type, or after the length. */
+  readonly starts = new Int32Array(MAX_OPTIONS);
+  readonly ends = new Int32Array(MAX_OPTIONS);
+
+  clear(): void {
+    this.count = 0;
+    this.isCut = this.isMalformed = false;
+  }
+
+  get isEmpty(): boolean {
+    return this.count === 0 && !this.isCut && !this.isMalformed;
+  }
+
+  /** The position of the first option of that kind, or -1. */
+  indexOf(kind: number): number {
+    for (let i = 0; i < this.count; i++) if (this.kinds[i] === kind) return i;
+    return -1;
+  }
+
+  add(kind: number, start: number, end: number): void {
+    if (this.count === MAX_OPTIONS) return;
+    this.kinds[this.count] = kind;
+    this.starts[this.count] = start;
+    this.ends[this.count++] = end;
+  }
+
+  /** Looks in the outer header, and failing that in the inner. Returns the one that it looked in last. */
+  addPacket(bytes: Uint8Array, { outer, inner }: PacketHeaders, end: number): IpHeader {
+    this.addHeader(bytes, outer, end);
+    if (!this.isEmpty || inner.at < 0) return outer;
+    this.addHeader(bytes, inner, end);
+    return inner;
+  }
+
+  addHeader(bytes: Uint8Array, header: IpHeader, givenEnd: number): void {
+    const end = Math.min(givenEnd, header.end);
+    for (let i = 0; i < header.optionsHeaderCount; i++) {
+      const at = header.optionsHeadersAt[i];
+      this.walk(bytes, at + 2, headerEnd(bytes, at), end, false);
+    }
+    if (header.segmentRoutingAt >= 0) this.addSegmentRoutingHeader(bytes, header.segmentRoutingAt, end);
+  }
+
+  // next header 1, length 1, routing type 1, segments left 1, last entry 1, flags 1, tag 2, segments, TLVs
+  addSegmentRoutingHeader(bytes: Uint8Array, at: number, end: number): void {
+    if (at + SRH_FIXED_SIZE > end) return;
+    this.walk(bytes, at + SRH_FIXED_SIZE + (bytes[at + 4] + 1) * IPV6_ADDRESS_SIZE, headerEnd(bytes, at), end, true);
+  }
+
+  // option type 1, data length 1, reserved 1, IOAM Option-Type 1, data
+  addIoamOption(bytes: Uint8Array, at: number, end: number): void {
+    const optionEnd = at + 2 + bytes[at + 1];
+    if (at + 4 > end) this.isCut = true;
+    else if (optionEnd < at + 4 || !isIoamOption(bytes[at])) this.isMalformed = true;
+    else if (bytes[at + 3] > OptionKind.directExport || bytes[at + 3] === PROOF_OF_TRANSIT) return;
+    else if (optionEnd > end) this.isCut = true;
+    else this.add(bytes[at + 3], at + 4, optionEnd);
+  }
+
+  // Options and TLVs alike: type 1, data length 1, data.
+  private walk(bytes: Uint8Array, at: number, listEnd: number, end: number, areTlvs: boolean): void {
+    while (at + 2 <= listEnd && at + 2 <= end) {
+      const type = bytes[at];
+      const next = type === PAD1 ? at + 1 : at + 2 + bytes[at + 1];
+      const isIoam = !areTlvs && isIoamOption(type);
+      const isAltMark = areTlvs ? type >= FIRST_ALT_MARK_TLV && type <= LAST_ALT_MARK_TLV : type === OptionKind.altMark;
+      if (isIoam || isAltMark) {
+        if (next > listEnd) this.isMalformed = true;
+        else if (isIoam) this.addIoamOption(bytes, at, end);
+        else if (next > end) this.isCut = true;
+        else this.add(type, at + 2, next);
+      }
+      at = next;
+    }
+  }
+}
+
+function headerEnd(bytes: Uint8Array, at: number): number {
+  return at + (bytes[at + 1] + 1) * 8;
+}
