@@ -9,9 +9,10 @@ import { runCli } from '../support/cli';
 import { fixture } from '../support/files';
 
 const METRICS = ['min', 'max', 'packets', 'mean'];
-const vectors = Object.entries<{ kind?; groupBy; filters?; rows }[]>(
-  JSON.parse(readFileSync(fixture('vectors/expected.json'), 'utf8')),
-).map(([file, queries]) => [file, queries.filter(({ kind }) => !kind)] as const);
+const expectedByFile = JSON.parse(readFileSync(fixture('vectors/expected.json'), 'utf8'));
+const vectors = Object.entries<{ kind?; groupBy; filters?; rows }[]>(expectedByFile).map(
+  ([file, queries]) => [file, queries.filter(({ kind }) => !kind)] as const,
+);
 
 afterEach(stopAll);
 
@@ -19,6 +20,13 @@ function expectRows(actual, expected) {
   expect(actual).toHaveLength(expected.length);
   for (const row of expected) expect(actual).toContainEqual({ ...row, mean: expect.closeTo(row.mean, 6) });
 }
+
+test('the hops of Table 2, through the command', async () => {
+  const flags = ['--kind', 'hops', '--flow-by', '', '--group-by', 'egressInterface', '--format', 'json'];
+  const { rows } = JSON.parse((await runCli(['query', fixture('vectors/table-2.pcap'), ...flags])).stdout);
+  const expected = expectedByFile['table-2.pcap'].find(({ kind }) => kind === 'hops');
+  expect(rows.toSorted((a, b) => a.from.localeCompare(b.from))).toMatchObject(expected.rows);
+});
 
 describe.each(vectors)('%s', (file, queries) => {
   const path = fixture(`vectors/${file}`);

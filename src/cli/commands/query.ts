@@ -3,11 +3,12 @@ import { DelayDatabase } from '../../collector/delay-database';
 import type { DelayReader } from '../../delay/delay-reader';
 import { DIMENSIONS, findDimension } from '../../model/dimensions';
 import { PathDelayError } from '../../model/errors';
-import { KINDS, parseQuery, type FilterInput, type QueryInput, type QueryKind } from '../../model/query';
+import { KINDS, parseQuery, type FilterInput, type QueryInput, type QueryKind, type View } from '../../model/query';
 import type { QueryResult } from '../../model/result';
 import type { Settings } from '../../model/settings';
 import { durationArgument, integerArgument, timeArgument } from '../arguments';
 import { loadSettings } from '../config-file';
+import type { ResultShape } from '../flat-result';
 import { decodeFiles } from '../input-files';
 import { warn, writeJson, writeOut } from '../output';
 import { filterArgument, listArgument } from '../query-arguments';
@@ -23,6 +24,7 @@ const wrapped = (names: readonly string[]): string => names.join(', ').replace(/
 
 const HELP = `
 Metrics (delays are in microseconds):${wrapped(KINDS.table.metrics)}
+Metrics of --kind hops:${wrapped(KINDS.hops.metrics)}
 Metrics of --kind health:${wrapped(KINDS.health.metrics)}
 Dimensions:${wrapped(DIMENSIONS.map(({ name }) => name))}
 
@@ -36,6 +38,8 @@ TIME is ISO 8601 (UTC unless it has a zone), epoch milliseconds, now or now-15m.
 Examples:
   pathdelay query export.pcap --group-by node,egressInterface
   pathdelay query export.pcap --group-by bgpCommunity --metric max --limit 10
+  pathdelay query export.pcap --kind hops --group-by egressInterface
+  pathdelay query export.pcap --kind changes --view events
   pathdelay query --url http://127.0.0.1:9951 --filter nextHop=2001:db8::/32
   pathdelay query --url http://127.0.0.1:9951 --kind series --step 1m --format csv
   pathdelay query --url http://127.0.0.1:9951 --kind health`;
@@ -46,6 +50,8 @@ interface QueryFlags extends RemoteFlags {
   kind: string;
   metric?: string[];
   groupBy?: string[];
+  flowBy?: string[];
+  view?: View;
   filter?: FilterInput[];
   from?: number;
   to?: number;
@@ -57,8 +63,8 @@ interface QueryFlags extends RemoteFlags {
 function queryOf(flags: QueryFlags): QueryInput {
   const { kind } = parseQuery({ kind: flags.kind as QueryKind });
   const metrics = flags.metric ?? (kind === 'health' ? [...KINDS.health.metrics] : DEFAULT_METRICS);
-  const { groupBy, filter: filters, from, to, step: stepMs, limit } = flags;
-  return { kind, metrics, groupBy, filters, from, to, stepMs, limit };
+  const { groupBy, flowBy, view, filter: filters, from, to, step: stepMs, limit } = flags;
+  return { kind, metrics, groupBy, flowBy, view, filters, from, to, stepMs, limit };
 }
 
 async function queryFiles(paths: string[], settings: Settings, input: QueryInput): Promise<QueryResult> {
@@ -82,17 +88,20 @@ async function queryFiles(paths: string[], settings: Settings, input: QueryInput
   return database.query(input);
 }
 
+function shapeOf({ kind, metrics: asked, view: askedView, groupBy, flowBy }: QueryInput): ResultShape {
+  // The dimensions are not checked here: only the collector knows those that its settings add.
+  const { metrics, view, groupBy: defaults } = parseQuery({ kind, metrics: asked, view: askedView });
+  const typed = (kind === 'changes' ? flowBy : groupBy) ?? defaults.map(({ name }) => name);
+  return { metrics, view, dimensions: typed.map((name) => findDimension(name)?.name ?? name), isHops: kind === 'hops' };
+}
+
 async function print(result: QueryResult, input: QueryInput, format: QueryFlags['format']): Promise<void> {
   if (format === 'json') return writeJson(result);
-  const { metrics, groupBy } = parseQuery({ kind: input.kind, metrics: input.metrics });
-  const groups = 'rows' in result ? result.rows : result.series;
-  // Only the collector knows the dimensions that its settings add, so the answer names the columns where it can.
-  const asked = input.groupBy?.map((name) => findDimension(name)?.name ?? name) ?? groupBy.map(({ name }) => name);
-  const dimensions = groups.length > 0 ? Object.keys(groups[0].labels) : [...new Set(asked)];
-
-  if (format === 'csv') await writeOut(formatResultCsv(result, dimensions, metrics));
-  else if (groups.length > 0) await writeOut(formatResultTable(result, metrics));
-  else process.stderr.write('No record matches this query.\n');
+  const shape = shapeOf(input);
+  const isEmpty = ('rows' in result ? result.rows : result.series).length === 0 && shape.view !== 'count';
+  if (format === 'csv') await writeOut(formatResultCsv(result, shape));
+  else if (isEmpty) process.stderr.write('Nothing matches this query.\n');
+  else await writeOut(formatResultTable(result, shape.metrics, shape.view));
   for (const { severity, text } of result.notices) process.stderr.write(`${printable(`${severity}: ${text}`)}\n`);
 }
 
@@ -118,7 +127,13 @@ export function queryCommand(): Command {
     .option('--config <FILE>', 'settings, such as node names; with --url, only its token file is used')
     .option('--kind <KIND>', Object.keys(KINDS).join(', '), 'table')
     .option('--metric <M,...>', `the first ranks the groups (default: ${DEFAULT_METRICS.join(',')})`, listArgument)
-    .option('--group-by <D,...>', "dimensions; '' gives one total (default: node)", listArgument)
+    .option('--group-by <D,...>', "dimensions; '' gives one total (default: node; none for hops)", listArgument)
+    .option(
+      '--flow-by <D,...>',
+      "hops and changes: what identifies a flow; '' makes all one (default: its 5-tuple)",
+      listArgument,
+    )
+    .option('--view <VIEW>', 'hops: table or series; changes: table, events or count (default: table)')
     .option('--filter <D=V,...>', 'keep only some records; repeat it for more', filterArgument)
     .option('--from <TIME>', 'start of the range (default: now-15m; for files, their start)', timeArgument)
     .option('--to <TIME>', 'end of the range (default: now; for files, their end)', timeArgument)
