@@ -9,21 +9,27 @@ import { grafanaLogger as log } from './protocol/grafana-logger';
 import { createServer } from './server';
 
 /** Grafana kills a plugin two seconds after asking it to stop. */
-const SHUTDOWN_DEADLINE_MS = 1000;
+const SHUTDOWN_DEADLINE_MS = 1900;
+/** Saving may take all of that, but a call that is still open may not. */
+const DRAIN_DEADLINE_MS = 1000;
 
 async function main(): Promise<void> {
   const dataFolder = findDataFolder(process.execPath, process.env);
   const keepsSecrets = process.env.GF_PLUGIN_SAVE_TLS_SECRETS === 'true';
   const instances = new Instances(log, dataFolder ? new SavedInstances(dataFolder, keepsSecrets, log) : undefined);
-  if (dataFolder) log('info', 'Keeping settings for restarts', { dataFolder });
-  else log('warn', 'No data folder: after a restart, nothing listens until the first request. Set data_dir.');
+  if (dataFolder) log('info', 'Keeping settings and data for restarts', { dataFolder });
+  else
+    log('warn', 'No data folder: a restart loses all data, and nothing listens until the first request. Set data_dir.');
 
   let isStopping = false;
   const shutDown = (): void => {
     if (isStopping) return;
     isStopping = true;
     setTimeout(() => process.exit(0), SHUTDOWN_DEADLINE_MS);
-    const drained = new Promise((resolve) => server.tryShutdown(resolve));
+    const drained = new Promise((resolve) => {
+      server.tryShutdown(resolve);
+      setTimeout(resolve, DRAIN_DEADLINE_MS);
+    });
     void Promise.allSettled([instances.stop(), drained]).then(() => process.exit(0));
   };
   const server = createServer({ instances, log }, shutDown);

@@ -1,4 +1,4 @@
-import type { ExporterStatus, ListenerStatus, Problem, Status } from '../model/status';
+import type { DataFolderStatus, ExporterStatus, ListenerStatus, Problem, Status } from '../model/status';
 import { MIB } from '../model/units';
 import { printable } from './terminal-text';
 import { formatNumber, formatTextTable, type Column } from './text-table';
@@ -32,6 +32,10 @@ function describeListener({ transport, address, error, connections, socketDrops 
   return `${transport.toUpperCase()} ${address} ${details.join(', ')}`;
 }
 
+function describeDataFolder({ path, state, usedBytes, limitBytes }: DataFolderStatus): string {
+  return `Data folder: ${path} (${state}), ${mebibytes(usedBytes)} of ${mebibytes(limitBytes)}`;
+}
+
 function summaryLines(status: Status): string[] {
   const { usedBytes, budgetBytes } = status.memory;
   return [
@@ -40,6 +44,7 @@ function summaryLines(status: Status): string[] {
     `Records: ${status.records}, with delay: ${status.delayRecords}, packets: ${status.packets}`,
     `Messages refused: ${status.refusedMessages}, malformed: ${status.malformedMessages}`,
     `Flow keys: ${status.flowKeys}, memory: ${mebibytes(usedBytes)} of ${mebibytes(budgetBytes)}`,
+    ...(status.dataFolder ? [describeDataFolder(status.dataFolder)] : []),
   ];
 }
 

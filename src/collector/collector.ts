@@ -6,8 +6,11 @@ import type { DelayService } from '../model/service';
 import type { Secrets, Settings } from '../model/settings';
 import type { Problem, Status } from '../model/status';
 import { SECOND_MS } from '../model/units';
+import type { DataFolder } from '../store/durable/data-folder';
+import { dataFolderNotices } from './data-folder-problems';
 import { DelayDatabase } from './delay-database';
 import { Diagnosis } from './diagnosis';
+import { dataFolderFor, type DurabilityOptions } from './durability';
 import { ExporterTable } from './exporter-table';
 import { answerHealthQuery } from './health-query';
 import { Listeners } from './listeners';
@@ -16,7 +19,7 @@ import { rateLimited } from './rate-limited-log';
 const TICK_MS = SECOND_MS;
 const TICKS_PER_DIAGNOSIS = 10;
 
-export interface CollectorOptions {
+export interface CollectorOptions extends DurabilityOptions {
   secrets?: Secrets;
   log: Logger;
   now?: () => number;
@@ -24,6 +27,7 @@ export interface CollectorOptions {
 
 /** Hears the exporters, stores their delays, and answers questions about both. */
 export class Collector implements DelayService {
+  readonly dataFolder: DataFolder | undefined;
   private readonly log: Logger;
   private readonly database: DelayDatabase;
   private readonly exporters: ExporterTable;
@@ -35,18 +39,21 @@ export class Collector implements DelayService {
   private readonly runningChores = new Set<string>();
   private lastSocketWork: Promise<unknown> = Promise.resolve();
 
-  constructor(settings: Settings, { secrets = {}, log, now = Date.now }: CollectorOptions) {
+  constructor(settings: Settings, { secrets = {}, log, now = Date.now, ...durability }: CollectorOptions) {
     this.secrets = secrets;
     this.log = rateLimited(log, now);
     this.database = new DelayDatabase(settings, { now });
     this.exporters = new ExporterTable(settings, this.database, this.log, now);
     this.listeners = new Listeners(settings, secrets, this.exporters, this.log);
-    this.diagnosis = new Diagnosis(settings, this.database, this.exporters, this.listeners);
+    this.dataFolder = dataFolderFor(this.database, this.exporters, this.log, durability);
+    this.diagnosis = new Diagnosis(settings, this.database, this.exporters, this.listeners, this.dataFolder);
   }
 
   /** Opens the IPFIX listeners. One that cannot be opened shows in the status, and is tried again every second. */
   start(): Promise<void> {
-    return this.inTurn(() => {
+    return this.inTurn(async () => {
+      // Templates first, so that the very first datagram decodes.
+      if (!this.timer) await this.dataFolder?.open();
       this.timer ??= setInterval(() => this.tick(), TICK_MS);
       return this.listeners.ensureOpen();
     });
@@ -65,10 +72,11 @@ export class Collector implements DelayService {
   }
 
   stop(): Promise<void> {
-    return this.inTurn(() => {
+    return this.inTurn(async () => {
       clearInterval(this.timer);
       this.timer = undefined;
-      return this.listeners.close();
+      await this.listeners.close();
+      await this.dataFolder?.close();
     });
   }
 
@@ -87,11 +95,12 @@ export class Collector implements DelayService {
         ? answerHealthQuery(query, this.diagnosis.healthRows())
         : await this.database.query(input, signal);
     const notices = outages.map((text): Notice => ({ severity: 'warning', text: `New data may be missing. ${text}` }));
-    return { ...result, notices: [...notices, ...result.notices] };
+    return { ...result, notices: [...notices, ...dataFolderNotices(this.dataFolder?.status), ...result.notices] };
   }
 
-  dimensions(): Promise<DimensionsResult> {
-    return Promise.resolve(this.database.dimensions());
+  async dimensions(): Promise<DimensionsResult> {
+    await this.database.queue.whenReleased();
+    return this.database.dimensions();
   }
 
   values(input: ValuesInput, signal?: AbortSignal): Promise<ValuesResult> {
@@ -116,6 +125,7 @@ export class Collector implements DelayService {
       if (++this.ticks % TICKS_PER_DIAGNOSIS === 0) this.diagnosis.logNewProblems(this.log);
     });
     void this.runChore('store', () => this.database.maintain());
+    void this.runChore('data folder', () => this.dataFolder?.maintain());
     void this.runChore('listeners', () => this.inTurn(async () => this.timer && this.listeners.ensureOpen()));
   }
 

@@ -2,7 +2,9 @@ import type { Logger } from '../model/logger';
 import type { Settings } from '../model/settings';
 import type { ExporterStatus, ListenerStatus, Problem, Status } from '../model/status';
 import { SECOND_MS } from '../model/units';
+import type { DataFolder } from '../store/durable/data-folder';
 import { collectorProblems, type CollectorCounter } from './collector-problems';
+import { dataFolderProblems } from './data-folder-problems';
 import type { DelayDatabase } from './delay-database';
 import type { Exporter } from './exporter';
 import { exporterProblems } from './exporter-problems';
@@ -14,8 +16,8 @@ import { Silence } from './silence';
 
 const isLong = (silentSeconds: number): boolean => silentSeconds * SECOND_MS > RECENT_MS;
 const isWorrying = ({ severity }: Problem): boolean => severity !== 'info';
-/** The listeners and the allow list log their own events, as they happen. */
-const LOGGED_ELSEWHERE: Problem['code'][] = ['listenerDown', 'sendersRefused'];
+/** The listeners, the allow list and the data folder log their own events, as they happen. */
+const LOGGED_ELSEWHERE: Problem['code'][] = ['listenerDown', 'sendersRefused', 'dataFolder', 'damagedData'];
 
 interface Survey {
   senders: { exporter: Exporter; status: ExporterStatus }[];
@@ -37,6 +39,7 @@ export class Diagnosis {
     private readonly database: DelayDatabase,
     private readonly exporters: ExporterTable,
     private readonly listeners: Listeners,
+    private readonly dataFolder: DataFolder | undefined,
   ) {
     this.startedAt = exporters.now();
     this.recent = new RecentCounts(this.readCounts(), this.startedAt);
@@ -62,16 +65,18 @@ export class Diagnosis {
       recentlyRefused: refusedSenders.filter(({ lastSeen }) => nowMs - lastSeen <= RECENT_MS),
       silentNodes: [...others].filter(([, seconds]) => isLong(seconds)).map(([node]) => this.database.nodeName(node)),
     });
+    const dataFolder = this.dataFolder?.status;
     return {
       ...this.exporters.totals(),
       refusedMessages: this.exporters.refused.total,
       flowKeys: this.database.flowKeys,
       startedAt: this.startedAt,
       memory: this.database.memory,
+      dataFolder,
       listeners,
       exporters: senders.map(({ status }) => status).sort((a, b) => (a.node < b.node ? -1 : Number(a.node > b.node))),
       refusedSenders,
-      problems: [...this.listeners.problems(), ...problems],
+      problems: [...this.listeners.problems(), ...dataFolderProblems(dataFolder), ...problems],
     };
   }
 

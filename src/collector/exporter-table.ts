@@ -1,4 +1,6 @@
+import type { BootTimes } from '../delay/delay-reader';
 import { DecoderBudget } from '../ipfix/decoder';
+import type { SavedScope } from '../ipfix/saved-templates';
 import { canonicalAddress } from '../model/address';
 import type { Logger } from '../model/logger';
 import type { Settings } from '../model/settings';
@@ -12,6 +14,13 @@ import { RefusedSenders } from './refused-senders';
 const TOTALS = ['records', 'delayRecords', 'packets', 'malformedMessages'] as const;
 export type Totals = Record<(typeof TOTALS)[number], number>;
 
+/** What it takes to read a sender's next datagram after a restart. */
+export interface SavedExporter {
+  address: string;
+  scopes: SavedScope[];
+  bootTimes: BootTimes;
+}
+
 /** Decides who is heard, and keeps one `Exporter` for each of them. */
 export class ExporterTable {
   readonly refused: RefusedSenders;
@@ -21,6 +30,8 @@ export class ExporterTable {
   private readonly byAddress = new Map<string, Exporter>();
   /** By the address as the socket spells it, so that a datagram costs one look-up and no parsing. */
   private readonly bySpelling = new Map<string, Exporter>();
+  /** Known from before a restart, and in no status until they are heard again. */
+  private readonly dormant = new Map<string, Exporter>();
   private readonly forgotten: Totals = { records: 0, delayRecords: 0, packets: 0, malformedMessages: 0 };
   private readonly budget: DecoderBudget;
   private allowList: AllowList;
@@ -80,8 +91,36 @@ export class ExporterTable {
     return totals;
   }
 
+  /** Changes with templates and boot times. */
+  get revision(): string {
+    let bootChanges = 0;
+    for (const { reader } of this.byAddress.values()) bootChanges += reader.bootChanges;
+    return `${this.budget.templates.revision} ${bootChanges}`;
+  }
+
+  *saved(): Generator<SavedExporter> {
+    for (const { address, decoder, reader } of [...this.byAddress.values(), ...this.dormant.values()]) {
+      const saved = { address, scopes: decoder.savedScopes(), bootTimes: reader.bootTimes };
+      if (saved.scopes.length > 0 || (saved.bootTimes.length > 0 && this.byAddress.has(address))) yield saved;
+    }
+  }
+
+  restore({ address, scopes, bootTimes }: SavedExporter): void {
+    const heard = this.byAddress.get(address);
+    const exporter = heard ?? this.create(address);
+    if (!heard) this.dormant.set(address, exporter);
+    exporter.reader.restoreBootTimes(bootTimes);
+    for (const scope of scopes) exporter.decoder.restoreScope(scope, this.now());
+  }
+
   tick(): void {
     const nowMs = this.now();
+    for (const { address, decoder, lastSeenMs } of this.dormant.values()) {
+      decoder.tick(nowMs);
+      if (nowMs - lastSeenMs <= this.settings.limits.templateLifetime) continue;
+      decoder.dispose();
+      this.dormant.delete(address);
+    }
     for (const exporter of this.byAddress.values()) {
       exporter.decoder.tick(nowMs);
       exporter.sample(nowMs);
@@ -104,10 +143,18 @@ export class ExporterTable {
       this.turnedAway++;
       return undefined;
     }
-    const exporter = new Exporter(address, this.database.readerFor(address), this.budget, this.now());
+    const exporter = this.create(address);
+    exporter.lastSeenMs = this.now();
+    this.dormant.delete(address);
     this.byAddress.set(address, exporter);
     this.log('info', 'New exporter', { exporter: address });
     return exporter;
+  }
+
+  private create(address: string): Exporter {
+    return (
+      this.dormant.get(address) ?? new Exporter(address, this.database.readerFor(address), this.budget, this.now())
+    );
   }
 
   private forgetWhere(isGone: (exporter: Exporter) => boolean): void {

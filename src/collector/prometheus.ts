@@ -20,6 +20,11 @@ const COLLECTOR_FIGURES: Figure<Status>[] = [
   ['exporters', 'Trusted senders that were heard', (s) => s.exporters.length],
   ['memory_used_bytes', 'Memory that the stored data takes', (s) => s.memory.usedBytes],
   ['memory_budget_bytes', 'Memory that the stored data may take', (s) => s.memory.budgetBytes],
+  ['data_folder_up', '1 while the data folder is in working order', ({ dataFolder: d }) => d && Number(d.error === null)],
+  ['data_folder_used_bytes', 'What the saved data takes on disk', (s) => s.dataFolder?.usedBytes],
+  ['data_folder_limit_bytes', 'What the saved data may take on disk', (s) => s.dataFolder?.limitBytes],
+  ['data_folder_saved_time_seconds', 'What came before this time is on disk', ({ dataFolder: d }) => d?.savedAt && d.savedAt / SECOND_MS],
+  ['data_folder_damaged_files_total', 'Torn or damaged files that were found', (s) => s.dataFolder?.damagedFiles],
   ['start_time_seconds', 'When the collector started, since the epoch', (s) => s.startedAt / SECOND_MS],
 ];
 

@@ -19,6 +19,8 @@ export interface Tenant {
 /** Memory that exporters share. When it is full the largest tenant pays, so a greedy one cannot push out the rest. */
 export class Pool {
   usedBytes = 0;
+  /** Changes whenever something is added or removed. */
+  revision = 0;
   private readonly tenants = new Set<Tenant>();
 
   constructor(
@@ -31,6 +33,7 @@ export class Pool {
     if (tenant.usedBytes === 0) this.tenants.add(tenant);
     tenant.usedBytes += bytes;
     this.usedBytes += bytes;
+    this.revision++;
     if (tenant.usedBytes === 0) this.tenants.delete(tenant);
   }
 

@@ -6,6 +6,7 @@ import { MalformedError } from './malformed';
 import { MessageHeader } from './message-header';
 import { MessagePlan, type PlanContext, type Step } from './message-plan';
 import type { MessageInfo, RecordSink } from './records';
+import { layoutOfKey, saveScope, type SavedScope } from './saved-templates';
 import { domainKeyOf, type DecoderTransport, type Scope, type SessionKey } from './scope';
 import type { MessageContent } from './sequence';
 import { SetCursor } from './set-cursor';
@@ -89,6 +90,29 @@ export class ExporterDecoder {
   /** At the end of the input: applies the port rule to what is still held, and counts the rest as never decodable. */
   finish(): void {
     this.held.finish();
+  }
+
+  /** The templates that are still good after a restart. */
+  savedScopes(): SavedScope[] {
+    return [...this.store.scopes()]
+      .filter(({ transport, templates }) => transport === 'udp' && templates.size > 0)
+      .map(saveScope);
+  }
+
+  /** Templates that have come since the start stay, and data that has waited for one of these is decoded. */
+  restoreScope({ port, domainKey, layouts, templates }: SavedScope, nowMs: number): void {
+    const { store, budget } = this;
+    const current = templates.filter(([, , sentMs]) => sentMs >= nowMs - budget.templateLifetimeMs);
+    if (current.length === 0) return;
+    const scope = store.findScope(port, domainKey) ?? store.addScope(port, domainKey, 'udp', nowMs);
+    for (const [id, layoutIndex, sentMs] of current) {
+      const layout = store.layouts.get(layouts[layoutIndex]) ?? layoutOfKey(layouts[layoutIndex], store.layouts);
+      if (!layout || scope.templates.has(id)) continue;
+      store.define(scope, id, layout, sentMs);
+      this.learnedIds.push(id);
+    }
+    this.releaseHeld(scope);
+    budget.templates.makeRoom(store);
   }
 
   /** Gives this exporter's share of the budget back. */

@@ -1,3 +1,4 @@
+import { rm } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { Collector } from '../../collector/collector';
 import { RemoteCollector } from '../../collector/remote-collector';
@@ -29,6 +30,7 @@ export class Instance {
     readonly orgId: number,
     readonly uid: string,
     log: Logger,
+    private readonly dataDir?: string,
   ) {
     this.log = (level, message, fields) => log(level, message, { ...fields, orgId, dataSource: uid });
   }
@@ -83,7 +85,9 @@ export class Instance {
     taken.log.current = this.log;
     this.embedded = { ...taken, settings: own.settings };
     this.running.service = taken.collector;
+    const isOwnFolder = own.collector.dataFolder?.heldPath !== undefined;
     await own.collector.stop();
+    await this.adoptDataFolder(taken.collector, isOwnFolder);
     this.log('info', 'Took over the collector of another data source', { from: other.uid });
   }
 
@@ -106,6 +110,18 @@ export class Instance {
     await this.embedded?.collector.stop();
   }
 
+  /** The next start looks for the collector's data under this data source's name. */
+  private async adoptDataFolder({ dataFolder }: Collector, mayReplaceOwn: boolean): Promise<void> {
+    if (!dataFolder || !this.dataDir) return;
+    try {
+      if (mayReplaceOwn && dataFolder.heldPath) await rm(this.dataDir, { recursive: true, force: true });
+      await dataFolder.moveTo(this.dataDir);
+    } catch (error) {
+      const fields = { from: dataFolder.status.path, to: this.dataDir, error: messageOf(error) };
+      this.log('warn', 'Cannot move the data folder. Move it by hand while Grafana is stopped', fields);
+    }
+  }
+
   private async listeners(listening: boolean): Promise<ListenerStatus[]> {
     return (await this.embeddedStatus())?.listeners.filter((listener) => listener.listening === listening) ?? [];
   }
@@ -117,7 +133,11 @@ export class Instance {
     } else {
       // The collector logs under the name of whichever data source owns it at the time.
       const log = { current: this.log };
-      const collector = new Collector(settings, { secrets, log: (...entry) => log.current(...entry) });
+      const collector = new Collector(settings, {
+        secrets,
+        log: (...entry) => log.current(...entry),
+        dataDir: this.dataDir,
+      });
       await collector.start();
       this.embedded = { collector, settings, log };
     }

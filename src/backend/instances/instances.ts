@@ -115,7 +115,7 @@ export class Instances {
   }
 
   private add(orgId: number, uid: string): Instance {
-    const instance = new Instance(orgId, uid, this.log);
+    const instance = new Instance(orgId, uid, this.log, this.saved?.dataDirOf({ orgId, uid }));
     this.byKey.set(keyOf(orgId, uid), instance);
     return instance;
   }

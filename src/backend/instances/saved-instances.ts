@@ -46,6 +46,11 @@ export class SavedInstances {
     return join(this.root, `${FOLDER_PREFIX}${orgId}-${readable}-${hash}`);
   }
 
+  /** Apart from the settings, so that a takeover can move it in one step. */
+  dataDirOf(instance: Identity): string {
+    return join(this.folderOf(instance), 'store');
+  }
+
   async loadAll(): Promise<SavedInstance[]> {
     const names = await this.attempt('read', this.root, () => readdir(this.root));
     const loaded: SavedInstance[] = [];

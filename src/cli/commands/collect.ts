@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { Command, InvalidArgumentError } from 'commander';
 import { Collector } from '../../collector/collector';
+import { describeFailure } from '../../collector/data-folder-problems';
 import { startHttpServer, type HttpServer } from '../../collector/http-server';
 import { PathDelayError } from '../../model/errors';
 import { checkSettings, parseSettings, type Settings, type SettingsInput } from '../../model/settings';
@@ -18,17 +19,20 @@ free port, which the log shows. Only loopback is heard until --allow names the
 routers. The HTTP API leaves loopback only with a token. TLS takes its
 certificates and allowed names from the config file.
 
-Data is kept in memory, and nothing is written to disk. SIGINT or SIGTERM stops it.
+With --data-dir, history, templates and names outlast a restart. Without it
+nothing is written to disk. SIGINT or SIGTERM stops it.
 
 Examples:
   pathdelay collect --allow 192.0.2.0/24 --allow 2001:db8::/32
   pathdelay collect --config pathdelay.yaml --tcp '[::]:4739' --memory 2GiB
+  pathdelay collect --allow 192.0.2.0/24 --data-dir /var/lib/pathdelay
   pathdelay collect --allow 192.0.2.0/24 --http 0.0.0.0:9951 --token-file token`;
 
 interface CollectFlags extends Partial<Record<(typeof LISTENERS)[number], string>> {
   config?: string;
   allow?: string[];
   memory?: string;
+  dataDir?: string;
   tokenFile?: string;
 }
 
@@ -51,6 +55,18 @@ function allowArgument(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...checked(allow, { allow })];
 }
 
+function folderArgument(path: string): string {
+  if (path.trim() === '') throw new InvalidArgumentError('Expected the path of a folder.');
+  return path;
+}
+
+/** A disk that is full may recover, so the collector carries on. A folder that is not its to use will not become so. */
+function refuseForeignFolder({ dataFolder }: Collector): void {
+  const status = dataFolder?.status;
+  const failure = status && status.state !== 'failing' && describeFailure(status);
+  if (failure) throw new PathDelayError('invalid_settings', `${failure.message} ${failure.mend}`);
+}
+
 function applyFlags(settings: Settings, { udp, tcp, tls, http, allow, memory }: CollectFlags): Settings {
   const listen = { udp, tcp, tls, http };
   const given = parseSettings({ listen, allow, memory });
@@ -67,10 +83,11 @@ async function collect(flags: CollectFlags): Promise<void> {
   const stopped = once(stopSignal(), 'abort');
   const settings = applyFlags(await loadSettings(flags.config), flags);
   const secrets = await loadSecrets(flags.tokenFile, settings.files);
-  const collector = new Collector(settings, { secrets, log: stderrLogger });
+  const collector = new Collector(settings, { secrets, log: stderrLogger, dataDir: flags.dataDir });
   let http: HttpServer | undefined;
   try {
     await collector.start();
+    refuseForeignFolder(collector);
     const failures = collector.listenerProblems().map(({ message, mend }) => `${message} ${mend}`);
     if (failures.length > 0) throw new PathDelayError('listener_down', failures.join('\n'));
     if (settings.listen.http) http = await startHttpServer(collector, settings.listen.http, secrets, stderrLogger);
@@ -95,6 +112,7 @@ export function collectCommand(): Command {
     .option('--tls <HOST:PORT>', 'where to listen for IPFIX over mutual TLS (default: off)', listenArgument)
     .option('--http <HOST:PORT>', 'where to serve the HTTP API (default: 127.0.0.1:9951)', listenArgument)
     .option('--allow <CIDR>', 'a sender or prefix to trust; repeat it for more (default: loopback)', allowArgument)
+    .option('--data-dir <DIR>', 'where to keep the data across restarts (default: nowhere)', folderArgument)
     .option('--memory <SIZE>', 'the budget for stored data (default: 512MiB)', (memory) => checked(memory, { memory }))
     .addOption(tokenFileOption())
     .addHelpText('after', HELP)
