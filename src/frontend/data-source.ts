@@ -13,9 +13,12 @@ import { DataSourceWithBackend } from '@grafana/runtime';
 import { switchMap, type Observable } from 'rxjs';
 import { MAX_LIMIT, type FilterInput } from '../model/query';
 import type { DimensionsResult, ValuesResult } from '../model/result';
+import { AnnotationEditor } from './annotations/AnnotationEditor';
+import { annotationQuery } from './annotations/annotation-query';
 import { fromAdHocFilters, withAdHocFilters } from './queries/ad-hoc-filters';
 import { describeQuery } from './queries/describe';
 import { addValueFilter, filtersBeside } from './queries/filters';
+import { isHopEnd } from './queries/kinds';
 import { followLive, liveTargets } from './queries/live';
 import { isReadable, newQuery, upgradeQuery } from './queries/saved-query';
 import { dimensionChoices, valueChoices, type Choice, type KnownDimension } from './queries/choices';
@@ -43,6 +46,11 @@ export class DataSource extends DataSourceWithBackend<PanelQuery, JsonData> {
   constructor(instanceSettings: DataSourceInstanceSettings<JsonData>) {
     super(instanceSettings);
     this.variables = new VariableSupport(this);
+    this.annotations = {
+      QueryEditor: AnnotationEditor,
+      getDefaultQuery: annotationQuery,
+      prepareQuery: ({ target }) => annotationQuery(target),
+    };
   }
 
   override getDefaultQuery(): Partial<PanelQuery> {
@@ -104,7 +112,7 @@ export class DataSource extends DataSourceWithBackend<PanelQuery, JsonData> {
 
   async values({ dimension, filters, range, search, limit = MAX_LIMIT }: ValuesRequest): Promise<Choice[]> {
     const body = { filters, search: search || undefined, limit, from: range?.from.valueOf(), to: range?.to.valueOf() };
-    const path = `dimensions/${encodeURIComponent(dimension)}/values`;
+    const path = `dimensions/${encodeURIComponent(isHopEnd(dimension) ? 'node' : dimension)}/values`;
     return valueChoices(await this.postResource<ValuesResult>(path, body, QUIET).catch(rethrow));
   }
 

@@ -1,9 +1,9 @@
 import { LiveChannelEventType, LoadingState } from '@grafana/data';
 import { config, setGrafanaLiveSrv } from '@grafana/runtime';
 import { lastValueFrom, Subject } from 'rxjs';
-import { KIND_NAMES, withKind } from '../../src/frontend/queries/kinds';
-import { applyStart, STARTS } from '../../src/frontend/queries/starts';
-import { parseQuery } from '../../src/model/query';
+import { applyStart, START_GROUPS } from '../../src/frontend/queries/starts';
+import { withKind } from '../../src/frontend/queries/switch-kind';
+import { KINDS, parseQuery } from '../../src/model/query';
 import { failure, installGrafana, RANGE } from './support/grafana';
 import { ALL } from './support/template-service';
 
@@ -119,6 +119,15 @@ describe('ad hoc filters', () => {
     expect(sentQuery({ kind: 'health' }, [], adHoc).filters).toEqual([filter('Node', 'in', 'x')]);
   });
 
+  test('for hops, a node means the hops that leave it, and other kinds skip the ends', () => {
+    const adHoc = ['node', 'to'].map((key) => ({ key, operator: '=', value: 'x' }));
+    expect(sentQuery({ kind: 'hops' }, [], adHoc).filters).toEqual([
+      filter('from', 'in', 'x'),
+      filter('to', 'in', 'x'),
+    ]);
+    expect(sentQuery({}, [], adHoc).filters).toEqual([filter('node', 'in', 'x')]);
+  });
+
   test('values are narrowed by the filters on other keys', async () => {
     const route = 'POST /resources/dimensions/dscp/values';
     const { dataSource, sent } = installGrafana({ [route]: () => ({ values: ['46'], names: {} }) });
@@ -143,12 +152,32 @@ describe('saved queries', () => {
     },
   );
 
-  test('every start is valid, also after a change of kind', () => {
-    for (const start of STARTS) {
-      const query = applyStart({ refId: 'A', kind: 'health', metrics: ['lossPercent'] }, start);
-      expect(parseQuery(query)).toMatchObject({ kind: 'series', metrics: ['max'], limit: 10, notices: [] });
-      for (const kind of KIND_NAMES) expect(parseQuery(withKind(query, kind)).kind).toBe(kind);
+  test('every start is valid from every kind, and after a change to every kind', () => {
+    const hops = {
+      refId: 'A',
+      kind: 'hops',
+      view: 'graph',
+      filters: [filter('from', 'in', 'R1'), filter('to', 'in', 'R2')],
+    };
+    const switched = (query) => Object.keys(KINDS).map((kind) => withKind(query, kind));
+    for (const start of Object.values(START_GROUPS).flat()) {
+      const queries = switched(hops).flatMap((before) => switched(applyStart(before, start)));
+      for (const query of queries) expect(parseQuery(query).notices).toEqual([]);
     }
+  });
+
+  test('a switch to hops and back keeps the question', () => {
+    const series = { kind: 'series', groupBy: ['node', 'nextHop'], filters: [filter('node', 'in', 'R1')] };
+    const hops = withKind({ ...series, metrics: ['max'] }, 'hops');
+    expect(hops).toMatchObject({ view: 'series', metrics: ['mean'], groupBy: ['nextHop'] });
+    expect(hops.filters).toEqual([filter('from', 'in', 'R1')]);
+    expect(withKind(hops, 'series')).toEqual({ ...series, metrics: ['max'] });
+  });
+
+  test('an annotation asks for events, with a saved query or without', () => {
+    const { prepareQuery } = installGrafana().dataSource.annotations;
+    expect(parseQuery(prepareQuery({}))).toMatchObject({ kind: 'changes', view: 'events' });
+    expect(prepareQuery({ target: { flowBy: [] } })).toMatchObject({ kind: 'changes', view: 'events', flowBy: [] });
   });
 
   test('Explore adds filters and describes the result', () => {

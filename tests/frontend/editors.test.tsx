@@ -64,6 +64,15 @@ describe('query editor', () => {
     expect(changes).toMatchObject([{ filters: [...filters, { dimension: 'dscp', op: 'in', values: ['46'] }] }]);
   });
 
+  test('the default flow, one flow and chosen dimensions are three different queries', async () => {
+    const { changes } = await open({ kind: 'changes' });
+    await user.click(field('Same flow'));
+    await click('All as one flow');
+    await click('DSCP');
+    await user.click(screen.getByRole('option', { name: /^DSCP/ }));
+    expect(changes.map(({ flowBy }) => flowBy)).toEqual([[], ['dscp'], undefined]);
+  });
+
   test('a wrong step is pointed out and not applied', async () => {
     const { changes } = await open({});
     await user.type(field('Step'), '5x{Enter}');

@@ -3,7 +3,7 @@ import { PathDelayError, quote } from '../../model/errors';
 import { FILTER_OPS, type FilterInput, type FilterOp } from '../../model/query';
 import type { PanelQuery } from '../types';
 import { OPERATORS } from './filters';
-import { kindKnows, kindOf } from './kinds';
+import { filterDimensionFor, kindOf } from './kinds';
 
 const MULTI_VALUE_OPS = new Map<string, FilterOp>([
   ['=|', 'in'],
@@ -32,6 +32,9 @@ export function fromAdHocFilters(filters: AdHocVariableFilter[] = []): FilterInp
 
 /** A dashboard's filters reach all its panels, so those on a dimension that this kind lacks are skipped. */
 export function withAdHocFilters(query: PanelQuery, adHoc?: AdHocVariableFilter[]): PanelQuery {
-  const added = fromAdHocFilters(adHoc).filter(({ dimension }) => kindKnows(kindOf(query), dimension));
+  const added = fromAdHocFilters(adHoc).flatMap((filter) => {
+    const dimension = filterDimensionFor(kindOf(query), filter.dimension);
+    return dimension ? [{ ...filter, dimension }] : [];
+  });
   return { ...query, filters: [...(query.filters ?? []), ...added] };
 }

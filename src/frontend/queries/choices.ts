@@ -1,3 +1,4 @@
+import { HOP_ENDS } from '../../model/dimensions';
 import { METRICS } from '../../model/metrics';
 import { KINDS, type QueryKind } from '../../model/query';
 import type { DimensionsResult, ValuesResult } from '../../model/result';
@@ -24,6 +25,8 @@ export function dimensionChoices(dimensions: readonly KnownDimension[]): Choice[
       ...(anyPresent && { group: present ? 'In your data' : 'Not seen in your data' }),
     }));
 }
+
+export const HOP_END_CHOICES = dimensionChoices(HOP_ENDS.map((end) => ({ ...end, present: false })));
 
 export function metricChoices(kind: QueryKind): Choice[] {
   return KINDS[kind].metrics.map((value) => {

@@ -1,6 +1,6 @@
 import type { FilterInput, FilterOp } from '../../model/query';
 import type { PanelQuery } from '../types';
-import { dimensionName, kindKnows, kindOf } from './kinds';
+import { dimensionName, filterDimensionFor, isHopEnd, kindOf } from './kinds';
 
 export interface OperatorView {
   title: string;
@@ -24,9 +24,12 @@ export const operatorOf = (filter: FilterInput): OperatorView => OPERATORS[filte
 
 export const isComplete = ({ dimension, values }: FilterInput): boolean => dimension !== '' && values.length > 0;
 
-/** The filters that narrow the suggestions for a dimension. Its own would hide every other choice. */
+/** The filters that narrow the suggestions for a dimension. Its own would hide every other choice; no record has a hop's ends. */
 export function filtersBeside(dimension: string, filters: FilterInput[]): FilterInput[] {
-  return filters.filter((filter) => isComplete(filter) && dimensionName(filter.dimension) !== dimensionName(dimension));
+  return filters.filter(
+    (filter) =>
+      isComplete(filter) && !isHopEnd(filter.dimension) && dimensionName(filter.dimension) !== dimensionName(dimension),
+  );
 }
 
 /** Changes the operator. Values are kept only where they keep their meaning. */
@@ -36,8 +39,8 @@ export function withOperator(filter: FilterInput, op: FilterOp): FilterInput {
 
 /** "Filter for" or "filter out" one clicked value, in an upgraded query. */
 export function addValueFilter(query: PanelQuery, key: string, op: 'in' | 'notIn', value: string): PanelQuery {
-  const dimension = dimensionName(key);
-  if (!kindKnows(kindOf(query), dimension)) return query;
+  const dimension = filterDimensionFor(kindOf(query), dimensionName(key));
+  if (!dimension) return query;
   const filters = query.filters ?? [];
   const existing = filters.find((filter) => filter.dimension === dimension && filter.op === op);
   const values = op === 'notIn' ? [...new Set([...(existing?.values ?? []), value])] : [value];

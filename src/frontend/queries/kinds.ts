@@ -1,10 +1,12 @@
-import { findDimension } from '../../model/dimensions';
-import { KINDS } from '../../model/query';
-import type { EditorKind, PanelQuery } from '../types';
+import { findDimension, HOP_ENDS } from '../../model/dimensions';
+import { KINDS, type QueryKind, type View } from '../../model/query';
+import type { PanelQuery } from '../types';
 
 /** The keys of a query that only some kinds use. */
-const OPTIONAL_KEYS = ['limit', 'stepMs', 'legend', 'live'] as const;
+const OPTIONAL_KEYS = ['view', 'flowBy', 'limit', 'stepMs', 'legend', 'live'] as const;
 export type OptionalKey = (typeof OPTIONAL_KEYS)[number];
+
+const OVER_TIME_KEYS: readonly OptionalKey[] = ['stepMs', 'legend', 'live'];
 
 export interface KindView {
   title: string;
@@ -17,11 +19,11 @@ export interface KindView {
   isCumulative?: boolean;
 }
 
-export const KIND_VIEWS: Record<EditorKind, KindView> = {
+export const KIND_VIEWS: Record<QueryKind, KindView> = {
   series: {
     title: 'Time series',
     description: 'Delay over time, one line for each group',
-    keys: ['limit', 'stepMs', 'legend', 'live'],
+    keys: ['limit', ...OVER_TIME_KEYS],
     isCumulative: true,
   },
   table: {
@@ -30,39 +32,67 @@ export const KIND_VIEWS: Record<EditorKind, KindView> = {
     keys: ['limit'],
     isCumulative: true,
   },
+  hops: {
+    title: 'Hops',
+    description: 'The delay that each link adds',
+    keys: ['view', 'flowBy', 'limit'],
+  },
+  changes: {
+    title: 'Changes',
+    description: 'When a flow took another path, with its delay before and after',
+    keys: ['view', 'flowBy', 'limit'],
+  },
   health: {
-    title: 'Exporter health',
+    title: 'Health',
     description: 'Silence, loss and clock offset of each exporter, as of now',
     keys: ['limit'],
     dimensions: ['node', 'exporter'],
   },
 };
 
-export const KIND_NAMES = Object.keys(KIND_VIEWS) as EditorKind[];
+export const VIEW_TITLES: Record<View, string> = {
+  table: 'Table',
+  series: 'Over time',
+  graph: 'Node graph',
+  events: 'Events',
+  count: 'Count',
+};
 
-export const kindOf = (query: PanelQuery): EditorKind => query.kind ?? 'series';
+export const KIND_NAMES = Object.keys(KIND_VIEWS) as QueryKind[];
+
+export const kindOf = (query: PanelQuery): QueryKind => query.kind ?? 'series';
 export const metricsOf = (query: PanelQuery): string[] => query.metrics ?? [...KINDS[kindOf(query)].defaultMetrics];
 export const groupByOf = (query: PanelQuery): string[] => query.groupBy ?? [...KINDS[kindOf(query)].defaultGroupBy];
+/** Whether it takes metrics and a group-by. */
+export const isGrouped = (kind: QueryKind): boolean => KINDS[kind].metrics.length > 0;
+
+export function keysOf(query: PanelQuery): readonly OptionalKey[] {
+  const { keys } = KIND_VIEWS[kindOf(query)];
+  return keys.includes('view') && query.view === 'series' ? [...keys, ...OVER_TIME_KEYS] : keys;
+}
+
+export function withoutUnusedKeys(query: PanelQuery): PanelQuery {
+  const trimmed = { ...query };
+  for (const key of OPTIONAL_KEYS) if (!keysOf(query).includes(key)) delete trimmed[key];
+  return trimmed;
+}
 
 /** The spelling that the editor uses; a variable or an added dimension stays as it is. */
-export const dimensionName = (typed: string): string => findDimension(typed)?.name ?? typed;
+export const dimensionName = (typed: string): string =>
+  (findDimension(typed) ?? findDimension(typed, HOP_ENDS))?.name ?? typed;
 
-export function kindKnows(kind: EditorKind, dimension: string): boolean {
+export const isHopEnd = (dimension: string): boolean => findDimension(dimension, HOP_ENDS) !== undefined;
+
+export function kindKnows(kind: QueryKind, dimension: string): boolean {
+  if (isHopEnd(dimension)) return kind === 'hops';
   return KIND_VIEWS[kind].dimensions?.includes(dimensionName(dimension)) ?? true;
 }
 
-/** Changes the kind, keeping whatever still applies. */
-export function withKind(query: PanelQuery, kind: EditorKind): PanelQuery {
-  const offered: readonly string[] = KINDS[kind].metrics;
-  const metrics = metricsOf(query).filter((metric) => offered.includes(metric));
-  const groupBy = groupByOf(query);
-  const changed: PanelQuery = {
-    ...query,
-    kind,
-    metrics: metrics.length > 0 ? metrics : [...KINDS[kind].defaultMetrics],
-    groupBy: groupBy.every((name) => kindKnows(kind, name)) ? groupBy : [...KINDS[kind].defaultGroupBy],
-    filters: query.filters?.filter(({ dimension }) => kindKnows(kind, dimension)),
-  };
-  for (const key of OPTIONAL_KEYS) if (!KIND_VIEWS[kind].keys.includes(key)) delete changed[key];
-  return changed;
+/**
+ * What a filter made elsewhere means to this kind, if anything. A hop needs the records of both its nodes, so there
+ * "this node" is the hops that leave it.
+ */
+export function filterDimensionFor(kind: QueryKind, dimension: string): string | undefined {
+  if (kind === 'hops' && dimensionName(dimension) === 'node') return 'from';
+  return kindKnows(kind, dimension) ? dimension : undefined;
 }

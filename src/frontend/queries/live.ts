@@ -16,7 +16,7 @@ import { config, getGrafanaLiveSrv } from '@grafana/runtime';
 import { catchError, combineLatest, endWith, map, of, scan, startWith, type Observable } from 'rxjs';
 import { SECOND_MS } from '../../model/units';
 import type { PanelQuery } from '../types';
-import { KIND_VIEWS, kindOf } from './kinds';
+import { keysOf } from './kinds';
 import { isReadable, upgradeQuery } from './saved-query';
 
 type Request = DataQueryRequest<PanelQuery>;
@@ -35,7 +35,7 @@ export function whyNotLive(range: TimeRange): string | undefined {
 /** The queries of a request that are to keep updating. */
 export function liveTargets({ targets, range, requestId }: Request): PanelQuery[] {
   if (whyNotLive(range) || requestId?.startsWith(MIXED_REQUEST_PREFIX)) return [];
-  const canStream = (query: PanelQuery): boolean => KIND_VIEWS[kindOf(upgradeQuery(query))].keys.includes('live');
+  const canStream = (query: PanelQuery): boolean => keysOf(upgradeQuery(query)).includes('live');
   return targets.filter((query) => query.live && !query.hide && isReadable(query) && canStream(query));
 }
 

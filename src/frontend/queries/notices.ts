@@ -14,7 +14,7 @@ const ONWARD_DIMENSIONS: readonly string[] = [
   'activeSegment',
 ] satisfies DimensionName[];
 
-const CUMULATIVE: QueryResultMetaNotice = {
+export const CUMULATIVE: QueryResultMetaNotice = {
   severity: 'info',
   text:
     'Delay is cumulative: this is the delay on arrival of the traffic that leaves this way. ' +

@@ -23,6 +23,7 @@ export function isReadable(query: PanelQuery): boolean {
     spelling(kindOf(query), KIND_NAMES) !== undefined &&
     isListOf(query.metrics, isText) &&
     isListOf(query.groupBy, isText) &&
+    isListOf(query.flowBy, isText) &&
     isListOf(query.filters, isFilter) &&
     isText(query.legend ?? '')
   );
@@ -45,6 +46,8 @@ export function upgradeQuery(saved: PanelQuery): PanelQuery {
     version: QUERY_VERSION,
     metrics: metricsOf(query).map((metric) => spelling(metric, KINDS[kindOf(query)].metrics) ?? metric),
     groupBy: groupByOf(query).map(dimensionName),
+    flowBy: query.flowBy?.map(dimensionName),
+    view: spelling(query.view, KINDS[kindOf(query)].views) ?? query.view,
     filters: upgradeFilters(query.filters),
   };
 }

@@ -1,19 +1,24 @@
 import type { DimensionName } from '../../model/dimensions';
+import { KINDS, type QueryKind, type View } from '../../model/query';
 import type { PanelQuery } from '../types';
-import { KIND_VIEWS, kindOf, withKind } from './kinds';
+import { KIND_VIEWS, kindOf, withoutUnusedKeys } from './kinds';
+import { withKind } from './switch-kind';
 
 /** A ready-made query. */
 export interface Start {
   title: string;
   description: string;
   groupBy: DimensionName[];
+  /** Without one, a table stays a table and anything else becomes a time series. */
+  kind?: QueryKind;
+  view?: View;
 }
 
 const WORST = 10;
 
 // prettier-ignore
 /** The use cases of RFC 9951 section 5, after the plainest question. */
-export const STARTS: readonly Start[] = [
+const DELAY_STARTS: readonly Start[] = [
   { title: 'Nodes', description: 'How late traffic is when it reaches each router', groupBy: ['node'] },
   { title: 'Egress interfaces', description: 'By the logical interface where traffic leaves', groupBy: ['node', 'egressInterface'] },
   { title: 'Physical ports', description: 'By the port where traffic leaves, such as a bundle member', groupBy: ['node', 'egressPhysicalInterface'] },
@@ -26,8 +31,29 @@ export const STARTS: readonly Start[] = [
   { title: 'Applications', description: 'By source, destination, protocol and port', groupBy: ['node', 'sourceAddress', 'destinationAddress', 'protocol', 'destinationPort'] },
 ];
 
-/** Max delay of the worst ten groups. The filters stay, and so does a kind that can show it. */
-export function applyStart(query: PanelQuery, { groupBy }: Start): PanelQuery {
-  const kind = KIND_VIEWS[kindOf(query)].dimensions ? 'series' : kindOf(query);
-  return { ...withKind(query, kind), metrics: ['max'], groupBy: [...groupBy], limit: WORST, legend: undefined };
+// prettier-ignore
+const PATH_STARTS: readonly Start[] = [
+  { title: 'Which link adds how much', description: 'Mean delay of each hop', groupBy: [], kind: 'hops' },
+  { title: 'Which interface adds how much', description: 'Hops by the interface that they leave', groupBy: ['egressInterface'], kind: 'hops' },
+  { title: 'Map of the network', description: 'Hops, for the node graph panel', groupBy: [], kind: 'hops', view: 'graph' },
+  { title: 'Path changes', description: 'Reroutes, with the delay before and after, for a table', groupBy: [], kind: 'changes' },
+];
+
+export const START_GROUPS: Record<string, readonly Start[]> = {
+  'Max delay, worst ten': DELAY_STARTS,
+  'Where delay builds up': PATH_STARTS,
+};
+
+/** The filters stay. */
+export function applyStart(query: PanelQuery, start: Start): PanelQuery {
+  const kind = start.kind ?? (KIND_VIEWS[kindOf(query)].isCumulative ? kindOf(query) : 'series');
+  const switched = withKind(query, kind);
+  return withoutUnusedKeys({
+    ...switched,
+    view: start.view ?? switched.view,
+    metrics: [...KINDS[kind].defaultMetrics],
+    groupBy: [...start.groupBy],
+    limit: start.kind ? undefined : WORST,
+    legend: undefined,
+  });
 }

@@ -4,10 +4,21 @@ import React from 'react';
 import { ControlRow } from '../controls/ControlRow';
 import { MultiChoice } from '../controls/MultiChoice';
 import type { DataSource } from '../data-source';
-import { groupByOf, KIND_NAMES, KIND_VIEWS, kindKnows, kindOf, withKind } from '../queries/kinds';
+import { HOP_END_CHOICES } from '../queries/choices';
+import {
+  groupByOf,
+  isGrouped,
+  keysOf,
+  KIND_NAMES,
+  KIND_VIEWS,
+  kindKnows,
+  kindOf,
+  withoutUnusedKeys,
+} from '../queries/kinds';
 import { noticesOf } from '../queries/notices';
 import { isReadable, newQuery, upgradeQuery } from '../queries/saved-query';
 import { applyStart } from '../queries/starts';
+import { withKind } from '../queries/switch-kind';
 import type { JsonData, PanelQuery } from '../types';
 import { FilterList } from './FilterList';
 import { MetricsControl } from './MetricsControl';
@@ -44,7 +55,7 @@ export function QueryEditor(props: Props): React.JSX.Element {
   const query = upgradeQuery(saved);
   const kind = kindOf(query);
   const dimensions = allDimensions.filter(({ value }) => kindKnows(kind, value));
-  const change = (changes: Partial<PanelQuery>): void => run({ ...query, ...changes });
+  const change = (changes: Partial<PanelQuery>): void => run(withoutUnusedKeys({ ...query, ...changes }));
 
   return (
     <Stack direction="column" gap={0.5}>
@@ -60,32 +71,34 @@ export function QueryEditor(props: Props): React.JSX.Element {
           />
         </Stack>
       </Box>
-      <ControlRow>
-        <MetricsControl query={query} onChange={(metrics) => change({ metrics })} />
-        <MultiChoice
-          label="Group by"
-          width={56}
-          grow
-          placeholder="Nothing: one total"
-          choices={dimensions}
-          values={groupByOf(query)}
-          onChange={(groupBy) => change({ groupBy })}
-        />
-      </ControlRow>
+      {isGrouped(kind) && (
+        <ControlRow>
+          <MetricsControl query={query} onChange={(metrics) => change({ metrics })} />
+          <MultiChoice
+            label="Group by"
+            width={56}
+            grow
+            placeholder="Nothing: one total"
+            choices={dimensions}
+            values={groupByOf(query)}
+            onChange={(groupBy) => change({ groupBy })}
+          />
+        </ControlRow>
+      )}
       <FilterList
         dataSource={datasource}
-        dimensions={dimensions}
+        dimensions={[...HOP_END_CHOICES.filter(({ value }) => kindKnows(kind, value)), ...dimensions]}
         range={range}
         filters={query.filters ?? []}
         onChange={(filters) => change({ filters })}
       />
       <ControlRow>
-        {KIND_VIEWS[kind].keys.map((key) => {
+        {keysOf(query).map((key) => {
           const Option = OPTION_CONTROLS[key];
-          return <Option key={key} query={query} app={app} range={range} onChange={change} />;
+          return <Option key={key} query={query} dimensions={dimensions} app={app} range={range} onChange={change} />;
         })}
       </ControlRow>
-      <Notices notices={noticesOf(query, data)} />
+      <Notices notices={noticesOf(query, data)} onShowHops={() => run(withKind(query, 'hops'))} />
     </Stack>
   );
 }

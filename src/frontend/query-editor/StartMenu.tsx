@@ -1,20 +1,25 @@
+import { css } from '@emotion/css';
 import { Button, Dropdown, Menu } from '@grafana/ui';
 import React from 'react';
-import { STARTS, type Start } from '../queries/starts';
+import { START_GROUPS, type Start } from '../queries/starts';
+
+const FITS_WINDOW = css({ maxHeight: '90vh', overflowY: 'auto' });
 
 export function StartMenu({ onChoose }: { onChoose: (start: Start) => void }): React.JSX.Element {
   const menu = (
-    <Menu>
-      <Menu.Group label="Max delay, worst ten">
-        {STARTS.map((start) => (
-          <Menu.Item
-            key={start.title}
-            label={start.title}
-            description={start.description}
-            onClick={() => onChoose(start)}
-          />
-        ))}
-      </Menu.Group>
+    <Menu className={FITS_WINDOW}>
+      {Object.entries(START_GROUPS).map(([label, starts]) => (
+        <Menu.Group key={label} label={label}>
+          {starts.map((start) => (
+            <Menu.Item
+              key={start.title}
+              label={start.title}
+              description={start.description}
+              onClick={() => onChoose(start)}
+            />
+          ))}
+        </Menu.Group>
+      ))}
     </Menu>
   );
   return (

@@ -3,14 +3,17 @@ import { InlineSwitch } from '@grafana/ui';
 import React from 'react';
 import { DEFAULT_LIMIT } from '../../model/query';
 import { Control } from '../controls/Control';
-import { groupByOf, type OptionalKey } from '../queries/kinds';
+import type { Choice } from '../queries/choices';
+import { groupByOf, kindOf, type OptionalKey } from '../queries/kinds';
 import { whyNotLive } from '../queries/live';
 import type { PanelQuery } from '../types';
+import { FlowByControl, ViewControl } from './path-controls';
 import { LIMIT_FORMAT, PLAIN_FORMAT, STEP_FORMAT } from './text-formats';
 import { TextOption } from './TextOption';
 
 interface Props {
   query: PanelQuery;
+  dimensions: Choice[];
   app?: CoreApp;
   range?: TimeRange;
   onChange: (changes: Partial<PanelQuery>) => void;
@@ -21,7 +24,7 @@ const isAlertRule = (app?: CoreApp): boolean => app === CoreApp.UnifiedAlerting;
 function Limit({ query, app, onChange }: Props): React.JSX.Element {
   return (
     <TextOption
-      label="Top N"
+      label={kindOf(query) === 'changes' ? 'Most rows' : 'Top N'}
       width={14}
       placeholder={isAlertRule(app) ? 'All' : String(DEFAULT_LIMIT)}
       format={LIMIT_FORMAT}
@@ -45,7 +48,8 @@ function Step({ query, onChange }: Props): React.JSX.Element {
 }
 
 function Legend({ query, onChange }: Props): React.JSX.Element {
-  const example = [...groupByOf(query), 'metric'].map((name) => `{{${name}}}`).join(' ');
+  const ends = kindOf(query) === 'hops' ? ['from', 'to'] : [];
+  const example = [...ends, ...groupByOf(query), 'metric'].map((name) => `{{${name}}}`).join(' ');
   return (
     <TextOption
       label="Legend"
@@ -77,6 +81,8 @@ function Live({ query, app, range, onChange }: Props): React.JSX.Element | null 
 
 /** The control for each key that only some kinds of query use. */
 export const OPTION_CONTROLS: Record<OptionalKey, React.ComponentType<Props>> = {
+  view: ViewControl,
+  flowBy: FlowByControl,
   limit: Limit,
   stepMs: Step,
   legend: Legend,

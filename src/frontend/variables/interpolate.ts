@@ -77,6 +77,7 @@ export function interpolateQuery(query: PanelQuery, scopedVars: ScopedVars): Pan
     ...query,
     metrics: expandAll(query.metrics),
     groupBy: expandAll(query.groupBy),
+    flowBy: expandAll(query.flowBy),
     filters: interpolateFilters(filters, scopedVars),
     legend: query.legend && getTemplateSrv().replace(query.legend, scopedVars, 'text'),
   };

@@ -1,0 +1,48 @@
+import { KINDS, type FilterInput, type QueryKind } from '../../model/query';
+import type { PanelQuery } from '../types';
+import {
+  filterDimensionFor,
+  groupByOf,
+  isGrouped,
+  KIND_VIEWS,
+  kindKnows,
+  kindOf,
+  metricsOf,
+  withoutUnusedKeys,
+} from './kinds';
+
+/** A hop's figures mean something else than a node's, so metrics carry over only between series and tables. */
+function metricsFor(query: PanelQuery, kind: QueryKind): string[] {
+  const carriesOver = KIND_VIEWS[kindOf(query)].isCumulative && KIND_VIEWS[kind].isCumulative;
+  return carriesOver ? metricsOf(query) : [...KINDS[kind].defaultMetrics];
+}
+
+/** A hop names its nodes by itself, so `node` is dropped on the way in and added on the way out. */
+function groupByFor(query: PanelQuery, kind: QueryKind): string[] {
+  const groupBy = kindOf(query) === 'hops' ? [...new Set(['node', ...groupByOf(query)])] : groupByOf(query);
+  const carriesOver = isGrouped(kindOf(query)) && isGrouped(kind) && groupBy.every((name) => kindKnows(kind, name));
+  if (!carriesOver) return [...KINDS[kind].defaultGroupBy];
+  return kind === 'hops' ? groupBy.filter((name) => name !== 'node') : groupBy;
+}
+
+function filtersFor(query: PanelQuery, kind: QueryKind): FilterInput[] {
+  return (query.filters ?? []).flatMap((filter) => {
+    const dimension = filterDimensionFor(kind, filter.dimension === 'from' ? 'node' : filter.dimension);
+    return dimension ? [{ ...filter, dimension }] : [];
+  });
+}
+
+/** Changes the kind of an upgraded query, keeping whatever still applies. */
+export function withKind(query: PanelQuery, kind: QueryKind): PanelQuery {
+  if (kind === kindOf(query)) return query;
+  const { views } = KINDS[kind];
+  return withoutUnusedKeys({
+    ...query,
+    kind,
+    // A panel that draws lines goes on drawing lines.
+    view: kindOf(query) === 'series' && views.includes('series') ? 'series' : views[0],
+    metrics: metricsFor(query, kind),
+    groupBy: groupByFor(query, kind),
+    filters: filtersFor(query, kind),
+  });
+}
