@@ -3,7 +3,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { format, resolveConfig } from 'prettier';
 
-const NAMES = ['overview', 'node', 'next-hops', 'customers', 'applications', 'health'];
+const NAMES = ['overview', 'paths', 'node', 'next-hops', 'customers', 'applications', 'health'];
 
 for (const name of NAMES) {
   const { default: dashboard } = await import(`./dashboards/${name}.mjs`);

@@ -1,5 +1,5 @@
 import * as common from './common.mjs';
-import { chosen, dashboard, graph, has, stat, table } from './parts.mjs';
+import { chosen, dashboard, graph, has, pathChanges, stat, table } from './parts.mjs';
 
 const filters = chosen('node');
 
@@ -8,11 +8,12 @@ export default dashboard({
   title: 'Overview',
   description: 'Delay on arrival across the network, and where to look next.',
   variables: [common.NODE],
+  annotations: [pathChanges()],
   panels: [
     // The alert rule links to this panel by its id, which is its place in this list.
     graph({
       title: 'Max delay on arrival, by node and ingress interface',
-      description: `The slowest packet of each step; the dashed line is the alert's threshold. ${common.ON_ARRIVAL} A slow link therefore raises every node after it: look for the first.`,
+      description: `The slowest packet of each step; the dashed line is the alert's threshold. ${common.ON_ARRIVAL} A slow link therefore raises every node after it: look for the first, or open the Paths dashboard.`,
       width: 18,
       height: 12,
       query: { metrics: ['max'], groupBy: ['node', 'ingressInterface'], filters, limit: 20 },
@@ -50,7 +51,14 @@ export default dashboard({
       description: `${common.ON_ARRIVAL} Clock faults are records with an impossible delay: distrust a node that has any.`,
       query: { metrics: ['max', 'mean', 'min', 'packets', 'clockFaults'], groupBy: ['node'], filters },
       links: {
-        node: [common.TO_NODE, common.TO_NEXT_HOPS, common.TO_CUSTOMERS, common.TO_APPLICATIONS, common.TO_HEALTH],
+        node: [
+          common.TO_NODE,
+          common.TO_PATHS,
+          common.TO_NEXT_HOPS,
+          common.TO_CUSTOMERS,
+          common.TO_APPLICATIONS,
+          common.TO_HEALTH,
+        ],
       },
       redFrom: { ...common.SLOW_IN_RED, clockFaults: 1 },
     }),

@@ -9,8 +9,11 @@ const QUERY_VERSION = 1;
 const ALL = '$__all';
 const GRID_COLUMNS = 24;
 const MICROSECONDS = 'µs';
-const DELAYS = ['max', 'mean', 'min', 'spread'];
+const DELAYS = ['max', 'mean', 'min', 'spread', 'maxAtLeast', 'maxAtMost'];
 
+/** Columns that hold a node. */
+const HOP_ENDS = ['from', 'to'];
+const TABLE_DEFAULTS = { custom: { align: 'auto', minWidth: 90 } };
 const TABLE_METRICS = ['max', 'mean', 'min', 'packets'];
 
 /** Variables are named after their dimensions, so that a link can carry one to any dashboard. */
@@ -55,7 +58,9 @@ function dataLink({ title, dashboard, dimensions }, sourceOf) {
 const seriesLink = (link) => dataLink(link, (dimension) => `__field.labels.${dimension}`);
 /** `__data` gives a cell as it is shown, which for an interface may be its name, so the clicked cell is taken raw. */
 const cellLink = (column) => (link) =>
-  dataLink(link, (dimension) => (dimension === column ? '__value.raw' : `__data.fields.${dimension}`));
+  dataLink(link, (dimension) =>
+    dimension === (HOP_ENDS.includes(column) ? 'node' : column) ? '__value.raw' : `__data.fields.${dimension}`,
+  );
 
 function panel(type, { title, description, width = 12, height = 9, query }, defaults, options, overrides = []) {
   return {
@@ -76,13 +81,18 @@ const override = (field, properties) => ({
   properties: Object.entries(properties).map(([id, value]) => ({ id, value })),
 });
 
+const linkOverride = ([column, links]) => override(column, { links: links.map(cellLink(column)) });
+
 export function graph({ query, links = [], alertFrom, ...frame }) {
-  const legend = [...query.groupBy, ...(query.metrics.length > 1 ? ['metric'] : [])]
+  const isHops = query.kind === 'hops';
+  const labels = [...query.groupBy, ...(query.metrics.length > 1 ? ['metric'] : [])]
     .map((name) => `{{${name}}}`)
     .join(' ');
+  const legend = isHops ? `{{from}} → {{to}} ${labels}`.trim() : labels;
   const defaults = {
     unit: unitOf(query.metrics),
-    min: 0,
+    // A hop is negative when two clocks disagree, and that must show.
+    ...(!isHops && { min: 0 }),
     color: { mode: 'palette-classic-by-name' },
     custom: {
       lineWidth: 1,
@@ -114,13 +124,12 @@ export function table({ query, links = {}, redFrom = {}, ...frame }) {
     ...full.metrics
       .filter((metric) => DELAYS.includes(metric))
       .map((metric) => override(metric, { unit: MICROSECONDS })),
-    ...Object.entries(links).map(([column, list]) => override(column, { links: list.map(cellLink(column)) })),
+    ...Object.entries(links).map(linkOverride),
     ...Object.entries(redFrom).map(([metric, value]) =>
       override(metric, { thresholds: thresholds(value), 'custom.cellOptions': { type: 'color-text' } }),
     ),
   ];
-  const defaults = { custom: { align: 'auto', minWidth: 90 } };
-  return panel('table', { ...frame, query: full }, defaults, { showHeader: true, cellHeight: 'sm' }, overrides);
+  return panel('table', { ...frame, query: full }, TABLE_DEFAULTS, { showHeader: true, cellHeight: 'sm' }, overrides);
 }
 
 /** One figure. A query with groups is reduced over its rows by `reduce`. */
@@ -140,6 +149,44 @@ export function stat({ query, unit = unitOf(query.metrics), redFrom, reduce = 'l
     { unit, ...colour },
     options,
   );
+}
+
+export function nodeGraph({ query, ...frame }) {
+  return panel(
+    'nodeGraph',
+    { ...frame, query: { kind: 'hops', view: 'graph', ...query } },
+    {},
+    { layoutAlgorithm: 'layered' },
+  );
+}
+
+/** The newest first. */
+export function changeTable({ query, links, ...frame }) {
+  const overrides = Object.entries(links).map(linkOverride);
+  const options = { showHeader: true, cellHeight: 'sm', sortBy: [{ displayName: 'time', desc: true }] };
+  return panel(
+    'table',
+    { ...frame, query: { kind: 'changes', view: 'table', ...query } },
+    TABLE_DEFAULTS,
+    options,
+    overrides,
+  );
+}
+
+export function changeCount({ query, ...frame }) {
+  const options = {
+    reduceOptions: { calcs: ['lastNotNull'], fields: '', values: false },
+    graphMode: 'none',
+    colorMode: 'none',
+    textMode: 'value_and_name',
+  };
+  return panel('stat', { ...frame, query: { kind: 'changes', view: 'count', ...query } }, { unit: 'short' }, options);
+}
+
+/** Marks every graph of the dashboard where flows changed their path. */
+export function pathChanges(filters = []) {
+  const target = { refId: 'annotation', version: QUERY_VERSION, kind: 'changes', view: 'events', filters };
+  return { name: 'Path changes', datasource: DATASOURCE, enable: true, iconColor: 'purple', target };
 }
 
 export const heading = (title) => ({
@@ -163,7 +210,7 @@ function laidOut(panels) {
   });
 }
 
-export function dashboard({ name, title, description, variables, panels }) {
+export function dashboard({ name, title, description, variables, annotations = [], panels }) {
   const source = {
     type: 'datasource',
     name: 'datasource',
@@ -188,6 +235,7 @@ export function dashboard({ name, title, description, variables, panels }) {
     links: [
       { type: 'dashboards', title: 'Path Delay', tags: [TAG], asDropdown: true, keepTime: true, includeVars: true },
     ],
+    annotations: { list: annotations },
     templating: { list: [source, ...variables, adHoc] },
     panels: laidOut(panels),
   };

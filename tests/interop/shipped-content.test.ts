@@ -60,12 +60,13 @@ async function optionsOf({ query }, choices = {}) {
   return answer.body.values.filter((value) => value !== NONE);
 }
 
-function expectSeries(frames, { groupBy, metrics }) {
+function expectSeries(frames, { kind, groupBy, metrics }) {
+  const ends = kind === 'hops' ? ['from', 'to'] : [];
   for (const { schema, data } of frames) {
     expect(schema.meta.type).toBe('timeseries-multi');
     expect(schema.fields.map(({ type }) => type)).toEqual(['time', 'number']);
     const { labels, config } = schema.fields[1];
-    expect(Object.keys(labels).sort()).toEqual([...groupBy, 'metric'].sort());
+    expect(Object.keys(labels).sort()).toEqual([...ends, ...groupBy, 'metric'].sort());
     expect(config.unit).toBe(METRICS[metrics[0]].unit);
     expect(config.displayNameFromDS).not.toMatch(/^$|\{\{/);
     expect(data.values[1].length).toBeGreaterThan(1);
@@ -86,7 +87,42 @@ function expectTable(frames, { groupBy, metrics }) {
   expect(data.values[groupBy.length]).not.toContain(null);
 }
 
-const EXPECT_SHAPE = { timeseries: expectSeries, table: expectTable, stat: expectTable };
+const columnsOf = ({ schema, data }) => Object.fromEntries(schema.fields.map(({ name }, i) => [name, data.values[i]]));
+
+function expectFilled(frame, names) {
+  const columns = columnsOf(frame);
+  expect(names.filter((name) => !(columns[name]?.length > 0) || columns[name].includes(null))).toEqual([]);
+}
+
+function expectNodeGraph([nodes, edges]) {
+  expect([nodes, edges].map(({ schema }) => schema.meta.preferredVisualisationType)).toEqual([
+    'nodeGraph',
+    'nodeGraph',
+  ]);
+  expectFilled(edges, ['id', 'mainstat', 'color']);
+  const { source, target } = columnsOf(edges);
+  expect(source.map((from, i) => `${from}>${target[i]}`).sort()).toEqual(['R0>R1', 'R1>R2', 'R1>R4', 'R2>R3', 'R4>R3']);
+  expect(columnsOf(nodes).id.sort()).toEqual(['R0', 'R1', 'R2', 'R3', 'R4']);
+}
+
+function expectCounts(frames) {
+  expect(frames.map(({ schema }) => schema.fields[0].name)).toEqual(['changes', 'flows', 'events']);
+  for (const { data } of frames) expect(data.values[0][0]).toBeGreaterThan(0);
+}
+
+/** By the panel's type and the query's kind. */
+const EXPECT_SHAPE = {
+  timeseries: { series: expectSeries, hops: expectSeries },
+  table: {
+    table: expectTable,
+    health: expectTable,
+    hops: ([frame], { groupBy, metrics }) => expectFilled(frame, ['from', 'to', ...groupBy, ...metrics, 'order']),
+    changes: ([frame]) =>
+      expectFilled(frame, ['time', 'node', 'dimension', 'before', 'after', 'meanBefore', 'meanAfter']),
+  },
+  stat: { table: expectTable, health: expectTable, changes: expectCounts },
+  nodeGraph: { hops: expectNodeGraph },
+};
 
 describe.each(DASHBOARDS)('$title', (dashboard) => {
   describe.each([
@@ -100,7 +136,7 @@ describe.each(DASHBOARDS)('$title', (dashboard) => {
     test.each(panelsOf(dashboard))('$title', async ({ type, targets: [target] }) => {
       const frames = await framesOf({ ...target, filters: withChoices(target.filters, choices) }, PANEL_OPTIONS);
       expect(frames).not.toEqual([]);
-      EXPECT_SHAPE[type](frames, target);
+      EXPECT_SHAPE[type][target.kind](frames, target);
       expect(frames.flatMap(({ schema }) => schema.meta.notices ?? [])).toEqual([]);
     });
   });
@@ -108,12 +144,23 @@ describe.each(DASHBOARDS)('$title', (dashboard) => {
   test.each(variablesOf(dashboard))('an option of $name selects data in some panel', async (variable) => {
     const choices = { [variable.name]: (await optionsOf(variable))[0] };
     const targets = panelsOf(dashboard).map(({ targets }) => targets[0]);
-    const users = targets.filter(({ filters }) => filters.some(({ dimension }) => dimension === variable.name));
+    const users = targets.filter(({ filters }) => filters.some(({ values }) => values[0] === `$${variable.name}`));
     const answers = await Promise.all(
       users.map((target) => framesOf({ ...target, filters: withChoices(target.filters, choices) }, PANEL_OPTIONS)),
     );
     expect(answers.some(([frame]) => frame.schema.fields.length > 0)).toBe(true);
   });
+});
+
+const ANNOTATIONS = DASHBOARDS.flatMap(({ title, annotations }) => annotations.list.map((one) => ({ title, ...one })));
+
+test.each(ANNOTATIONS)('$title: $name marks the reroute and its end', async ({ target }) => {
+  const [frame] = await framesOf(
+    { ...target, filters: withChoices(target.filters) },
+    { from: minute(0), to: minute(10) },
+  );
+  expectFilled(frame, ['time', 'timeEnd', 'title', 'text', 'tags']);
+  expect(columnsOf(frame).time).toEqual([minute(3), minute(5)]);
 });
 
 test('a chained variable offers only what the chosen node has', async () => {

@@ -7,6 +7,9 @@ import { ROOT } from '../support/files';
 import { PLUGIN_ID } from '../support/plugin-client';
 import { DASHBOARDS, linksOf, overridesOf, panelsOf, variablesOf } from './shipped';
 
+/** What the answers of these kinds have besides their `groupBy`. */
+const OWN_LABELS = { hops: ['from', 'to'], changes: ['node'] };
+
 const namesOf = (variables) => variables.map(({ name }) => name);
 const variablesUsedBy = ({ filters }) =>
   filters.flatMap(({ values }) => values.filter((value) => value.startsWith('$')).map((value) => value.slice(1)));
@@ -18,8 +21,8 @@ test('the committed dashboards are what their script writes', () => {
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
 });
 
-test('there are six, each with its own uid', () => {
-  const names = ['applications', 'customers', 'health', 'next-hops', 'node', 'overview'];
+test('there are seven, each with its own uid', () => {
+  const names = ['applications', 'customers', 'health', 'next-hops', 'node', 'overview', 'paths'];
   expect(DASHBOARDS.map(({ uid }) => uid).sort()).toEqual(names.map((name) => `pathdelay-${name}`));
 });
 
@@ -31,7 +34,12 @@ describe.each(DASHBOARDS)('$title', (dashboard) => {
     const [source, ...others] = dashboard.templating.list;
     expect(source).toMatchObject({ type: 'datasource', name: 'datasource', query: PLUGIN_ID });
     expect(others.map(({ type }) => type)).toContain('adhoc');
-    for (const { datasource } of [...others, ...panels, ...panels.flatMap(({ targets }) => targets)]) {
+    for (const { datasource } of [
+      ...others,
+      ...panels,
+      ...panels.flatMap(({ targets }) => targets),
+      ...dashboard.annotations.list,
+    ]) {
       expect(datasource).toEqual({ type: PLUGIN_ID, uid: '${datasource}' });
     }
   });
@@ -55,20 +63,26 @@ describe.each(DASHBOARDS)('$title', (dashboard) => {
   });
 
   test.each(panels)('$title: the query parses, and units, columns and links match it', (panel) => {
-    const { groupBy, metrics } = panel.targets[0];
-    expect(parseQuery(panel.targets[0]).notices).toEqual([]);
-    if (panel.type !== 'table') expect(panel.fieldConfig.defaults.unit).toBe(METRICS[metrics[0]].unit);
-    const isDelay = METRICS[metrics[0]].unit === '\u00b5s';
-    expect(panel.description).toMatch(isDelay ? /delay on arrival/i : /\w/);
+    const [target] = panel.targets;
+    const { kind, groupBy = [], metrics = [] } = target;
+    const labels = [...(OWN_LABELS[kind] ?? []), ...groupBy];
+    const unit = METRICS[metrics[0]]?.unit ?? 'short';
+    expect(parseQuery(target).notices).toEqual([]);
+    if (['timeseries', 'stat'].includes(panel.type)) expect(panel.fieldConfig.defaults.unit).toBe(unit);
+    const isCumulative = unit === '\u00b5s' && kind !== 'hops';
+    expect(panel.description).toMatch(isCumulative ? /delay on arrival/i : /\w/);
+    // A filter on a node would hide its neighbours, and with them the hops.
+    if (kind in OWN_LABELS) expect(target.filters.map(({ dimension }) => dimension)).not.toContain('node');
     // An interface index means nothing without its node.
-    if (groupBy.some((name) => name.includes('Interface'))) expect(groupBy).toContain('node');
-    for (const { matcher } of overridesOf(panel)) expect([...groupBy, ...metrics]).toContain(matcher.options);
+    if (groupBy.some((name) => name.includes('Interface'))) expect(labels).toContain(kind === 'hops' ? 'from' : 'node');
+    for (const { matcher } of overridesOf(panel)) expect([...labels, ...metrics]).toContain(matcher.options);
 
     for (const { url } of linksOf(panel)) {
-      const target = DASHBOARDS.find(({ uid }) => url.startsWith(`/d/${uid}?`));
+      const linked = DASHBOARDS.find(({ uid }) => url.startsWith(`/d/${uid}?`));
       const carried = [...url.matchAll(/var-(\w+)=/g)].map(([, name]) => name);
-      expect(namesOf(variablesOf(target))).toEqual(expect.arrayContaining(carried));
-      expect(groupBy).toEqual(expect.arrayContaining(carried));
+      expect(namesOf(variablesOf(linked))).toEqual(expect.arrayContaining(carried));
+      const sources = [...url.matchAll(/\{__(?:field\.labels|data\.fields)\.(\w+)/g)].map(([, name]) => name);
+      expect(labels).toEqual(expect.arrayContaining(sources));
       expect(url).toContain('${datasource:queryparam}&${__url_time_range}');
     }
   });
