@@ -47,6 +47,7 @@ describe('demo', () => {
       await eventually(() => /^(Calm\.|Incident:)/m.test(output.stdout));
       expect(output.stdout).toMatch(/^node +egressInterface +mean \(µs\) +min \(µs\) +max \(µs\)/m);
       expect(output.stdout).toMatch(/^R1 +312 \(to-R2\) +2[12](\.\d+)? +\d+ +\d+/m);
+      expect(output.stdout).toMatch(/^Slowest hop: (R4 to R3|R1 to R2), which adds [\d.]+ µs/m);
       expect(output.stdout).not.toContain('\x1b');
 
       const [, url, body] = /curl (\S+).*-d '(.*?)'/s.exec(output.stdout);

@@ -6,11 +6,11 @@ import { startHttpServer, type HttpServer } from '../../collector/http-server';
 import { parseHostPort, type HostPort } from '../../model/address';
 import { PathDelayError } from '../../model/errors';
 import type { Logger } from '../../model/logger';
-import type { TableResult } from '../../model/result';
+import type { HopsResult, TableResult } from '../../model/result';
 import { parseSettings } from '../../model/settings';
 import { integerArgument } from '../arguments';
 import { writeOut } from '../output';
-import { DEMO_BANNER, demoQuery, demoTable, queryHint } from '../simulator/demo-screen';
+import { DEMO_BANNER, demoQueries, demoTable, queryHint } from '../simulator/demo-screen';
 import { startSimulator } from '../simulator/sender';
 import { SIMULATED_NODES } from '../simulator/topology';
 import { stderrLogger } from '../stderr-logger';
@@ -56,7 +56,9 @@ async function showTables(collector: Collector, url: string, signal: AbortSignal
   await writeOut(redraws ? CLEAR_SCREEN : `${DEMO_BANNER}\n${queryHint(url)}`);
   while (!signal.aborted) {
     const nowMs = Date.now();
-    const table = demoTable((await collector.query(demoQuery(nowMs))) as TableResult, nowMs);
+    const queries = demoQueries(nowMs);
+    const delays = (await collector.query(queries.table)) as TableResult;
+    const table = demoTable(delays, (await collector.query(queries.hops)) as HopsResult, nowMs);
     const screen = [DEMO_BANNER, table, queryHint(url)].join('\n').replaceAll('\n', `${CLEAR_TO_LINE_END}\n`);
     await writeOut(redraws ? CURSOR_HOME + screen + CLEAR_BELOW : `\n${table}`);
     await sleep(redraws ? REDRAW_MS : REPEAT_MS, undefined, { signal }).catch(() => {});
@@ -89,8 +91,8 @@ export function demoCommand(): Command {
   return new Command('demo')
     .summary('watch a simulated network, with nothing to set up')
     .description(
-      'Run a collector and the simulated network on loopback, and show the delay by node and egress interface ' +
-        'until stopped. The table is redrawn on a terminal, and repeated otherwise.',
+      'Run a collector and the simulated network on loopback, and show the delay by node and egress interface, ' +
+        'and the slowest hop, until stopped. The table is redrawn on a terminal, and repeated otherwise.',
     )
     .option(
       '--http-port <port>',

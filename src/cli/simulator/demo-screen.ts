@@ -1,9 +1,10 @@
 // The text of the demo. It fits a terminal of 80 by 24.
 import type { Metric } from '../../model/metrics';
 import type { QueryInput } from '../../model/query';
-import type { TableResult, TableRow } from '../../model/result';
+import type { HopsResult, TableResult, TableRow } from '../../model/result';
 import { SECOND_MS } from '../../model/units';
 import { formatResultTable } from '../result-table';
+import { formatNumber } from '../text-table';
 import { incidentLine } from './incident-line';
 import { INTERVAL_MS, intervalStart } from './traffic';
 
@@ -11,9 +12,12 @@ const METRICS: Metric[] = ['mean', 'min', 'max', 'packets'];
 const WINDOW_MS = 2 * INTERVAL_MS;
 
 /** Asks for whole intervals only, so the table changes when records arrive and not in between. */
-export function demoQuery(nowMs: number): QueryInput {
+export function demoQueries(nowMs: number): { table: QueryInput; hops: QueryInput } {
   const from = intervalStart(nowMs - SECOND_MS) - WINDOW_MS;
-  return { kind: 'table', metrics: METRICS, groupBy: ['node', 'egressInterface'], from, to: nowMs };
+  return {
+    table: { kind: 'table', metrics: METRICS, groupBy: ['node', 'egressInterface'], from, to: nowMs },
+    hops: { kind: 'hops', metrics: ['mean'], limit: 1, from, to: nowMs },
+  };
 }
 
 /** Rows keep their places from one redraw to the next. */
@@ -21,11 +25,17 @@ function byLabels(a: TableRow, b: TableRow): number {
   return Object.values(a.labels).join(' ').localeCompare(Object.values(b.labels).join(' '), 'en', { numeric: true });
 }
 
-export function demoTable({ rows }: TableResult, nowMs: number): string {
+function slowestHopLine({ rows }: HopsResult): string {
+  if (rows.length === 0) return 'Slowest hop: not known yet.';
+  const [{ from, to, mean = null }] = rows;
+  return `Slowest hop: ${from} to ${to}, which adds ${formatNumber(mean)} µs on average.`;
+}
+
+export function demoTable({ rows }: TableResult, hops: HopsResult, nowMs: number): string {
   const time = new Date(nowMs).toTimeString().slice(0, 'HH:MM:SS'.length);
   const title = `${time}  Delay on arrival at each node, last ${WINDOW_MS / SECOND_MS} s`;
   const table = formatResultTable({ rows: rows.toSorted(byLabels), notices: [] }, METRICS);
-  return `${title}\n\n${table}\n${incidentLine(nowMs)}\n`;
+  return `${title}\n\n${table}\n${slowestHopLine(hops)}\n${incidentLine(nowMs)}\n`;
 }
 
 export const DEMO_BANNER = `Path Delay demo: simulated routers send IPFIX to a collector. Ctrl-C stops.
