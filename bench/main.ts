@@ -6,10 +6,12 @@ import { messageOf } from '../src/model/errors';
 import { unknownNameMessage } from '../src/model/suggest';
 import type { Benchmark, BenchmarkOptions } from './benchmark';
 import { ingestBenchmark } from './ingest/ingest';
+import { pathsBenchmark } from './paths/paths';
 
 const BENCHMARKS: Record<string, Benchmark> = {
   ingest: ingestBenchmark('plain', ['node', 'backend', 'nfacctd', 'nfcapd']),
   'ingest-lists': ingestBenchmark('lists', ['node', 'backend']),
+  paths: pathsBenchmark,
 };
 
 const COLLECTORS = [...new Set(Object.values(BENCHMARKS).flatMap(({ collectors }) => collectors))];
