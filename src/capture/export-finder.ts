@@ -5,13 +5,14 @@ import type { MessageListener } from './captured-message';
 import { Defragmenter } from './fragments';
 import { parseFrame, type Frame } from './frame';
 import { Losses } from './losses';
+import type { PacketExporter } from './packet-exporter';
 import { TcpExport } from './tcp-export';
 import { UdpExport } from './udp-export';
 
 /** Once for a tunnel's packet and once for the packet within. */
 const MAX_REASSEMBLIES = 2;
 
-/** Finds export on any port by its content, and passes over all other traffic. */
+/** Finds export on any port by its content, and shows every frame to `packets`. */
 export class ExportFinder {
   readonly losses = new Losses();
   private readonly headers = new PacketHeaders();
@@ -19,13 +20,17 @@ export class ExportFinder {
   private readonly udp: UdpExport;
   private readonly tcp: TcpExport;
 
-  constructor(listener: MessageListener) {
+  constructor(
+    listener: MessageListener,
+    private readonly packets?: PacketExporter,
+  ) {
     this.udp = new UdpExport(listener, this.losses);
     this.tcp = new TcpExport(listener, this.losses);
   }
 
   add(frame: Frame): void {
     parseFrame(this.headers, frame);
+    this.packets?.add(frame, this.headers);
     this.readPacket(frame.bytes, frame.end, frame.timeMs, 0);
   }
 

@@ -1,10 +1,14 @@
 import { checkReadable } from './byte-source';
 import type { CapturedMessage, MessageListener } from './captured-message';
 import { ExportFinder } from './export-finder';
+import { PacketExporter } from './packet-exporter';
 import { readFrames, type FileContents, type ReadOptions } from './read-frames';
 
 export type { CapturedMessage };
-export type CaptureOptions = MessageListener & ReadOptions;
+export interface CaptureOptions extends MessageListener, ReadOptions {
+  /** Takes the captured packets that have IOAM or Alternate Marking, as IPFIX messages of packet sections. */
+  onPackets?: (message: CapturedMessage) => void;
+}
 
 /**
  * Reads the export messages in IPFIX files, pcap and pcapng captures, plain or gzipped; `-` is standard input.
@@ -15,14 +19,20 @@ export async function readCaptures(paths: readonly string[], options: CaptureOpt
   // A mistyped last path should not come to light only after an hour of reading.
   for (const path of paths) await checkReadable(path);
 
-  const finder = new ExportFinder(options);
+  const packets = options.onPackets && new PacketExporter(options.onPackets);
+  const finder = new ExportFinder(options, packets);
+  const afterChunk = async (): Promise<void> => {
+    packets?.flush();
+    await options.afterChunk?.();
+  };
   for (const [index, path] of paths.entries()) {
+    if (packets) packets.point = index + 1;
     const session = `file ${index + 1}`;
     const contents: FileContents = {
       onFrame: (frame) => finder.add(frame),
       onFileMessage: (bytes) => options.onMessage({ bytes, sender: null, session, transport: 'file', timeMs: NaN }),
     };
-    await readFrames(path, contents, options);
+    await readFrames(path, contents, { ...options, afterChunk });
   }
   finder.finish();
   await options.afterChunk?.();

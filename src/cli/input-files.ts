@@ -21,6 +21,7 @@ export async function readInputFiles(
   bar = new ProgressBar(),
 ): Promise<number> {
   const senders = new Set<string | null>();
+  const { onPackets } = options;
   let messages = 0;
   try {
     await readCaptures(paths, {
@@ -33,6 +34,12 @@ export async function readInputFiles(
         messages++;
         options.onMessage(message);
       },
+      onPackets:
+        onPackets &&
+        ((message) => {
+          messages++;
+          onPackets(message);
+        }),
       onProgress: (bytesRead, totalBytes, path) => bar.update(bytesRead, totalBytes, path),
       onWarning(text) {
         bar.clear();
@@ -45,11 +52,11 @@ export async function readInputFiles(
   return messages;
 }
 
-export function noExportText(paths: string[]): string {
+export function noExportText(paths: string[], readsPackets: boolean): string {
   const subject = paths.length === 1 ? `${fileLabel(paths[0])} holds` : `The ${paths.length} files hold`;
   return (
     `${subject} no IPFIX or NetFlow message. Capture whole packets on their way from an exporter to its collector; ` +
-    'export over TLS cannot be read.'
+    `export over TLS cannot be read.${readsPackets ? ' No packet has IOAM or Alternate Marking either.' : ''}`
   );
 }
 
@@ -72,25 +79,38 @@ function warningsAbout({ sender, stats }: DecodedSender): string[] {
   return texts;
 }
 
-/** Decodes files into one sink for each sender, and warns of all that could not be decoded. */
+export interface DecodeOptions {
+  afterChunk?(): Promise<void>;
+  /** Asked once, if a captured packet has IOAM or Alternate Marking. Such packets come as records of packet sections. */
+  packetSink?: () => RecordSink;
+}
+
+/** Decodes files into one sink for each sender, and warns of all that could not be decoded. Without sinks, skips export. */
 export async function decodeFiles(
   paths: string[],
-  sinkFor: (sender: string | null) => RecordSink,
-  options: { afterChunk?(): Promise<void> } = {},
+  sinkFor: ((sender: string | null) => RecordSink) | undefined,
+  options: DecodeOptions = {},
 ): Promise<DecodedSender[]> {
   const budget = new DecoderBudget({ fromFile: true });
   const decoders = new Map<string | null, ExporterDecoder>();
+  const { packetSink } = options;
+  let packets: ExporterDecoder | undefined;
 
   const messages = await readInputFiles(paths, {
     ...options,
     onMessage({ bytes, sender, session, transport, timeMs }) {
+      if (!sinkFor) return;
       let decoder = decoders.get(sender);
       if (!decoder) decoders.set(sender, (decoder = new ExporterDecoder(sinkFor(sender), budget)));
       decoder.decode(bytes, session, timeMs, transport);
     },
+    onPackets:
+      packetSink &&
+      (({ bytes, session, transport, timeMs }) =>
+        (packets ??= new ExporterDecoder(packetSink(), budget)).decode(bytes, session, timeMs, transport)),
     onSessionEnd: (sender, session) => decoders.get(sender)?.closeSession(session),
   });
-  if (messages === 0) warn(noExportText(paths));
+  if (messages === 0) warn(noExportText(paths, packetSink !== undefined));
 
   const senders: DecodedSender[] = [];
   for (const [sender, decoder] of decoders) {

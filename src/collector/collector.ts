@@ -76,6 +76,7 @@ export class Collector implements DelayService {
       clearInterval(this.timer);
       this.timer = undefined;
       await this.listeners.close();
+      this.database.finish();
       await this.dataFolder?.close();
     });
   }

@@ -185,6 +185,7 @@ export class Diagnosis {
       setsBorrowed: wire.setsBorrowed,
       lostInSequence: counts.sequenceLost,
       restarts: wire.restarts,
+      ...(Object.values(delay.perPacket).some((count) => count > 0) && { perPacket: { ...delay.perPacket } }),
       numberings: [...delay.numberings],
       lastSeen: exporter.lastSeenMs,
       silentSeconds,

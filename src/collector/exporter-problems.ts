@@ -1,4 +1,5 @@
 import { counted } from '../capture/wording';
+import { perPacketProblems } from '../delay/per-packet/problems';
 import type { Problem } from '../model/status';
 import { formatDuration, SECOND_MS } from '../model/units';
 import type { Exporter } from './exporter';
@@ -222,5 +223,8 @@ const CHECKS = [
 
 /** What is wrong with an exporter now, or was recently. */
 export function exporterProblems(exporter: Exporter, context: ExporterContext): Problem[] {
-  return CHECKS.flatMap((check) => check(exporter, context) ?? []);
+  const ofPackets = perPacketProblems((name) => exporter.recent.count(name), exporter.reader.stats.lastRuledOut);
+  // Whoever exports IOAM is not helped by being told to export delay elements.
+  const checks = ofPackets.length > 0 ? CHECKS.filter((check) => check !== noDelayElements) : CHECKS;
+  return [...checks.flatMap((check) => check(exporter, context) ?? []), ...ofPackets];
 }

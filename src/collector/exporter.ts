@@ -1,8 +1,10 @@
 import type { DelayReader } from '../delay/delay-reader';
 import { ExporterDecoder, type DecoderBudget } from '../ipfix/decoder';
+import type { PerPacketCounter } from '../model/per-packet-counts';
 import { RecentCounts } from './recent-counts';
 
 export type ExporterCounter =
+  | PerPacketCounter
   | 'messages'
   | 'records'
   | 'delayRecords'
@@ -104,6 +106,7 @@ export class Exporter {
     const wire = this.decoder.stats;
     const delay = this.reader.stats;
     return {
+      ...delay.perPacket,
       messages: this.messages,
       records: delay.records,
       delayRecords: delay.delayRecords,

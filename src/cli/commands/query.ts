@@ -1,16 +1,15 @@
 import { Command, Option } from 'commander';
-import { DelayDatabase } from '../../collector/delay-database';
-import type { DelayReader } from '../../delay/delay-reader';
 import { DIMENSIONS, findDimension } from '../../model/dimensions';
 import { PathDelayError } from '../../model/errors';
 import { KINDS, parseQuery, type FilterInput, type QueryInput, type QueryKind, type View } from '../../model/query';
 import type { QueryResult } from '../../model/result';
 import type { Settings } from '../../model/settings';
 import { durationArgument, integerArgument, timeArgument } from '../arguments';
+import { onlyOption, type Content } from '../capture-content';
 import { loadSettings } from '../config-file';
+import { readIntoDatabase } from '../file-database';
 import type { ResultShape } from '../flat-result';
-import { decodeFiles } from '../input-files';
-import { warn, writeJson, writeOut } from '../output';
+import { writeJson, writeOut } from '../output';
 import { filterArgument, listArgument } from '../query-arguments';
 import { askCollector, caOption, type RemoteFlags } from '../remote-options';
 import { formatResultCsv } from '../result-csv';
@@ -47,6 +46,7 @@ Examples:
 interface QueryFlags extends RemoteFlags {
   url?: string;
   config?: string;
+  only?: Content;
   kind: string;
   metric?: string[];
   groupBy?: string[];
@@ -67,24 +67,17 @@ function queryOf(flags: QueryFlags): QueryInput {
   return { kind, metrics, groupBy, flowBy, view, filters, from, to, stepMs, limit };
 }
 
-async function queryFiles(paths: string[], settings: Settings, input: QueryInput): Promise<QueryResult> {
+async function queryFiles(
+  paths: string[],
+  settings: Settings,
+  input: QueryInput,
+  only?: Content,
+): Promise<QueryResult> {
   if (input.kind === 'health') {
     throw new PathDelayError('invalid_query', 'Health is of a running collector, not of files. Use --url.');
   }
-  const database = new DelayDatabase(settings, { fromFiles: true });
   // Asked once while empty, so that a wrong query fails before a long read.
-  await database.query(input);
-
-  const readers: DelayReader[] = [];
-  const sinkFor = (sender: string | null): DelayReader => {
-    const reader = database.readerFor(sender);
-    readers.push(reader);
-    return reader;
-  };
-  await decodeFiles(paths, sinkFor, { afterChunk: () => database.maintain() });
-  if (readers.some(({ stats }) => stats.records > 0) && readers.every(({ stats }) => stats.delayRecords === 0)) {
-    warn('No flow record carries a delay (elements 530 to 533). "pathdelay decode" shows what they hold.');
-  }
+  const database = await readIntoDatabase(paths, settings, only, (empty) => empty.query(input));
   return database.query(input);
 }
 
@@ -114,7 +107,7 @@ async function query(paths: string[], flags: QueryFlags, command: Command): Prom
   const settings = await loadSettings(flags.config);
   const result =
     url === undefined
-      ? await queryFiles(paths, settings, input)
+      ? await queryFiles(paths, settings, input, flags.only)
       : await askCollector(url, flags, settings.files, (collector) => collector.query(input));
   await print(result, input, flags.format);
 }
@@ -140,6 +133,7 @@ export function queryCommand(): Command {
     .option('--step <DURATION>', 'bucket width of a series, like 1m (default: to suit the range)', durationArgument)
     .option('--limit <N>', 'how many of the top groups to show (default: 100)', integerArgument)
     .addOption(new Option('--format <FORMAT>', 'how to print it').choices(['table', 'json', 'csv']).default('table'))
+    .addOption(onlyOption('export, if it has any delay').conflicts('url'))
     .addOption(tokenFileOption())
     .addOption(caOption())
     .addHelpText('after', HELP)

@@ -1,6 +1,5 @@
 import { lookup } from 'node:dns/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { CapturedMessage } from '../../capture/read-file';
 import { counted } from '../../capture/wording';
 import { canonicalAddress, formatHostPort, type HostPort } from '../../model/address';
 import { messageOf, PathDelayError, quote } from '../../model/errors';
@@ -8,11 +7,15 @@ import { noExportText, readInputFiles } from '../input-files';
 import { warn } from '../output';
 import { ProgressBar } from '../progress-bar';
 import { Pacer, type Pace } from './pacer';
+import { METER_INTERVAL_MS } from './packet-meter';
+import { ReplayQueue, type ReplayContent } from './replay-queue';
 import { SessionSockets } from './session-sockets';
 import { isIpv4Loopback, type ReplayLog } from './source-addresses';
 
 /** UDP learns of a closed port only from a reply, which may come after the last message has gone. */
 const REFUSAL_WAIT_MS = 100;
+const NOTHING_SENT =
+  'Nothing was sent: the input holds no packet that gives a delay, and no export that was asked for.';
 
 async function resolveTarget({ host, port }: HostPort): Promise<HostPort> {
   const literal = host.includes('%') ? undefined : canonicalAddress(host);
@@ -49,8 +52,8 @@ function logAround(bar: ProgressBar): ReplayLog {
   };
 }
 
-/** Sends every export message in the files to `to`, unchanged, one to a datagram. */
-export async function replayFiles(paths: string[], to: HostPort, pace: Pace): Promise<void> {
+/** Sends the export messages in the files to `to`, unchanged and one to a datagram, or else records of their packets. */
+export async function replayFiles(paths: string[], to: HostPort, pace: Pace, content: ReplayContent): Promise<void> {
   const target = await resolveTarget(to);
   const bar = new ProgressBar();
   const log = logAround(bar);
@@ -58,31 +61,51 @@ export async function replayFiles(paths: string[], to: HostPort, pace: Pace): Pr
   const fail = (error: unknown): void => failure.abort(sendFailure(error, target));
   const sockets = new SessionSockets(target, log, fail);
   const pacer = new Pacer(pace);
-  const queue: CapturedMessage[] = [];
+  const queue = new ReplayQueue(content, log);
+  let sent = 0;
   let tooLong = 0;
 
-  async function sendQueue(): Promise<void> {
-    for (const message of queue.splice(0)) {
+  async function sendTaken(): Promise<void> {
+    for (const message of queue.take()) {
       await pacer.wait(message.bytes.length, message.timeMs, failure.signal);
-      failure.signal.throwIfAborted();
-      await sockets.send(message).catch((error: NodeJS.ErrnoException) => {
-        if (error.code === 'EMSGSIZE') tooLong++;
+      if (failure.signal.aborted) return;
+      try {
+        await sockets.send(message);
+        sent++;
+      } catch (error) {
+        if ((error as NodeJS.ErrnoException).code === 'EMSGSIZE') tooLong++;
         else fail(error);
-      });
+      }
     }
   }
 
+  // The timer and the reading both send, and must take turns.
+  let sending = Promise.resolve();
+  const startSending = (): Promise<void> => (sending = sending.then(sendTaken));
+  async function sendQueue(): Promise<void> {
+    await startSending();
+    failure.signal.throwIfAborted();
+  }
+  const timer = setInterval(() => {
+    queue.flush();
+    void startSending();
+  }, METER_INTERVAL_MS);
+
   try {
-    const onMessage = (message: CapturedMessage): void => {
-      queue.push({ ...message, bytes: Buffer.from(message.bytes) });
-    };
-    const messages = await readInputFiles(paths, { onMessage, afterChunk: sendQueue }, bar);
-    if (messages === 0) throw new PathDelayError('invalid_file', noExportText(paths));
+    const onPackets = content.only === 'export' ? undefined : queue.addPackets;
+    const found = await readInputFiles(paths, { onMessage: queue.addExport, onPackets, afterChunk: sendQueue }, bar);
+    clearInterval(timer);
+    if (found === 0) throw new PathDelayError('invalid_file', noExportText(paths, onPackets !== undefined));
+    queue.finish();
+    await sendQueue();
+    if (sent + tooLong === 0) throw new PathDelayError('invalid_file', NOTHING_SENT);
     await sleep(REFUSAL_WAIT_MS);
     failure.signal.throwIfAborted();
     if (tooLong > 0) log.warn(`Left out ${counted(tooLong, 'message')} too long for a UDP datagram.`);
-    log.note(`Sent ${counted(messages - tooLong, 'message')} to ${formatHostPort(target)}.`);
+    log.note(`Sent ${counted(sent, 'message')} to ${formatHostPort(target)}.`);
   } finally {
+    clearInterval(timer);
+    await sending;
     sockets.close();
   }
 }

@@ -1,5 +1,6 @@
 import type { PerPacketCounter } from '../../model/per-packet-counts';
 import type { Problem } from '../../model/status';
+import type { DelayStats } from '../delay-stats';
 
 /** Each message follows a number of packets. */
 const PROBLEMS: [PerPacketCounter, Problem][] = [
@@ -81,4 +82,9 @@ export function perPacketProblems(count: (counter: PerPacketCounter) => number, 
     const detail = counter === 'formatRuledOut' ? ` ${lastRuledOut}` : '';
     return { ...problem, message: `${subject} ${problem.message}${detail}` };
   });
+}
+
+/** The same since the start, as sentences for a command's user. */
+export function perPacketWarnings({ perPacket, lastRuledOut }: DelayStats): string[] {
+  return perPacketProblems((name) => perPacket[name], lastRuledOut).map(({ message, mend }) => `${message} ${mend}`);
 }

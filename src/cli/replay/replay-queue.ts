@@ -1,0 +1,73 @@
+import type { CapturedMessage } from '../../capture/read-file';
+import { perPacketWarnings } from '../../delay/per-packet/problems';
+import type { Settings } from '../../model/settings';
+import { bothContentsText, type Content } from '../capture-content';
+import { PacketMeter } from './packet-meter';
+import type { ReplayLog } from './source-addresses';
+
+export interface ReplayContent {
+  only?: Content;
+  /** Send each captured packet's headers, and leave the delay to the collector. */
+  sections?: boolean;
+  settings: Settings;
+}
+
+/**
+ * What is to be sent of the input: its export or its packets, whichever comes first. Never both, since a live capture
+ * may hold the very messages that are being sent for its packets.
+ */
+export class ReplayQueue {
+  private readonly messages: CapturedMessage[] = [];
+  private readonly meter: PacketMeter | undefined;
+  private chosen: Content | undefined;
+  private mustExplainChoice: boolean;
+  private warnings = 0;
+
+  constructor(
+    { only, sections, settings }: ReplayContent,
+    private readonly log: ReplayLog,
+  ) {
+    this.chosen = sections ? 'packets' : only;
+    this.mustExplainChoice = !this.chosen;
+    this.meter = sections ? undefined : new PacketMeter(settings, (message) => this.push(message));
+  }
+
+  readonly addExport = (message: CapturedMessage): void => {
+    if (this.admits('export')) this.push(message);
+  };
+
+  readonly addPackets = (message: CapturedMessage): void => {
+    if (!this.admits('packets')) return;
+    if (this.meter) this.meter.add(message);
+    else this.push(message);
+  };
+
+  take(): CapturedMessage[] {
+    return this.messages.splice(0);
+  }
+
+  /** For a live capture, whose next packet may be long in coming, and whose end may never come. */
+  flush(): void {
+    this.meter?.flush();
+    const texts = this.meter ? perPacketWarnings(this.meter.stats) : [];
+    if (texts.length > this.warnings) for (const text of texts) this.log.warn(text);
+    this.warnings = texts.length;
+  }
+
+  finish(): void {
+    this.meter?.finish();
+    this.warnings = 0;
+    this.flush();
+  }
+
+  private push(message: CapturedMessage): void {
+    this.messages.push({ ...message, bytes: Buffer.from(message.bytes) });
+  }
+
+  private admits(content: Content): boolean {
+    this.chosen ??= content;
+    if (this.chosen === content) return true;
+    if (this.mustExplainChoice) this.log.warn(bothContentsText(this.chosen));
+    return (this.mustExplainChoice = false);
+  }
+}
