@@ -4,6 +4,7 @@ import React, { useState } from 'react';
 import { ConfigEditor } from '../../src/frontend/config-editor/ConfigEditor';
 import { QueryEditor } from '../../src/frontend/query-editor/QueryEditor';
 import { DIMENSIONS } from '../../src/model/dimensions';
+import { parseSettings } from '../../src/model/settings';
 import { failure, installGrafana, RANGE } from './support/grafana';
 
 const user = userEvent.setup({ delay: null, pointerEventsCheck: 0 });
@@ -87,6 +88,15 @@ describe('query editor', () => {
     expect(screen.getByRole('status').textContent).toBe('<b>Cut</b>');
   });
 
+  test('the annotation editor saves a query for events', async () => {
+    const { dataSource } = installGrafana({ 'GET /resources/dimensions': () => ({ dimensions: [] }) });
+    const Editor = dataSource.annotations.QueryEditor;
+    const changes = mount(undefined, (query, onChange) => <Editor datasource={dataSource} {...{ query, onChange }} />);
+    await user.click(field('Same flow'));
+    await click('All as one flow');
+    expect(changes).toMatchObject([{ kind: 'changes', view: 'events', flowBy: [] }]);
+  });
+
   test('a query from a newer release is left alone', async () => {
     const { changes } = await open({ version: 2 });
     expect(screen.getByText('This query cannot be edited')).toBeDefined();
@@ -165,6 +175,17 @@ describe('config editor', () => {
     await fill(field('Element id'), 'x');
     await screen.findByText('nodes[0].delayElements[0].id: expected a whole number');
     expect(screen.getByText('nodes[0].delayElements[0].statistic: required')).toBeDefined();
+  });
+
+  test('per-packet settings are saved with their types', async () => {
+    const { page } = await open({ jsonData: { perPacket: { namespaces: [{ id: 1 }] } } });
+    await fill(field('Encapsulating nodes'), '7, 192.0.2.1');
+    await fill(field('Id of ioamE2EData'), '500');
+    expect(parseSettings(page().jsonData).perPacket).toMatchObject({
+      namespaces: [{ id: 1 }],
+      encapsulatingNodes: ['7', '192.0.2.1'],
+      rawExport: { ioamE2EData: 500 },
+    });
   });
 
   test('secrets go to secureJsonData, and one that is reset is sent empty', async () => {

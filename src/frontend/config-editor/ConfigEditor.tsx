@@ -7,6 +7,7 @@ import { CollectorStatus } from './CollectorStatus';
 import { DimensionSettings, NodeListSettings, PrefixSettings } from './DataSettings';
 import { LimitSettings } from './LimitSettings';
 import { ListeningSettings, TlsSettings } from './ListeningSettings';
+import { PerPacketSettings } from './PerPacketSettings';
 import { RemoteSettings } from './RemoteSettings';
 import { Section } from './Section';
 import { TEXT } from './setting-formats';
@@ -28,7 +29,7 @@ const MODE_VIEWS: Record<Mode, ModeView> = {
     label: 'Embedded',
     description: 'The routers send to this Grafana server. There is nothing else to run.',
     above: [ListeningSettings],
-    below: [NodeListSettings, TlsSettings, PrefixSettings, DimensionSettings, LimitSettings],
+    below: [NodeListSettings, TlsSettings, PrefixSettings, DimensionSettings, PerPacketSettings, LimitSettings],
   },
   remote: {
     label: 'Remote',
