@@ -140,9 +140,25 @@ describe('a panel', () => {
     await cell.hover();
     await button('Filter for value', cell).click();
     await settlesOn(column, ['R2']);
-    await page.getByRole('radio', { name: 'Exporter health' }).click();
+    await page.getByRole('radio', { name: 'Health' }).click();
     const { exporters } = await harness.client().status();
     await settlesOn(async () => (await column()).sort(), exporters.map(({ node }) => node).sort());
+  });
+
+  test('the hint on cumulative delay leads to hops, which are filtered by their ends', async () => {
+    await choose('Group by', 'Egress interface');
+    await button('Show hops').click();
+    await button('Add filter').click();
+    await choose('Filter 1 dimension', 'To node');
+    await choose('Filter 1 values', 'R2');
+    // In RFC 9951's Figure 1, R2 is reached from R1 alone.
+    await settlesOn(async () => (await legend()).map((name) => name.match(/R\d/g).slice(0, 2)), [['R1', 'R2']]);
+  });
+
+  test("path changes show the simulated network's reroute", async () => {
+    await button('Ready-made queries').click();
+    await page.getByRole('menuitem', { name: 'Path changes' }).click();
+    await visualisation().getByRole('cell', { name: 'nextHop' }).first().waitFor();
   });
 
   test('a live query updates by itself, and its stream ends with it', async () => {

@@ -38,7 +38,8 @@ export function Visualisation({ series, range, onFilter }) {
   const size = { width, height: HEIGHT };
   function draw() {
     if (!frames[0]?.length) return 'No data';
-    if (frames[0].fields[0].type !== 'time') return <Table {...size} data={frames[0]} onCellFilterAdded={onFilter} />;
+    if (!frames[0].meta?.type?.startsWith('timeseries'))
+      return <Table {...size} data={frames[0]} onCellFilterAdded={onFilter} />;
     return <TimeSeries {...size} {...{ frames, structureRev }} timeRange={range} timeZone="utc" legend={LEGEND} />;
   }
   return (
