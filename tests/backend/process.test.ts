@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { backendPath, COOKIE } from '../support/backend';
 import { eventually } from '../support/plugin-client';
@@ -61,9 +61,9 @@ test('it stops in good order while a stream runs', async () => {
   expect(await backend.stop()).toBe(0);
 });
 
-test('it frees the port when Grafana is killed', async () => {
+test('it frees the port and ends when Grafana is killed', async () => {
   const port = await freeUdpPort();
-  const env = { GF_PLUGIN_DATA_DIR: folder() };
+  const env = { GF_PLUGIN_DATA_DIR: folder(), TMPDIR: folder() };
   const first = await start({ env, jsonData: listeningOn(port) });
   await first.status();
   await first.stop();
@@ -80,6 +80,8 @@ test('it frees the port when Grafana is killed', async () => {
   grafana.kill('SIGKILL');
   await once(grafana, 'exit');
   await eventually(() => isUdpPortFree(port));
+  // Removing its socket is the last thing that it does.
+  await eventually(() => !readdirSync(env.TMPDIR).some((name) => name.startsWith('pathdelay-')));
 });
 
 test('a taken port shows in health and fails alerts, and is bound once it is free', async () => {

@@ -33,7 +33,8 @@ export async function feed(client: PluginClient, measurements: Measurement[]) {
 
 /** Binds a UDP port of loopback, by default a free one. Rejects if it is taken. */
 export async function holdUdpPort(port = 0) {
-  const socket = createSocket('udp4').bind(port, '127.0.0.1');
+  // Unreferenced, so that a test that fails before the release cannot keep jest from ending.
+  const socket = createSocket('udp4').bind(port, '127.0.0.1').unref();
   await once(socket, 'listening').catch((error) => {
     socket.close();
     throw error;
