@@ -1,6 +1,7 @@
 import { Command, CommanderError, InvalidArgumentError } from 'commander';
 import { version } from '../../package.json';
 import { messageOf, PathDelayError } from '../model/errors';
+import { clickHouseSchemaCommand } from './commands/clickhouse-schema';
 import { collectCommand } from './commands/collect';
 import { decodeCommand } from './commands/decode';
 import { demoCommand } from './commands/demo';
@@ -37,6 +38,7 @@ function createProgram(): Command {
     replayCommand,
     simulateCommand,
     demoCommand,
+    clickHouseSchemaCommand,
   ];
   for (const create of commands) program.addCommand(create().copyInheritedSettings(program));
   return program;

@@ -1,8 +1,9 @@
 import { Option } from 'commander';
+import { ClickHouseReader } from '../collector/clickhouse/reader';
 import { RemoteCollector } from '../collector/remote-collector';
 import { PathDelayError } from '../model/errors';
 import type { Settings } from '../model/settings';
-import { loadToken } from './secrets';
+import { loadClickHouseSecrets, loadToken } from './secrets';
 import { readTextFile } from './text-file';
 
 export interface RemoteFlags {
@@ -12,6 +13,28 @@ export interface RemoteFlags {
 
 export const caOption = (): Option =>
   new Option('--ca <FILE>', "the authority of the collector's HTTPS certificate (PEM)");
+
+export const clickHouseOption = (): Option =>
+  new Option('--clickhouse', 'ask the ClickHouse server that the config file names').conflicts([
+    'url',
+    'tokenFile',
+    'ca',
+  ]);
+
+export async function askClickHouse<Answer>(
+  settings: Settings,
+  ask: (reader: ClickHouseReader) => Promise<Answer>,
+): Promise<Answer> {
+  if (!settings.clickhouse.url) {
+    throw new PathDelayError('invalid_settings', '--clickhouse needs --config with a file that sets clickhouse.url.');
+  }
+  const reader = new ClickHouseReader(settings, await loadClickHouseSecrets(settings.files));
+  try {
+    return await ask(reader);
+  } finally {
+    await reader.close();
+  }
+}
 
 /** Puts one question to the collector at `url`. */
 export async function askCollector<Answer>(

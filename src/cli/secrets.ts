@@ -1,4 +1,5 @@
 import { Option } from 'commander';
+import type { ClickHouseSecrets } from '../model/clickhouse-settings';
 import { PathDelayError } from '../model/errors';
 import type { Secrets, Settings } from '../model/settings';
 import { readTextFile } from './text-file';
@@ -18,8 +19,19 @@ export async function loadToken(tokenFile: string | undefined, files: Settings['
   return token;
 }
 
+/** The password comes from the environment, else from its file. Only a line break at its end is not part of it. */
+export async function loadClickHouseSecrets(files: Settings['files']): Promise<ClickHouseSecrets> {
+  const read = async (name: keyof ClickHouseSecrets): Promise<string | undefined> =>
+    files?.[name] && (await readTextFile(files[name], `files.${name}`));
+  return {
+    clickhousePassword:
+      process.env.PATHDELAY_CLICKHOUSE_PASSWORD || (await read('clickhousePassword'))?.replace(/[\r\n]+$/, ''),
+    clickhouseCa: await read('clickhouseCa'),
+  };
+}
+
 export async function loadSecrets(tokenFile: string | undefined, files: Settings['files']): Promise<Secrets> {
-  const secrets: Secrets = { httpToken: await loadToken(tokenFile, files) };
+  const secrets: Secrets = { httpToken: await loadToken(tokenFile, files), ...(await loadClickHouseSecrets(files)) };
   for (const name of ['tlsCert', 'tlsKey', 'tlsCa', 'httpsCert', 'httpsKey'] as const) {
     const path = files?.[name];
     if (path !== undefined) secrets[name] = await readTextFile(path, `files.${name}`);

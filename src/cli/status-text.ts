@@ -1,3 +1,4 @@
+import type { ClickHouseStatus } from '../model/clickhouse-status';
 import type { DataFolderStatus, ExporterStatus, ListenerStatus, Problem, Status } from '../model/status';
 import { MIB } from '../model/units';
 import { printable } from './terminal-text';
@@ -36,6 +37,25 @@ function describeDataFolder({ path, state, usedBytes, limitBytes }: DataFolderSt
   return `Data folder: ${path} (${state}), ${mebibytes(usedBytes)} of ${mebibytes(limitBytes)}`;
 }
 
+function describeClickHouse({
+  url,
+  written,
+  backlog,
+  dropped,
+  lastError,
+  collectors = [],
+}: ClickHouseStatus): string[] {
+  const time = (ms: number): string => new Date(ms).toISOString();
+  return [
+    `ClickHouse: ${url}, records written: ${written.records}, waiting: ${backlog.records}, given up: ${dropped.records}`,
+    ...(lastError ? [`  Last error, at ${time(lastError.time)}: ${lastError.message}`] : []),
+    ...collectors.map(
+      ({ name, isWorking, reportedAt }) =>
+        `  ${name}: ${isWorking ? 'working' : 'DOWN'}, last wrote at ${time(reportedAt)}`,
+    ),
+  ];
+}
+
 function summaryLines(status: Status): string[] {
   const { usedBytes, budgetBytes } = status.memory;
   return [
@@ -45,6 +65,7 @@ function summaryLines(status: Status): string[] {
     `Messages refused: ${status.refusedMessages}, malformed: ${status.malformedMessages}`,
     `Flow keys: ${status.flowKeys}, memory: ${mebibytes(usedBytes)} of ${mebibytes(budgetBytes)}`,
     ...(status.dataFolder ? [describeDataFolder(status.dataFolder)] : []),
+    ...(status.clickhouse ? describeClickHouse(status.clickhouse) : []),
   ];
 }
 

@@ -110,7 +110,7 @@ const tooManyConnections: Check = ({ recent, limits }) => {
   };
 };
 
-const nodesSilent: Check = ({ silentNodes }) => {
+export const nodesSilent = ({ silentNodes }: Pick<CollectorFacts, 'silentNodes'>): Problem | undefined => {
   if (silentNodes.length === 0) return undefined;
   return {
     code: 'silent',

@@ -7,6 +7,7 @@ import type { Secrets, Settings } from '../model/settings';
 import type { Problem, Status } from '../model/status';
 import { SECOND_MS } from '../model/units';
 import type { DataFolder } from '../store/durable/data-folder';
+import { ClickHouseOutput } from './clickhouse/output';
 import { dataFolderNotices } from './data-folder-problems';
 import { DelayDatabase } from './delay-database';
 import { Diagnosis } from './diagnosis';
@@ -28,11 +29,13 @@ export interface CollectorOptions extends DurabilityOptions {
 /** Hears the exporters, stores their delays, and answers questions about both. */
 export class Collector implements DelayService {
   readonly dataFolder: DataFolder | undefined;
+  readonly clickHouse: ClickHouseOutput;
   private readonly log: Logger;
   private readonly database: DelayDatabase;
   private readonly exporters: ExporterTable;
   private readonly listeners: Listeners;
   private readonly diagnosis: Diagnosis;
+  private settings: Settings;
   private secrets: Secrets;
   private timer: NodeJS.Timeout | undefined;
   private ticks = 0;
@@ -40,13 +43,28 @@ export class Collector implements DelayService {
   private lastSocketWork: Promise<unknown> = Promise.resolve();
 
   constructor(settings: Settings, { secrets = {}, log, now = Date.now, ...durability }: CollectorOptions) {
+    this.settings = settings;
     this.secrets = secrets;
     this.log = rateLimited(log, now);
     this.database = new DelayDatabase(settings, { now });
     this.exporters = new ExporterTable(settings, this.database, this.log, now);
     this.listeners = new Listeners(settings, secrets, this.exporters, this.log);
     this.dataFolder = dataFolderFor(this.database, this.exporters, this.log, durability);
-    this.diagnosis = new Diagnosis(settings, this.database, this.exporters, this.listeners, this.dataFolder);
+    this.clickHouse = new ClickHouseOutput({
+      database: this.database,
+      detail: () => ({ status: this.diagnosis.status(), health: this.diagnosis.healthRows() }),
+      dataFolder: () => this.dataFolder?.heldPath,
+      log: this.log,
+      now,
+    });
+    this.diagnosis = new Diagnosis(
+      settings,
+      this.database,
+      this.exporters,
+      this.listeners,
+      this.dataFolder,
+      this.clickHouse,
+    );
   }
 
   /** Opens the IPFIX listeners. One that cannot be opened shows in the status, and is tried again every second. */
@@ -54,6 +72,7 @@ export class Collector implements DelayService {
     return this.inTurn(async () => {
       // Templates first, so that the very first datagram decodes.
       if (!this.timer) await this.dataFolder?.open();
+      await this.clickHouse.configure(this.settings, this.secrets);
       this.timer ??= setInterval(() => this.tick(), TICK_MS);
       return this.listeners.ensureOpen();
     });
@@ -63,11 +82,14 @@ export class Collector implements DelayService {
   reconfigure(settings: Settings, secrets?: Secrets): Promise<void> {
     return this.inTurn(async () => {
       this.database.configure(settings);
+      this.settings = settings;
       this.secrets = secrets ?? this.secrets;
       this.exporters.configure(settings);
       this.diagnosis.configure(settings);
       await this.listeners.configure(settings, this.secrets);
-      if (this.timer) await this.listeners.ensureOpen();
+      if (!this.timer) return;
+      await this.clickHouse.configure(settings, this.secrets);
+      await this.listeners.ensureOpen();
     });
   }
 
@@ -77,6 +99,7 @@ export class Collector implements DelayService {
       this.timer = undefined;
       await this.listeners.close();
       this.database.finish();
+      await this.clickHouse.stop();
       await this.dataFolder?.close();
     });
   }
@@ -127,6 +150,7 @@ export class Collector implements DelayService {
     });
     void this.runChore('store', () => this.database.maintain());
     void this.runChore('data folder', () => this.dataFolder?.maintain());
+    void this.runChore('ClickHouse', () => this.clickHouse.maintain());
     void this.runChore('listeners', () => this.inTurn(async () => this.timer && this.listeners.ensureOpen()));
   }
 

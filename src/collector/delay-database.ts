@@ -2,6 +2,7 @@ import { DelayContext } from '../delay/context';
 import { DelayReader } from '../delay/delay-reader';
 import { RecentValues, type DelayStats } from '../delay/delay-stats';
 import type { Names } from '../delay/names';
+import type { ObservationSink } from '../delay/observation';
 import { DelayRules } from '../delay/rules';
 import type { Dimension } from '../model/dimensions';
 import { PathDelayError } from '../model/errors';
@@ -20,7 +21,7 @@ import { Store } from '../store/store';
 import { FILE_TIERS, LIVE_TIERS } from '../store/tiers';
 import { WorkQueue } from '../store/work-queue';
 
-const DEFAULT_RANGE_MS = 15 * MINUTE_MS;
+export const DEFAULT_RANGE_MS = 15 * MINUTE_MS;
 
 /** Records in, answers out: the readers, the rings and the queries, wired together. It knows no sockets. */
 export class DelayDatabase {
@@ -52,6 +53,11 @@ export class DelayDatabase {
 
   get names(): Names {
     return this.context.names;
+  }
+
+  /** Where observations go: the store, or something that passes them on to it. */
+  set sink(sink: ObservationSink) {
+    this.context.sink = sink;
   }
 
   get flowKeys(): number {

@@ -3,6 +3,8 @@ import type { Settings } from '../model/settings';
 import type { ExporterStatus, ListenerStatus, Problem, Status } from '../model/status';
 import { SECOND_MS } from '../model/units';
 import type { DataFolder } from '../store/durable/data-folder';
+import type { ClickHouseOutput } from './clickhouse/output';
+import { clickHouseProblems } from './clickhouse/problems';
 import { collectorProblems, type CollectorCounter } from './collector-problems';
 import { dataFolderProblems } from './data-folder-problems';
 import type { DelayDatabase } from './delay-database';
@@ -16,8 +18,15 @@ import { Silence } from './silence';
 
 const isLong = (silentSeconds: number): boolean => silentSeconds * SECOND_MS > RECENT_MS;
 const isWorrying = ({ severity }: Problem): boolean => severity !== 'info';
-/** The listeners, the allow list and the data folder log their own events, as they happen. */
-const LOGGED_ELSEWHERE: Problem['code'][] = ['listenerDown', 'sendersRefused', 'dataFolder', 'damagedData'];
+/** The listeners, the allow list, the data folder and the writer log their own events, as they happen. */
+const LOGGED_ELSEWHERE: Problem['code'][] = [
+  'listenerDown',
+  'sendersRefused',
+  'dataFolder',
+  'damagedData',
+  'clickhouse',
+  'spoolLoss',
+];
 
 interface Survey {
   senders: { exporter: Exporter; status: ExporterStatus }[];
@@ -40,6 +49,7 @@ export class Diagnosis {
     private readonly exporters: ExporterTable,
     private readonly listeners: Listeners,
     private readonly dataFolder: DataFolder | undefined,
+    private readonly clickHouse: ClickHouseOutput,
   ) {
     this.startedAt = exporters.now();
     this.recent = new RecentCounts(this.readCounts(), this.startedAt);
@@ -66,6 +76,7 @@ export class Diagnosis {
       silentNodes: [...others].filter(([, seconds]) => isLong(seconds)).map(([node]) => this.database.nodeName(node)),
     });
     const dataFolder = this.dataFolder?.status;
+    const clickhouse = this.clickHouse.status;
     return {
       ...this.exporters.totals(),
       refusedMessages: this.exporters.refused.total,
@@ -73,10 +84,16 @@ export class Diagnosis {
       startedAt: this.startedAt,
       memory: this.database.memory,
       dataFolder,
+      clickhouse,
       listeners,
       exporters: senders.map(({ status }) => status).sort((a, b) => (a.node < b.node ? -1 : Number(a.node > b.node))),
       refusedSenders,
-      problems: [...this.listeners.problems(), ...dataFolderProblems(dataFolder), ...problems],
+      problems: [
+        ...this.listeners.problems(),
+        ...dataFolderProblems(dataFolder),
+        ...clickHouseProblems(clickhouse, nowMs),
+        ...problems,
+      ],
     };
   }
 
@@ -86,12 +103,15 @@ export class Diagnosis {
     const heard = senders.map(({ exporter, status }) => ({
       ...status,
       exporter: exporter.identity,
+      isHeard: status.messages > 0,
       malformedMessages: exporter.recent.count('malformedMessages'),
       problems: status.problems.filter(isWorrying).length,
     }));
+    const relayed = new Set(senders.flatMap(({ exporter }) => [...exporter.reader.stats.lastDelayMsByExporter.keys()]));
     const unheard = [...others].map(([address, silentSeconds]) => ({
       node: this.database.nodeName(address),
       exporter: address,
+      isHeard: relayed.has(address),
       silentSeconds,
       recordsPerSecond: 0,
       lossPercent: 0,

@@ -7,7 +7,11 @@ import { compileLabelFilter } from '../query/label-filter';
 import { listed } from './wording';
 
 type HealthLabel = 'node' | 'exporter';
-export type HealthRow = Record<HealthLabel, string> & Record<HealthMetric, number | null>;
+export type HealthRow = Record<HealthLabel, string> &
+  Record<HealthMetric, number | null> & {
+    /** False for a node that is only expected. */
+    isHeard?: boolean;
+  };
 
 const ADDED_UP: HealthMetric[] = ['recordsPerSecond', 'malformedMessages', 'problems'];
 

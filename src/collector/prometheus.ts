@@ -26,6 +26,11 @@ const COLLECTOR_FIGURES: Figure<Status>[] = [
   ['data_folder_saved_time_seconds', 'What came before this time is on disk', ({ dataFolder: d }) => d?.savedAt && d.savedAt / SECOND_MS],
   ['data_folder_damaged_files_total', 'Torn or damaged files that were found', (s) => s.dataFolder?.damagedFiles],
   ['start_time_seconds', 'When the collector started, since the epoch', (s) => s.startedAt / SECOND_MS],
+  ['clickhouse_up', '1 while writing to ClickHouse works', (s) => s.clickhouse && Number(!s.clickhouse.isFailing)],
+  ['clickhouse_backlog_records', 'Records in batches that wait', (s) => s.clickhouse?.backlog.records],
+  ['clickhouse_backlog_bytes', 'Size of the batches that wait', (s) => s.clickhouse?.backlog.bytes],
+  ['clickhouse_written_records_total', 'Records that ClickHouse has confirmed', (s) => s.clickhouse?.written.records],
+  ['clickhouse_dropped_records_total', 'Records that a full or damaged spool lost', (s) => s.clickhouse?.dropped.records],
 ];
 
 // prettier-ignore

@@ -12,13 +12,21 @@ export type LearnedNames =
   | { table: 'learned' | 'twins'; entries: [string, string][] }
   | { table: 'learnedBySender'; entries: [string, number][] };
 
+/** One name, for a store elsewhere. An address's "name" is the router that it stands for. */
+export interface NameEntry {
+  kind: NameKind | 'node' | 'address';
+  /** A router, a router and an index with a space between, or an address. */
+  subject: string;
+  name: string;
+}
+
 const IOAM_PREFIX = 'ioam ';
 /** How `Names` knows a node of an IOAM trace. */
 export const ioamRouter = (id: string): string => IOAM_PREFIX + id;
 
 /** Names of nodes, interfaces and VRFs. They are looked up when queried, so a late or changed one splits no series. */
 export class Names {
-  /** Changes with what is learned. */
+  /** Changes with any name. */
   revision = 0;
   private configured = new Map<string, NodeSettings>();
   private nodeByAddress = new Map<string, string>();
@@ -29,6 +37,7 @@ export class Names {
   private readonly twins = new Map<string, string>();
 
   configure(settings: Settings): void {
+    this.revision++;
     this.configured = new Map();
     for (const node of settings.nodes) {
       if (node.address) this.configured.set(node.address, node);
@@ -88,6 +97,27 @@ export class Names {
     this.revision++;
   }
 
+  /** What the look-ups would find, each subject once. */
+  *entries(): Generator<NameEntry> {
+    const addresses = new Set<string>();
+    for (const [router, node] of this.configured) {
+      if (node.name) yield { kind: 'node', subject: router, name: node.name };
+      for (const subject of [...(node.address ? [node.address] : []), ...node.addresses]) {
+        if (!addresses.has(subject)) yield { kind: 'address', subject, name: router };
+        addresses.add(subject);
+      }
+      for (const kind of ['interfaces', 'vrfs'] as const)
+        for (const [index, name] of Object.entries(node[kind])) yield { kind, subject: `${router} ${index}`, name };
+    }
+    for (const [key, name] of this.learned) {
+      const [kind, exporter, index] = key.split(' ') as [NameKind, string, string];
+      const twin = this.twins.get(exporter);
+      const isTwinUnnamed = twin !== undefined && !this.learned.has(`${kind} ${twin} ${index}`);
+      for (const router of isTwinUnnamed ? [exporter, twin] : [exporter])
+        if (!this.configured.get(router)?.[kind][index]) yield { kind, subject: `${router} ${index}`, name };
+    }
+  }
+
   *learnedPieces(): Generator<LearnedNames> {
     for (const table of ['learned', 'twins'] as const)
       for (const entries of inPieces(this[table])) yield { table, entries };
@@ -98,6 +128,7 @@ export class Names {
   restore({ table, entries }: LearnedNames): void {
     const known: Map<string, string | number> = this[table];
     for (const [key, value] of entries) if (!known.has(key) && known.size < MAX_NAMES) known.set(key, value);
+    this.revision++;
   }
 }
 

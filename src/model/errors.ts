@@ -15,6 +15,7 @@ export const ERROR_STATUS = {
   internal: 500,
   unreachable: 502,
   wrong_url: 502,
+  wrong_schema: 502,
   listener_down: 503,
   busy: 503,
 } as const;

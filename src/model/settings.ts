@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { parseHostPort } from './address';
+import { clickHouseSchema, type ClickHouseSecrets } from './clickhouse-settings';
 import { parseCommunity, parseExtendedCommunity, parseLargeCommunity } from './communities';
 import { DIMENSIONS, findDimension, unknownDimensionMessage, type Dimension } from './dimensions';
 import { PathDelayError, quote } from './errors';
@@ -141,6 +142,7 @@ const settingsSchema = section({
   }).prefault({}),
   /** The shortest range of the alert rules, so that an exporter too slow for them is pointed out. */
   alertWindow: duration.prefault('5m'),
+  clickhouse: clickHouseSchema.prefault({}),
   /** Where the command finds its `Secrets`. A data source has them in `secureJsonData`. */
   files: section({
     tlsCert: path.optional(),
@@ -149,6 +151,8 @@ const settingsSchema = section({
     httpToken: path.optional(),
     httpsCert: path.optional(),
     httpsKey: path.optional(),
+    clickhousePassword: path.optional(),
+    clickhouseCa: path.optional(),
   }).optional(),
 });
 
@@ -160,7 +164,7 @@ export type NodeSettings = Settings['nodes'][number];
 export type ExtraDimensionSettings = Settings['dimensions']['extra'][number];
 
 /** Keys, certificates (PEM text) and tokens. They never stand among the settings. */
-export interface Secrets {
+export interface Secrets extends ClickHouseSecrets {
   /** The TLS listener's certificate and key, and the authority that signs exporters' certificates. */
   tlsCert?: string;
   tlsKey?: string;

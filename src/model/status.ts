@@ -1,3 +1,4 @@
+import type { ClickHouseStatus } from './clickhouse-status';
 import type { PerPacketCounts } from './per-packet-counts';
 
 export type Transport = 'udp' | 'tcp' | 'tls';
@@ -27,6 +28,9 @@ export const PROBLEM_CODES = [
   'traceOverflow',
   'dataFolder',
   'damagedData',
+  'clickhouse',
+  'spoolLoss',
+  'collectorDown',
 ] as const;
 export type ProblemCode = (typeof PROBLEM_CODES)[number];
 
@@ -137,6 +141,8 @@ export interface Status {
   memory: { usedBytes: number; budgetBytes: number };
   /** Absent where nothing is kept on disk. */
   dataFolder?: DataFolderStatus;
+  /** Only where `clickhouse.url` is set. */
+  clickhouse?: ClickHouseStatus;
   listeners: ListenerStatus[];
   exporters: ExporterStatus[];
   refusedSenders: RefusedSender[];

@@ -48,7 +48,7 @@ function compileComparison(
 }
 
 /** A node without a name is labelled with its address, so there too an address has many spellings. */
-function compileTexts({ dimension, values }: Filter): (label: string) => boolean {
+export function listedTexts({ dimension, values }: Filter): { texts: Set<string>; prefixes: Prefix[] } {
   const texts = new Set(values);
   const prefixes: Prefix[] = [];
   for (const value of values) {
@@ -59,6 +59,11 @@ function compileTexts({ dimension, values }: Filter): (label: string) => boolean
     const prefix = value.includes('/') && parsePrefix(value);
     if (prefix) prefixes.push(prefix);
   }
+  return { texts, prefixes };
+}
+
+function compileTexts(filter: Filter): (label: string) => boolean {
+  const { texts, prefixes } = listedTexts(filter);
   return (label) => {
     if (texts.has(label)) return true;
     const octets = prefixes.length > 0 && parseAddress(label);

@@ -1,7 +1,7 @@
 import type { DelayMetric } from '../model/metrics';
 import type { Block, Column } from '../store/block';
 
-const COLUMNS_OF: Record<DelayMetric, Column[]> = {
+export const COLUMNS_OF: Record<DelayMetric, Column[]> = {
   min: ['min'],
   max: ['max'],
   spread: ['min', 'max'],

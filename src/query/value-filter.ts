@@ -1,7 +1,7 @@
 import { ABSENT, FOLDED } from '../delay/flow-key';
 import { PrefixTable } from '../delay/prefix-table';
 import { NOT_FOUND, WordTable } from '../delay/word-table';
-import { parsePrefix } from '../model/address';
+import { parsePrefix, type Prefix } from '../model/address';
 import { NONE, OTHER } from '../model/dimensions';
 import { quote } from '../model/errors';
 import type { Filter } from '../model/query';
@@ -14,25 +14,38 @@ const MAX_VERDICT_BYTES = 1 << 20;
 
 type Match = (value: Value) => boolean;
 
-/** Compares words, so that a filter over a million addresses spells none of them. */
-function compileWordMatch(filter: Filter, parse: NonNullable<Spelling['parse']>, expected = ''): Match {
+/** What an `in` or `notIn` filter names, where the values have a spelling that can be read. */
+export function listedValues(
+  filter: Filter,
+  { parse, expected = '' }: Spelling,
+): { states: Set<number>; prefixes: Prefix[]; values: Int32Array[] } {
   const { name, type } = filter.dimension;
   const takesPrefixes = type === 'address' || type === 'segments';
   const zeroIsNone = type === 'address' || name.endsWith('Interface');
-  const listed = new WordTable();
-  const prefixes = new PrefixTable<true>();
   const states = new Set<number>();
+  const prefixes: Prefix[] = [];
+  const values: Int32Array[] = [];
 
   for (const text of filter.values.map((value) => value.trim())) {
     const prefix = takesPrefixes && text.includes('/') && parsePrefix(text);
-    const parsed = parse(text);
+    const parsed = parse?.(text);
     const words = parsed && Int32Array.from(parsed);
     if (text.toLowerCase() === NONE || (zeroIsNone && words?.every((word) => word === 0))) states.add(ABSENT);
     else if (text.toLowerCase() === OTHER) states.add(FOLDED);
-    else if (prefix) prefixes.obtain(prefix, () => true);
-    else if (words) listed.intern(words, 0, words.length);
+    else if (prefix) prefixes.push(prefix);
+    else if (words) values.push(words);
     else throw badFilter(filter, `${quote(text)} is not ${expected}.`);
   }
+  return { states, prefixes, values };
+}
+
+/** Compares words, so that a filter over a million addresses spells none of them. */
+function compileWordMatch(filter: Filter, spelling: Spelling): Match {
+  const { states, values, prefixes: given } = listedValues(filter, spelling);
+  const listed = new WordTable();
+  const prefixes = new PrefixTable<true>();
+  for (const words of values) listed.intern(words, 0, words.length);
+  for (const prefix of given) prefixes.obtain(prefix, () => true);
 
   return ({ words, start, length }) => {
     if (length < 0) return states.has(length);
@@ -74,10 +87,10 @@ export class ValueFilter {
     filter: Filter,
     readonly reader: DimensionReader,
   ) {
-    const { parse, expected } = reader.spelling;
+    const { spelling } = reader;
     const isListed = filter.op === 'in' || filter.op === 'notIn';
     this.matches =
-      isListed && parse ? compileWordMatch(filter, parse, expected) : compileSpelledMatch(filter, reader.spelling);
+      isListed && spelling.parse ? compileWordMatch(filter, spelling) : compileSpelledMatch(filter, spelling);
     this.isNegated = isNegated(filter.op);
     this.namesFolded = isListed && filter.values.length > 0 && filter.values.every((value) => value === OTHER);
   }

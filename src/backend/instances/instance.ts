@@ -1,5 +1,6 @@
 import { rm } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
+import { ClickHouseReader } from '../../collector/clickhouse/reader';
 import { Collector } from '../../collector/collector';
 import { RemoteCollector } from '../../collector/remote-collector';
 import { parseHostPort } from '../../model/address';
@@ -54,9 +55,9 @@ export class Instance {
   async update(source: SourceSettings, updatedMs = this.updatedMs, transports = TRANSPORTS): Promise<void> {
     try {
       const settings = parseJsonData(source.jsonData);
-      const service = await (settings.mode === 'remote'
-        ? this.useRemote(source)
-        : this.useEmbedded(listeningOnlyOn(settings, transports), source));
+      const service = await (settings.mode === 'embedded'
+        ? this.useEmbedded(listeningOnlyOn(settings, transports), source)
+        : this.useElsewhere(settings, source));
       this.running = { source, settings, service };
       this.refusal = undefined;
     } catch (error) {
@@ -144,10 +145,18 @@ export class Instance {
     return this.embedded.collector;
   }
 
-  private async useRemote({ url, secrets }: SourceSettings): Promise<DelayService> {
-    if (!url.trim()) throw new Error("Remote mode needs the collector's URL, like https://collector.example:9951");
-    const remote = new RemoteCollector({ url, token: secrets.httpToken, ca: secrets.httpsCa });
-    await this.embedded?.collector.reconfigure(listeningOnlyOn(this.embedded.settings, []), {});
-    return remote;
+  private async useElsewhere(settings: Settings, source: SourceSettings): Promise<DelayService> {
+    const service = settings.mode === 'remote' ? remoteOf(source) : new ClickHouseReader(settings, source.secrets);
+    if (this.embedded) {
+      // A collector that hears nothing must not tell ClickHouse that it works.
+      const idle = listeningOnlyOn(this.embedded.settings, []);
+      await this.embedded.collector.reconfigure({ ...idle, clickhouse: { ...idle.clickhouse, url: undefined } }, {});
+    }
+    return service;
   }
+}
+
+function remoteOf({ url, secrets }: SourceSettings): RemoteCollector {
+  if (!url.trim()) throw new Error("Remote mode needs the collector's URL, like https://collector.example:9951");
+  return new RemoteCollector({ url, token: secrets.httpToken, ca: secrets.httpsCa });
 }

@@ -11,7 +11,7 @@ import { readIntoDatabase } from '../file-database';
 import type { ResultShape } from '../flat-result';
 import { writeJson, writeOut } from '../output';
 import { filterArgument, listArgument } from '../query-arguments';
-import { askCollector, caOption, type RemoteFlags } from '../remote-options';
+import { askClickHouse, askCollector, caOption, clickHouseOption, type RemoteFlags } from '../remote-options';
 import { formatResultCsv } from '../result-csv';
 import { formatResultTable } from '../result-table';
 import { tokenFileOption } from '../secrets';
@@ -41,11 +41,13 @@ Examples:
   pathdelay query export.pcap --kind changes --view events
   pathdelay query --url http://127.0.0.1:9951 --filter nextHop=2001:db8::/32
   pathdelay query --url http://127.0.0.1:9951 --kind series --step 1m --format csv
-  pathdelay query --url http://127.0.0.1:9951 --kind health`;
+  pathdelay query --url http://127.0.0.1:9951 --kind health
+  pathdelay query --clickhouse --config pathdelay.yaml --from now-30d`;
 
 interface QueryFlags extends RemoteFlags {
   url?: string;
   config?: string;
+  clickhouse?: boolean;
   only?: Content;
   kind: string;
   metric?: string[];
@@ -100,11 +102,15 @@ async function print(result: QueryResult, input: QueryInput, format: QueryFlags[
 
 async function query(paths: string[], flags: QueryFlags, command: Command): Promise<void> {
   const { url } = flags;
-  if (paths.length === 0 && url === undefined) command.error('error: Give files to read, or a collector with --url.');
+  if (paths.length > 0 && flags.clickhouse) command.error('error: Give either files or --clickhouse, not both.');
   if (paths.length > 0 && url !== undefined) command.error('error: Give either files or --url, not both.');
 
   const input = queryOf(flags);
   const settings = await loadSettings(flags.config);
+  // A config file that names a server is enough to ask it.
+  const isOfServer = flags.clickhouse || (paths.length === 0 && url === undefined && settings.clickhouse.url);
+  if (isOfServer) return print(await askClickHouse(settings, (reader) => reader.query(input)), input, flags.format);
+  if (paths.length === 0 && url === undefined) command.error('error: Give files to read, or a collector with --url.');
   const result =
     url === undefined
       ? await queryFiles(paths, settings, input, flags.only)
@@ -114,9 +120,10 @@ async function query(paths: string[], flags: QueryFlags, command: Command): Prom
 
 export function queryCommand(): Command {
   return new Command('query')
-    .description('Ask files or a running collector for delay')
+    .description('Ask files, a running collector or ClickHouse for delay')
     .argument('[FILE...]', 'IPFIX files, pcap or pcapng captures, plain or gzipped; - is standard input')
     .option('--url <URL>', "a collector's HTTP API, in place of files")
+    .addOption(clickHouseOption())
     .option('--config <FILE>', 'settings, such as node names; with --url, only its token file is used')
     .option('--kind <KIND>', Object.keys(KINDS).join(', '), 'table')
     .option('--metric <M,...>', `the first ranks the groups (default: ${DEFAULT_METRICS.join(',')})`, listArgument)

@@ -1,6 +1,7 @@
 import { Command, Option } from 'commander';
+import { loadSettings } from '../config-file';
 import { writeJson, writeOut } from '../output';
-import { askCollector, caOption, type RemoteFlags } from '../remote-options';
+import { askClickHouse, askCollector, caOption, clickHouseOption, type RemoteFlags } from '../remote-options';
 import { tokenFileOption } from '../secrets';
 import { formatStatus } from '../status-text';
 
@@ -12,15 +13,21 @@ collector answers, whatever problems it has.
 Examples:
   pathdelay status
   pathdelay status --format json | jq '.exporters[].problems'
-  pathdelay status --url https://collector.example.net:9951 --token-file token`;
+  pathdelay status --url https://collector.example.net:9951 --token-file token
+  pathdelay status --clickhouse --config pathdelay.yaml`;
 
 interface StatusFlags extends RemoteFlags {
   url: string;
+  config?: string;
+  clickhouse?: boolean;
   format: 'table' | 'json';
 }
 
 async function showStatus(flags: StatusFlags): Promise<void> {
-  const status = await askCollector(flags.url, flags, undefined, (collector) => collector.status());
+  const settings = await loadSettings(flags.config);
+  const status = await (flags.clickhouse
+    ? askClickHouse(settings, (reader) => reader.status())
+    : askCollector(flags.url, flags, settings.files, (collector) => collector.status()));
   await (flags.format === 'json' ? writeJson(status) : writeOut(formatStatus(status)));
 }
 
@@ -28,6 +35,8 @@ export function statusCommand(): Command {
   return new Command('status')
     .description('Show what a running collector hears, and what is wrong')
     .option('--url <URL>', "the collector's HTTP API", 'http://127.0.0.1:9951')
+    .addOption(clickHouseOption())
+    .option('--config <FILE>', 'settings, for --clickhouse or for their token file')
     .addOption(tokenFileOption())
     .addOption(caOption())
     .addOption(new Option('--format <FORMAT>', 'how to print it').choices(['table', 'json']).default('table'))

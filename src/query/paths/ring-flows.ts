@@ -13,12 +13,12 @@ import { appendSample, MAX_LEGS_PER_FLOW, STATION_DIMENSIONS, type Group, type L
 import { hopLimitReader } from './flow-readers';
 
 /** A little more than the default memory budget holds. */
-const MAX_BUCKETS = 8_000_000;
-const MAX_SAMPLES_PER_FLOW = 500_000;
-const MAX_LABEL_SETS = 100_000;
+export const MAX_BUCKETS = 8_000_000;
+export const MAX_SAMPLES_PER_FLOW = 500_000;
+export const MAX_LABEL_SETS = 100_000;
 const END = -1;
 
-const FINER = 'Choose a finer "flowBy", add a filter or shorten the range.';
+export const FINER = 'Choose a finer "flowBy", add a filter or shorten the range.';
 
 function codeOf(grouping: Grouping, key: number): number {
   return grouping.codes[key] === UNRESOLVED ? grouping.resolve(key) : grouping.codes[key];

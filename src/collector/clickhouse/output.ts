@@ -1,0 +1,75 @@
+import { isDeepStrictEqual } from 'node:util';
+import { EXPIRED } from '../../delay/observation';
+import type { ClickHouseStatus } from '../../model/clickhouse-status';
+import type { Logger } from '../../model/logger';
+import type { Secrets, Settings } from '../../model/settings';
+import { Connection } from '../../store/clickhouse/connection';
+import { ClickHouseWriter } from '../../store/clickhouse/writer';
+import type { DelayDatabase } from '../delay-database';
+import { reportOf, type CollectorDetail } from './report';
+
+export interface OutputOptions {
+  database: DelayDatabase;
+  detail: () => CollectorDetail;
+  dataFolder: () => string | undefined;
+  log: Logger;
+  now: () => number;
+}
+
+/** Gives a collector a writer for as long as its settings name a server. */
+export class ClickHouseOutput {
+  private writer: ClickHouseWriter | undefined;
+  private settings: Settings | undefined;
+  private target: unknown;
+
+  constructor(private readonly options: OutputOptions) {}
+
+  get status(): ClickHouseStatus | undefined {
+    return this.writer?.status;
+  }
+
+  async configure(settings: Settings, { clickhousePassword, clickhouseCa }: Secrets): Promise<void> {
+    if (!settings.clickhouse.url) return this.stop();
+    const target = [settings.clickhouse, clickhousePassword, clickhouseCa];
+    this.settings = settings;
+    if (this.writer && isDeepStrictEqual(target, this.target)) return;
+    this.target = target;
+    const connection = new Connection(settings.clickhouse, { clickhousePassword, clickhouseCa });
+    if (this.writer) await this.writer.reconnect(connection);
+    else this.start(connection, settings);
+  }
+
+  async maintain(): Promise<void> {
+    await this.writer?.maintain();
+  }
+
+  async flush(): Promise<void> {
+    await this.writer?.flush();
+  }
+
+  async stop(): Promise<void> {
+    const { database } = this.options;
+    database.sink = database.store;
+    await this.writer?.stop();
+    this.writer = undefined;
+  }
+
+  private start(connection: Connection, settings: Settings): void {
+    const { database, detail, now } = this.options;
+    const { store, names } = database;
+    const present = (): string[] =>
+      database.dimensions().dimensions.flatMap(({ name, present }) => (present ? name : []));
+    const { batcher } = (this.writer = new ClickHouseWriter(connection, {
+      ...this.options,
+      names,
+      report: () => reportOf(this.settings ?? settings, detail(), present(), now()),
+    }));
+    database.sink = {
+      add(key, keyLength, observation, owner) {
+        const gapSeconds = store.add(key, keyLength, observation, owner);
+        if (gapSeconds !== EXPIRED) batcher.add(key, keyLength, observation);
+        return gapSeconds;
+      },
+    };
+  }
+}
