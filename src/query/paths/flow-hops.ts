@@ -1,9 +1,10 @@
-import { crossingsOf, discountTransitions, type Crossing } from './crossings';
+import { crossingsOf, type Crossing } from './crossings';
 import { findEpochs } from './epochs';
 import type { Flow, NodeAt } from './flow';
 import { linksOf, type Link } from './links';
 import { total } from './statistics';
 import { layOut, type Track } from './tracks';
+import { discountTransitions } from './transitions';
 
 /** One link of a flow, with the crossings that count for it. */
 export interface FlowHop {
@@ -50,7 +51,6 @@ function settle(claims: Claim[], epochsOf: Map<FlowHop, Link[]>): void {
   const owners = isInside || sending.length === 0 ? inEpoch : sending;
   const sent = total(owners, sentWeight);
   for (const owner of owners) {
-    if (owners.length > 1) owner.crossing.mean = NaN;
     owner.hop.crossings.push({
       crossing: owner.crossing,
       share: sent > 0 ? sentWeight(owner) / sent : 1 / owners.length,
@@ -72,7 +72,7 @@ export function hopsOfFlow(flow: Flow, resolutionMs: number, nodeAt: NodeAt): Fl
     epochsOf.set(hop, same);
     // Which far legs make up a link may differ between epochs, so claims are settled leg by leg.
     for (const to of isPlain ? [hop.link.to] : hop.link.to.map((track) => [track])) {
-      const crossings = crossingsOf({ ...hop.link, to });
+      const crossings = crossingsOf(hop.link.from, to);
       discountTransitions(crossings);
       const far = isPlain ? 0 : tracks.indexOf(to[0]);
       for (const crossing of crossings) {

@@ -125,9 +125,9 @@ export class HopsAnalysis {
           entry.isConfirmed ||= isConfirmed;
           entry.estimate ||= !crossing.isExact || share < 1;
           const isOwn = isOneGroup && share === 1 && !link.isMixed;
-          addCrossing(entry.totals, crossing, (share * weight) / sent, isOwn, isOwn);
+          addCrossing(entry.totals, crossing, (share * weight) / sent, isOwn);
           const step = this.table.step(entry, crossing.endMs);
-          if (step) addCrossing(step, crossing, (share * weight) / sent, isOwn, isOwn && !crossing.isBlip);
+          if (step) addCrossing(step, crossing, (share * weight) / sent, isOwn);
         }
       }
     }
@@ -174,9 +174,10 @@ export class HopsAnalysis {
   }
 }
 
-function addCrossing(totals: HopTotals, crossing: Crossing, share: number, hasBounds: boolean, hasMean: boolean): void {
-  totals.addInferred(crossing.arrived, share, hasMean ? crossing.mean : NaN);
-  if (hasBounds && crossing.coverage === 1) totals.addBounds(crossing.arrived, crossing.nearMin, crossing.nearMax);
+/** `isOwn`: the crossing holds this hop's traffic and no other, so that its delay is the hop's. */
+function addCrossing(totals: HopTotals, crossing: Crossing, share: number, isOwn: boolean): void {
+  totals.addInferred(crossing.arrived, share, isOwn ? crossing.mean : NaN);
+  if (isOwn && crossing.coverage === 1) totals.addBounds(crossing.arrived, crossing.nearMin, crossing.nearMax);
 }
 
 /** Drops unconfirmed hops that skip nodes which other flows show to lie between their ends. */

@@ -1,4 +1,6 @@
 import type { OrderEvidence } from '../../model/result';
+import { crossingsOf } from './crossings';
+import { total } from './statistics';
 import type { Visit } from './visits';
 
 /** A larger difference means that the two nodes read different headers, such as a customer's and a tunnel's. */
@@ -13,14 +15,25 @@ function hopLimitLead(a: Visit, b: Visit): number {
   return Math.abs(lead) >= 0.5 && Math.abs(lead) <= MAX_HOP_LIMIT_STEP ? lead : 0;
 }
 
+const isAlwaysBelow = (a: Visit, b: Visit): boolean =>
+  a.tracks.every(({ highestMean }) => b.tracks.every(({ lowestMean }) => highestMean < lowestMean));
+
+/** Above zero if `b` mostly has the greater delay at the same moments. Whole means would follow one congestion. */
+function delayLead(a: Visit, b: Visit): number {
+  if (isAlwaysBelow(a, b)) return 1;
+  if (isAlwaysBelow(b, a)) return -1;
+  return total(crossingsOf(a.tracks, b.tracks), ({ mean, nearSwing }) =>
+    Math.abs(mean) > nearSwing ? Math.sign(mean) : 0,
+  );
+}
+
 function comesBefore(a: Visit, b: Visit): boolean {
   // Only the encapsulating node measures no delay at all, and it sees the hop limit of the customer's header.
   if ((a.mean === 0) !== (b.mean === 0)) return a.mean === 0;
   const lead = hopLimitLead(a, b);
   if (lead !== 0) return lead > 0;
-  const vote = (x: number, y: number): number => (Number.isFinite(x - y) ? Math.sign(y - x) : 0);
-  const votes = vote(a.mean, b.mean) + vote(a.median, b.median) + vote(a.least, b.least) || vote(a.mean, b.mean);
-  return votes === 0 ? a.node < b.node : votes > 0;
+  const later = delayLead(a, b) || b.mean - a.mean;
+  return later === 0 ? a.node < b.node : later > 0;
 }
 
 /** In travel order, by the best evidence there is: next hops, segments, hop limits, and last the delays themselves. */

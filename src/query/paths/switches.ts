@@ -1,7 +1,6 @@
 import { NONE, OTHER } from '../../model/dimensions';
 import { groupBy, type Leg, type Station } from './flow';
 import { quantile } from './statistics';
-import { longestSteadyGapMs } from './tracks';
 
 const FORWARDING = ['nextHop', 'egressInterface', 'activeSegment', 'segmentList', 'mplsTopLabel'] as const;
 
@@ -35,11 +34,14 @@ const gapsOf = (times: number[]): number[] => times.slice(1).map((time, i) => ti
 const timesOf = (legs: readonly Leg[]): number[] =>
   ascending(legs.flatMap(({ samples }) => samples.map(({ timeMs }) => timeMs)));
 
-function runsOf(value: string, times: number[], longestGapMs: number): Run[] {
+/** A gap breaks a run only if the node reported something else in it; otherwise a record was lost, or the flow paused. */
+function runsOf(value: string, times: number[], longestGapMs: number, places: Map<number, number>): Run[] {
+  const placeOf = (timeMs: number): number => places.get(timeMs) ?? 0;
   const runs: Run[] = [];
   for (const timeMs of times) {
     const run = runs.at(-1);
-    if (run && timeMs - run.lastMs <= longestGapMs) Object.assign(run, { lastMs: timeMs, records: run.records + 1 });
+    const continues = run && (timeMs - run.lastMs <= longestGapMs || placeOf(timeMs) === placeOf(run.lastMs) + 1);
+    if (continues) Object.assign(run, { lastMs: timeMs, records: run.records + 1 });
     else runs.push({ value, firstMs: timeMs, lastMs: timeMs, records: 1 });
   }
   return runs;
@@ -67,18 +69,17 @@ function switchesIn(
   // Each value has its own entry in the router's flow cache, and so its own timer.
   const ownGaps = timesByValue.flatMap(({ times }) => gapsOf(times));
   const cadenceMs = quantile(ownGaps.length >= 2 ? ownGaps : gapsOf(allTimes), 0.5) || resolutionMs;
-  const longestGapMs = Math.min(
-    longestSteadyGapMs(cadenceMs, resolutionMs),
-    Math.max(1.75 * cadenceMs, cadenceMs + resolutionMs - 1),
-  );
+  // Just short of a record gone missing.
+  const longestGapMs = Math.max(1.75 * cadenceMs, cadenceMs + resolutionMs - 1);
+  const places = new Map(allTimes.map((timeMs, place) => [timeMs, place]));
   const runs = timesByValue
-    .flatMap(({ value, times }) => runsOf(value, times, longestGapMs))
+    .flatMap(({ value, times }) => runsOf(value, times, longestGapMs, places))
     .sort((a, b) => a.firstMs - b.firstMs);
   const lastMs = allTimes[allTimes.length - 1];
 
   const switches: Switch[] = [];
   for (const [timeMs, started] of groupBy(runs, ({ firstMs }) => firstMs)) {
-    const previousMs = allTimes[allTimes.indexOf(timeMs) - 1];
+    const previousMs = allTimes[(places.get(timeMs) ?? 0) - 1];
     const wasLive = (run: Run): boolean =>
       run.firstMs < timeMs && run.lastMs >= Math.min(previousMs, timeMs - longestGapMs);
     // The old entry's last record may be exported after the new one's first, but not a whole cadence after.
@@ -87,7 +88,16 @@ function switchesIn(
     const isReplaced = (run: Run): boolean =>
       switches.some(({ beforeToMs, before }) => beforeToMs === run.lastMs && before.split(', ').includes(run.value));
     const live = runs.filter((run) => wasLive(run) && !isReplaced(run));
-    const ended = live.filter((run) => hasStopped(run) && !started.some(({ value }) => value === run.value));
+    // A value that comes back at once, while the new one goes on, had only lost a record.
+    const resumes = (run: Run): boolean =>
+      runs.some(
+        ({ value, firstMs }) =>
+          value === run.value &&
+          firstMs > run.lastMs &&
+          firstMs - run.lastMs <= longestGapMs + cadenceMs &&
+          started.some((other) => other.lastMs > firstMs),
+      );
+    const ended = live.filter((run) => hasStopped(run) && !resumes(run));
     const fresh = started.filter(({ value }) => !live.some((run) => run.value === value));
     if (ended.length === 0 || fresh.length === 0) continue;
     const spell = (members: Run[]): string =>

@@ -15,16 +15,24 @@ export interface Period {
 export interface Track extends Leg {
   startsMs: number[];
   cadenceMs: number;
+  /** Of its samples. */
+  lowestMean: number;
+  highestMean: number;
 }
-
-/** The longest gap between two records of a flow that has not paused. */
-export const longestSteadyGapMs = (cadenceMs: number, resolutionMs: number): number => 1.5 * cadenceMs + resolutionMs;
 
 /** A record is stored at its end, but speaks for the time since the one before. Samples without a mean are left out. */
 export function layOut(legs: readonly Leg[], resolutionMs: number): Track[] {
   const tracks = legs
     .map(({ station, groups, samples }): Track => {
-      return { station, groups, samples: samples.filter(({ weight }) => weight > 0), startsMs: [], cadenceMs: NaN };
+      return {
+        station,
+        groups,
+        samples: samples.filter(({ weight }) => weight > 0),
+        startsMs: [],
+        cadenceMs: NaN,
+        lowestMean: Infinity,
+        highestMean: -Infinity,
+      };
     })
     .filter(({ samples }) => samples.length > 0);
 
@@ -41,9 +49,12 @@ export function layOut(legs: readonly Leg[], resolutionMs: number): Track[] {
 
   for (const track of tracks) {
     track.cadenceMs ||= fallbackMs;
-    const longestGapMs = longestSteadyGapMs(track.cadenceMs, resolutionMs);
+    // A longer gap means that the flow paused, or that a record was lost.
+    const longestGapMs = 1.5 * track.cadenceMs + resolutionMs;
     let previousMs = -Infinity;
-    for (const { timeMs } of track.samples) {
+    for (const { timeMs, sum, weight } of track.samples) {
+      track.lowestMean = Math.min(track.lowestMean, sum / weight);
+      track.highestMean = Math.max(track.highestMean, sum / weight);
       track.startsMs.push(timeMs - previousMs <= longestGapMs ? previousMs : timeMs - track.cadenceMs);
       previousMs = timeMs;
     }

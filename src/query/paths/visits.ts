@@ -1,7 +1,7 @@
 import { NONE, SEGMENT_SEPARATOR } from '../../model/dimensions';
 import { tooLarge } from '../caveats';
 import { groupBy, MAX_NODES_PER_FLOW, type NodeAt, type Station } from './flow';
-import { quantile, total } from './statistics';
+import { total } from './statistics';
 import { forEachOverlap, type Period, type Track } from './tracks';
 
 /** The legs that come in by one interface, or leave by one. */
@@ -20,6 +20,7 @@ export interface Outlet extends Port {
 /** A flow at one node, over one period. */
 export interface Visit {
   node: string;
+  tracks: readonly Track[];
   volume: number;
   inlets: Port[];
   outlets: Outlet[];
@@ -27,10 +28,7 @@ export interface Visit {
   ahead: Set<Visit>;
   /** NaN where unknown. */
   hopLimit: number;
-  /** Three measures of its delay, since a congestion at the edge of the period can upset any one. */
   mean: number;
-  median: number;
-  least: number;
 }
 
 interface Measured {
@@ -48,16 +46,12 @@ function portsOf(measured: readonly Measured[], keyOf: (station: Station) => str
 }
 
 function visitOf(node: string, tracks: readonly Track[], period: Period): Visit {
-  const means: number[] = [];
   let sum = 0;
-  let least = Infinity;
   const measured = tracks.map((track) => {
     let volume = 0;
     forEachOverlap(track, period, (sample, overlapMs, lengthMs) => {
       volume += (sample.weight * overlapMs) / lengthMs;
       sum += (sample.sum * overlapMs) / lengthMs;
-      least = Math.min(least, sample.min);
-      means.push(sample.sum / sample.weight);
     });
     return { track, volume };
   });
@@ -66,6 +60,7 @@ function visitOf(node: string, tracks: readonly Track[], period: Period): Visit 
   const limited = measured.filter(({ track }) => track.station.hopLimit > 0);
   const visit: Visit = {
     node,
+    tracks,
     volume,
     inlets: portsOf(measured, (station) => station.ingressInterface),
     outlets: [],
@@ -74,8 +69,6 @@ function visitOf(node: string, tracks: readonly Track[], period: Period): Visit 
       total(limited, (member) => member.track.station.hopLimit * member.volume) /
       total(limited, (member) => member.volume),
     mean: sum / volume,
-    median: quantile(means, 0.5),
-    least,
   };
   const outlets = portsOf(measured, (station) => `${station.egressInterface} ${station.nextHop}`);
   visit.outlets = outlets.map((port) => ({ tracks: port.tracks, volume: port.volume, visit, target: undefined }));
