@@ -20,7 +20,12 @@ export async function readCaptures(paths: readonly string[], options: CaptureOpt
   for (const path of paths) await checkReadable(path);
 
   const packets = options.onPackets && new PacketExporter(options.onPackets);
-  const finder = new ExportFinder(options, packets);
+  const onMessage = (message: CapturedMessage): void => {
+    // Packets are handed on in batches, and must not be overtaken.
+    packets?.flush();
+    options.onMessage(message);
+  };
+  const finder = new ExportFinder({ ...options, onMessage }, packets);
   const afterChunk = async (): Promise<void> => {
     packets?.flush();
     await options.afterChunk?.();

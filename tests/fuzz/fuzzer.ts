@@ -7,10 +7,12 @@ import { RecordRenderer } from '../../src/ipfix/record-renderer';
 import type { RecordSink } from '../../src/ipfix/records';
 import { StreamFramer } from '../../src/ipfix/stream-framer';
 import { PathDelayError } from '../../src/model/errors';
+import { PER_PACKET_COUNTERS } from '../../src/model/per-packet-counts';
 import { parseSettings } from '../../src/model/settings';
 import { NOW_MS } from '../ipfix/harness';
 import { Dice } from './dice';
 import { anyConversation, anyFile } from './inputs';
+import { anyTelemetryMessage, PER_PACKET } from './telemetry';
 
 /** Few, so that the tables which each reader keeps fill up, and stop growing, within a run. */
 const EXPORTERS = 4;
@@ -35,7 +37,9 @@ export class Fuzzer {
   private nowMs = NOW_MS;
   private readonly dice: Dice;
   private readonly budget = new DecoderBudget({ templateLifetimeMs: 600_000 });
-  private readonly database = new DelayDatabase(parseSettings({ memory: '8MiB' }), { now: () => this.nowMs });
+  private readonly database = new DelayDatabase(parseSettings({ memory: '8MiB', perPacket: PER_PACKET }), {
+    now: () => this.nowMs,
+  });
   private readonly readers = Array.from({ length: EXPORTERS }, (_, i) => this.database.readerFor(`192.0.2.${i + 1}`));
   private readonly decoders = [...this.readers, ...this.readers, renderingSink, renderingSink].map(
     (sink) => new ExporterDecoder(sink, this.budget),
@@ -49,9 +53,10 @@ export class Fuzzer {
     this.dice = new Dice(seed);
   }
 
-  /** What the decoders and the store say that they use. */
+  /** What the decoders, the store and the per-packet tables say that they use. */
   get declaredBytes() {
-    return this.budget.usedBytes + this.database.memory.usedBytes;
+    const { traces, postcards } = this.database['context'];
+    return this.budget.usedBytes + this.database.memory.usedBytes + traces.usedBytes + postcards.usedBytes;
   }
 
   /** How far the input got, to show that a quiet run was not an idle one. */
@@ -63,6 +68,7 @@ export class Fuzzer {
       records: total(stats.map((each) => each.flowRecords)),
       delayRecords: total(this.readers.map((reader) => reader.stats.delayRecords)),
       causes: [...new Set(stats.flatMap((each) => Object.keys(each.malformedByCause)))].sort(),
+      perPacket: PER_PACKET_COUNTERS.filter((name) => this.readers.some(({ stats }) => stats.perPacket[name] > 0)),
       files: this.files,
     };
   }
@@ -72,6 +78,7 @@ export class Fuzzer {
     this.nowMs += ROUND_MS;
     const decoder = dice.pick(this.decoders);
     const sound = anyConversation(dice, Math.floor(this.nowMs / 1000));
+    sound.push(anyTelemetryMessage(dice, Math.floor(this.nowMs / 1000), index >> 2));
     const damaged = () => sound.map((bytes) => (dice.oneIn(3) ? dice.damage(bytes) : bytes));
     const port = dice.oneIn(2) ? 1 : dice.below(0x10000);
     for (const bytes of [...damaged(), ...damaged(), ...damaged()]) decoder.decode(bytes, port, this.nowMs, 'udp');
@@ -107,6 +114,7 @@ export class Fuzzer {
     try {
       await readCapture(this.scratchPath, {
         onMessage: (each) => decoder.decode(each.bytes, each.session, this.nowMs, each.transport),
+        onPackets: (each) => decoder.decode(each.bytes, each.session, this.nowMs, each.transport),
         onWarning() {},
       });
       this.files.read++;

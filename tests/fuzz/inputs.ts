@@ -6,6 +6,7 @@ import { VARIABLE_LENGTH, type Field } from '../../src/ipfix/layout';
 import { message, netflow9, subTemplateList, subTemplateMultiList, withdrawal, words } from '../ipfix/harness';
 import { ethernet, fragments, ip, LINK, mpls, onLink, pcap, pcapng, srh, tcp, udp } from '../support/pcap';
 import type { Dice } from './dice';
+import { anyTelemetryPacket } from './telemetry';
 
 const sized = (length: number, ids: number[], enterprise = 0) => ids.map((id) => field(id, length, enterprise));
 
@@ -115,6 +116,7 @@ export function anyFile(dice: Dice, messages: Uint8Array[]): Uint8Array {
     () =>
       messages.map((bytes) => ip(6, tcp(bytes, { sequence: (sequence += bytes.length) - bytes.length }), { source })),
   ])();
+  packets.push(...dice.upTo(2, () => anyTelemetryPacket(dice, 1)));
   if (dice.oneIn(3)) packets.push(...packets.splice(dice.below(packets.length), 1));
   const linkType = dice.pick([LINK.ethernet, LINK.cooked, LINK.cooked2, LINK.raw, LINK.null]);
   const frames = packets.map((packet) => onLink(linkType, dice.oneIn(8) ? dice.damage(packet) : packet));

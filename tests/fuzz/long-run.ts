@@ -14,8 +14,8 @@ const CHECKPOINTS = 10;
 const HANG_MS = 30_000;
 /** Compiled code, and the readers' bounded tables of names, which no budget counts. */
 const UNDECLARED_BYTES = 12 * MIB;
-/** The decoders' budget and the store's. */
-const MOST_DECLARED_BYTES = (44 + 8) * MIB;
+/** The decoders' budget, the store's, and the fixed size of the log of traces. Few postcards wait at a time. */
+const MOST_DECLARED_BYTES = (44 + 8 + 20) * MIB;
 
 setFlagsFromString('--expose-gc');
 const collectGarbage = runInNewContext('gc');

@@ -1,5 +1,6 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
+import { PER_PACKET_COUNTERS } from '../../src/model/per-packet-counts';
 import { ROOT } from '../support/files';
 
 // In a process of its own, where memory can be measured and a hang can be ended.
@@ -10,6 +11,7 @@ test('damaged messages, lists and captures cause no crash, hang or growth in mem
     expect.arrayContaining(['list', 'messageLength', 'recordLength', 'setLength', 'template', 'version']),
   );
   expect(reach.delayRecords).toBeGreaterThan(1000);
+  expect(reach.perPacket).toEqual(PER_PACKET_COUNTERS);
   expect(reach.files.read).toBeGreaterThan(100);
   expect(reach.files.refused).toBeGreaterThan(0);
 });

@@ -41,7 +41,8 @@ export class PostcardJoin {
   private readonly pending = new Map<string, Pending>();
   private readonly origins = new FlowOrigins();
   private readonly budgetBytes: number;
-  private usedBytes = 0;
+  /** An estimate. */
+  usedBytes = 0;
   private readonly key = { words: new Int32Array(MAX_KEY_WORDS), length: 0 };
 
   constructor(

@@ -31,22 +31,29 @@ export class SeenTraces {
   private readonly marks: { timeMs: number; end: number }[] = [];
   private readonly hashes = new Int32Array(MAX_TRACE_ENTRIES);
 
+  constructor(private readonly logWords = LOG_WORDS) {}
+
+  /** Nothing until the first trace comes. */
+  get usedBytes(): number {
+    return this.log.byteLength + this.heads.byteLength;
+  }
+
   /** Notes a report, and tells how many entries of its trace, from the first on, were reported before. */
   add(trace: Trace, flow: number, point: number): number {
-    if (this.log.length === 0) [this.log, this.heads] = [new Int32Array(LOG_WORDS), new Float64Array(HEADS)];
+    if (this.log.length === 0) [this.log, this.heads] = [new Int32Array(this.logWords), new Float64Array(HEADS)];
     const { log, heads, hashes } = this;
     const { length } = trace;
     const size = Word.hashes + length;
     // A report is never split by the wrap.
-    const room = LOG_WORDS - (this.end % LOG_WORDS);
+    const room = this.logWords - (this.end % this.logWords);
     const position = room < size ? this.end + room : this.end;
     this.end = position + size;
-    this.oldest = Math.max(this.oldest, this.end - LOG_WORDS);
+    this.oldest = Math.max(this.oldest, this.end - this.logWords);
 
     const anchor = this.hash(trace);
     const head = heads[anchor & (HEADS - 1)];
     heads[anchor & (HEADS - 1)] = position;
-    const at = position % LOG_WORDS;
+    const at = position % this.logWords;
     log[at + Word.previous] = head >= this.oldest ? position - head : 0;
     log[at + Word.anchor] = anchor;
     log[at + Word.flow] = flow;
@@ -57,7 +64,7 @@ export class SeenTraces {
 
     const first = this.findPacket(position);
     log[at + Word.first] = position - first;
-    const lengths = (first % LOG_WORDS) + Word.length;
+    const lengths = (first % this.logWords) + Word.length;
     const counted = log[lengths] >> LENGTH_BITS;
     log[lengths] = (log[lengths] & LENGTH_MASK) | (Math.max(counted, length) << LENGTH_BITS);
     return counted;
@@ -88,17 +95,17 @@ export class SeenTraces {
   /** The first report of the oldest packet that the report at `position` can be of; itself if there is none. */
   private findPacket(position: number): number {
     const { log } = this;
-    const own = position % LOG_WORDS;
+    const own = position % this.logWords;
     let found = position;
     // A packet's first report is its oldest, so the walk has met all its others by then.
     for (let other = position, at = own, steps = 0; steps < MAX_COMPARED; steps++) {
       const previous = log[at + Word.previous];
       other -= previous;
       if (previous === 0 || other < this.oldest) break;
-      at = other % LOG_WORDS;
+      at = other % this.logWords;
       const first = other - log[at + Word.first];
       if (log[at + Word.anchor] !== log[own + Word.anchor] || first < this.oldest) continue;
-      if (!this.canBeOnePacket(own, at)) log[(first % LOG_WORDS) + Word.ruledOutFor] = own;
+      if (!this.canBeOnePacket(own, at)) log[(first % this.logWords) + Word.ruledOutFor] = own;
       else if (first === other && log[at + Word.ruledOutFor] !== own) found = other;
     }
     return found;

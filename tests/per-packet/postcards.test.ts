@@ -1,0 +1,111 @@
+import { altMarkOption, directExportData, ioamOption, packetWith } from '../support/ioam';
+import { A, B, C, PacketDatabase, section, seenAt } from './harness';
+
+const WAIT_MS = 10_000;
+const HOP_LIMITS: Record<string, number> = { [A]: 64, [B]: 63, [C]: 62 };
+
+function report(db: PacketDatabase, option: Uint8Array, timesUs: Record<string, number>, source?: string) {
+  for (const [sender, us] of Object.entries(timesUs)) {
+    const packet = packetWith(option, { hopLimit: HOP_LIMITS[sender], ...(source && { source }) });
+    db.send([section(packet), seenAt(us)], { sender });
+  }
+  return db;
+}
+
+describe('Direct Export postcards', () => {
+  const dex = (sequence: number, flowId = 1, namespace = 0) =>
+    ioamOption(4, directExportData({ 0: flowId, 1: sequence }, { namespace }));
+
+  test('join by namespace, flow and sequence number, in any order, once the wait is over', async () => {
+    const db = new PacketDatabase();
+    report(db, dex(1), { [C]: 1_000_030, [A]: 999_990, [B]: 1_000_000 });
+    report(db, dex(2), { [A]: 100, [B]: 115 });
+    report(db, dex(2, 2), { [A]: 200, [B]: 220 });
+    report(db, dex(2, 1, 9), { [A]: 300, [B]: 312 });
+    expect(await (await db.after(WAIT_MS - 1000)).nodes()).toEqual({});
+    expect(await (await db.after(1000)).nodes()).toEqual({ [A]: [0, 0, 4], [B]: [10, 20, 4], [C]: [40, 40, 1] });
+    expect(db.counts(B)).toEqual({ postcardsJoined: 4 });
+  });
+
+  test("are never measured from the second node when the first one's is lost", async () => {
+    const db = report(new PacketDatabase(), dex(1), { [B]: 10, [C]: 11 });
+    report(db, dex(2), { [A]: 100, [B]: 110, [C]: 140 });
+    report(await db.after(WAIT_MS), dex(3), { [B]: 210, [C]: 212 });
+    expect((await (await db.after(WAIT_MS)).nodes())[C]).toEqual([40, 40, 1]);
+    expect(db.counts(C)).toEqual({ postcardsJoined: 1, postcardsUnmatched: 2 });
+  });
+
+  test('are measured only from a named encapsulating node, if any is named', async () => {
+    const db = report(new PacketDatabase({ encapsulatingNodes: [A] }), dex(1, 5), { [B]: 10, [C]: 11 });
+    report(db, dex(1), { [A]: 100, [C]: 140 });
+    expect(await (await db.after(WAIT_MS)).nodes()).toEqual({ [A]: [0, 0, 1], [C]: [40, 40, 1] });
+  });
+
+  test('that come after the wait expire, and are counted', async () => {
+    const db = report(new PacketDatabase({ postcardWait: '2s' }), dex(1), { [A]: 0 });
+    report(await db.after(2000), dex(1), { [B]: 10 });
+    expect(await (await db.after(2000)).nodes()).toEqual({});
+    expect([db.counts(A), db.counts(B)]).toEqual([{ postcardsUnmatched: 1 }, { postcardsUnmatched: 1 }]);
+  });
+
+  test('from a node whose clock is behind are clock faults, and do not make it the origin', async () => {
+    const db = await report(new PacketDatabase(), dex(1), { [A]: 100, [B]: 95, [C]: 140 }).after(WAIT_MS);
+    expect(await db.by('node')).toEqual({ [A]: 0, [B]: null, [C]: 40 });
+    expect(db.stats(B).clockFaults).toBe(1);
+  });
+
+  test('count once for a node that sends two', async () => {
+    const db = report(report(new PacketDatabase(), dex(1), { [A]: 0, [B]: 50 }), dex(1), { [B]: 10 });
+    expect((await (await db.after(WAIT_MS)).nodes())[B]).toEqual([10, 10, 1]);
+  });
+
+  test('are settled early, oldest first, when too many wait', async () => {
+    const db = report(new PacketDatabase(), dex(0), { [A]: 0, [B]: 10 });
+    const template = packetWith(dex(0));
+    const time = seenAt(0);
+    for (let batch = 0; batch < 100; batch++) {
+      const records = Array.from({ length: 500 }, (_, i) => {
+        const packet = Buffer.from(template);
+        packet.writeUInt32BE(1 + batch * 500 + i, 60);
+        return [section(packet), time];
+      });
+      db.sendAll(records, { sender: C });
+    }
+    expect((await db.nodes())[B]).toEqual([10, 10, 1]);
+    expect(db.counts(C).postcardsUnmatched).toBeGreaterThan(0);
+  });
+});
+
+describe('delay-marked packets', () => {
+  test('join by FlowMonID, addresses and period', async () => {
+    const db = new PacketDatabase();
+    for (const [sender, delayUs] of [
+      [B, 20],
+      [A, 0],
+    ] as const) {
+      for (let period = 0; period < 4; period++) {
+        const at = period * 1e6 + 999_990;
+        report(db, altMarkOption(5, period % 2, 1), { [sender]: at + delayUs * (period + 1) });
+        report(db, altMarkOption(5, period % 2, 1), { [sender]: at + 300 + delayUs * 2 }, '2001:db8::2');
+        report(db, altMarkOption(5, period % 2, 0), { [sender]: at + 500 + delayUs * 100 });
+      }
+    }
+    expect(await (await db.after(WAIT_MS)).nodes()).toEqual({ [A]: [0, 0, 8], [B]: [20, 80, 8] });
+  });
+
+  test('drop the period whose marked packet one node missed', async () => {
+    const db = report(new PacketDatabase(), altMarkOption(5, 0, 1), { [A]: 0 });
+    report(db, altMarkOption(5, 0, 1), { [B]: 2_000_020 });
+    expect(await (await db.after(WAIT_MS)).nodes()).toEqual({});
+  });
+
+  test('give no number if the period is set too long to tell them apart', async () => {
+    const send = (db: PacketDatabase) => {
+      report(db, altMarkOption(5, 0, 1), { [A]: 0 });
+      return report(db, altMarkOption(5, 0, 1), { [A]: 200_000, [B]: 200_020 }).after(WAIT_MS);
+    };
+    expect(await (await send(new PacketDatabase())).nodes()).toEqual({});
+    const db = await send(new PacketDatabase({ altMark: { period: '100ms' } }));
+    expect((await db.nodes())[B]).toEqual([20, 20, 1]);
+  });
+});
