@@ -11,6 +11,7 @@ import { pathsBenchmark } from './paths/paths';
 const BENCHMARKS: Record<string, Benchmark> = {
   ingest: ingestBenchmark('plain', ['node', 'backend', 'nfacctd', 'nfcapd']),
   'ingest-lists': ingestBenchmark('lists', ['node', 'backend']),
+  'ingest-traces': ingestBenchmark('traces', ['node', 'backend']),
   paths: pathsBenchmark,
 };
 

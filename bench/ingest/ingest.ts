@@ -8,7 +8,7 @@ import { MIB } from '../../src/model/units';
 import { median, type Benchmark, type BenchmarkOptions } from '../benchmark';
 import { usageOf } from '../process-usage';
 import type { Contestant } from './contestant';
-import { FLOW_KEYS, LOADS, RECORDS, RECORDS_PER_SECOND, type LoadName, type Totals } from './loads';
+import { LOADS, type Load, type LoadName, type Totals } from './loads';
 import { compiledBackend, commandOnNode } from './ours';
 import { nfacctd, nfcapd, PEER_ENV } from './peers';
 import type { SendReport } from './sender-process';
@@ -39,16 +39,21 @@ function answerOf<T>(sender: ChildProcess): Promise<T> {
   });
 }
 
-function faultsOf(counted: Totals, { totals, seconds }: SendReport): string[] {
+function faultsOf(load: Load, counted: Totals, { totals, seconds }: SendReport): string[] {
   const wrong = (Object.keys(counted) as (keyof Totals)[]).filter((name) => counted[name] !== totals[name]);
-  const isSlow = seconds > (RECORDS / RECORDS_PER_SECOND) * MAX_OVERRUN;
+  const isSlow = seconds > (load.count / load.perSecond) * MAX_OVERRUN;
   return [
     ...wrong.map((name) => `${name} ${counted[name]} instead of ${totals[name]}`),
     ...(isSlow ? [`sending took ${seconds.toFixed(1)} s`] : []),
   ];
 }
 
-async function measure(contestant: Contestant, sender: ChildProcess, label: string): Promise<Measurement | undefined> {
+async function measure(
+  load: Load,
+  contestant: Contestant,
+  sender: ChildProcess,
+  label: string,
+): Promise<Measurement | undefined> {
   const folder = mkdtempSync(join(tmpdir(), 'pathdelay-bench-'));
   const collector = await contestant.start(folder);
   try {
@@ -59,10 +64,12 @@ async function measure(contestant: Contestant, sender: ChildProcess, label: stri
     await sleep(SETTLE_MS);
     const after = usageOf(collector.pid);
     const cpuSeconds = after.cpuSeconds - before.cpuSeconds;
-    const faults = faultsOf(await collector.totals(), report);
+    const faults = faultsOf(load, await collector.totals(), report);
     const verdict = faults.length === 0 ? 'totals agree' : `DOES NOT COUNT: ${faults.join('; ')}`;
     console.error(`${label}, ${contestant.title}: ${cpuSeconds.toFixed(2)} CPU seconds, ${verdict}`);
-    return faults.length === 0 ? { recordsPerCpuSecond: RECORDS / cpuSeconds, peakBytes: after.peakBytes } : undefined;
+    return faults.length === 0
+      ? { recordsPerCpuSecond: load.count / cpuSeconds, peakBytes: after.peakBytes }
+      : undefined;
   } finally {
     await collector.stop();
     rmSync(folder, { recursive: true });
@@ -75,9 +82,9 @@ function isInstalled({ peer }: Contestant): boolean {
   return false;
 }
 
-function formatResults(results: Results): string {
+function formatResults({ unit }: Load, results: Results): string {
   const peers = [...results].filter(([{ peer }]) => peer);
-  const titles = ['M records per CPU s', 'each run', ...peers.map(([{ title }]) => `× ${title}`), 'peak MiB'];
+  const titles = [`M ${unit} per CPU s`, 'each run', ...peers.map(([{ title }]) => `× ${title}`), 'peak MiB'];
   const columns: Column[] = [
     { title: 'collector', align: 'left' },
     ...titles.map((title): Column => ({ title, align: 'right' })),
@@ -124,7 +131,8 @@ async function runIngest(
     // Interleaved, so that a change in the machine's speed touches all collectors alike.
     for (let run = 1; run <= runs; run++) {
       for (const [contestant, list] of results) {
-        const attempt = (): Promise<Measurement | undefined> => measure(contestant, sender, `run ${run} of ${runs}`);
+        const attempt = (): Promise<Measurement | undefined> =>
+          measure(LOADS[load], contestant, sender, `run ${run} of ${runs}`);
         // One stall of the machine can lose a datagram, so a run that does not count gets a second try.
         list.push((await attempt()) ?? (await attempt()));
       }
@@ -132,13 +140,14 @@ async function runIngest(
   } finally {
     sender.kill();
   }
-  return formatResults(results);
+  return formatResults(LOADS[load], results);
 }
 
 export function ingestBenchmark(load: LoadName, collectors: ContestantName[]): Benchmark {
-  const [records, keys, rate] = [RECORDS, FLOW_KEYS, RECORDS_PER_SECOND].map((count) => count.toLocaleString('en'));
+  const { description, unit, count, flowKeys, perSecond } = LOADS[load];
+  const [records, keys, rate] = [count, flowKeys, perSecond].map((number) => number.toLocaleString('en'));
   return {
-    description: `${records} ${LOADS[load].description}, ${keys} flow keys, ${rate} records a second`,
+    description: `${records} ${description}, ${keys} flow keys, ${rate} ${unit} a second`,
     collectors,
     run: (options) => runIngest(load, collectors, options),
   };

@@ -1,12 +1,10 @@
-// What the sender sends. Each flow key is one ready-made record, whose end time is set as it goes out.
+// What the sender sends. Each flow is one ready-made record, whose times are set as it goes out.
 import { encodeBasicList, encodeRecord, field, type FieldValue } from '../../src/ipfix/encoder';
 import { VARIABLE_LENGTH, type Field } from '../../src/ipfix/layout';
+import { TRACE_LOAD } from './trace-load';
 
 export const EXPORTERS = 16;
-export const FLOW_KEYS = 100_000;
-export const RECORDS = 2_000_000;
-export const RECORDS_PER_SECOND = 200_000;
-export const RECORDS_PER_DATAGRAM = 20;
+const FLOW_KEYS = 100_000;
 
 /** What a collector must have counted. One that knows no delay leaves those out. */
 export interface Totals {
@@ -17,7 +15,28 @@ export interface Totals {
   maxDelay?: number;
 }
 
+/** A flow's record, and what it adds to the totals. */
+export interface FlowRecord extends Required<Omit<Totals, 'flowKeys'>> {
+  flow: number;
+  bytes: Uint8Array;
+}
+
 export interface Load {
+  description: string;
+  /** What one record on the wire stands for, and how many are sent. */
+  unit: 'records' | 'packets';
+  count: number;
+  perSecond: number;
+  perDatagram: number;
+  flows: number;
+  flowKeys: number;
+  fields: Field[];
+  recordOf(flow: number): FlowRecord;
+  /** Writes the times into the record at `at`. `serial` differs from one record to the next. */
+  stamp(datagram: Buffer, at: number, record: FlowRecord, nowMs: number, serial: number): void;
+}
+
+interface FlowKeys {
   description: string;
   /** The flow key's fields, and their values for the key with this number. The measurements follow them. */
   keyFields: Field[];
@@ -27,8 +46,8 @@ export interface Load {
 const fields = (...pairs: [id: number, length: number][]): Field[] => pairs.map(([id, length]) => field(id, length));
 
 const MEASUREMENT_FIELDS = fields([1, 8], [2, 4], [531, 4], [532, 4], [533, 8], [153, 8], [210, 2]);
-/** Where flowEndMilliseconds starts, counted back from the record's end. */
-export const END_TIME_FROM_END = 10;
+/** Where the six low octets of flowEndMilliseconds start, counted back from the record's end. */
+const END_TIME_FROM_END = 8;
 
 /** The key's number among those of its exporter, which spreads each exporter's flows over all its interfaces. */
 const localOf = (key: number): number => Math.floor(key / EXPORTERS);
@@ -55,8 +74,32 @@ function communityLists(key: number): Uint8Array[] {
   ];
 }
 
+/** Records with RFC 9951's elements. */
+function recordLoad({ description, keyFields, keyValues }: FlowKeys): Load {
+  const all = [...keyFields, ...MEASUREMENT_FIELDS];
+  return {
+    description,
+    unit: 'records',
+    count: 2_000_000,
+    perSecond: 200_000,
+    perDatagram: 20,
+    flows: FLOW_KEYS,
+    flowKeys: FLOW_KEYS,
+    fields: all,
+    recordOf(flow) {
+      const packets = 2 + (flow % 97);
+      const minDelay = 20 + (flow % 101);
+      const maxDelay = minDelay + 10 + (flow % 997);
+      const delaySum = maxDelay + minDelay * (packets - 1);
+      const values = [...keyValues(flow), packets * 500, packets, minDelay, maxDelay, delaySum, 0, 0];
+      return { flow, bytes: encodeRecord(all, values), records: 1, packets, delaySum, maxDelay };
+    },
+    stamp: (datagram, at, { bytes }, nowMs) => datagram.writeUIntBE(nowMs, at + bytes.length - END_TIME_FROM_END, 6),
+  };
+}
+
 export const LOADS = {
-  plain: {
+  plain: recordLoad({
     description: '64-octet IPv4 records',
     keyFields: fields([8, 4], [12, 4], [7, 2], [11, 2], [4, 1], [5, 1], [10, 4], [14, 4], [15, 4]),
     keyValues: (key) => [
@@ -66,8 +109,8 @@ export const LOADS = {
       ...interfaces(key),
       0xc0000201 + (localOf(key) % 8),
     ],
-  },
-  lists: {
+  }),
+  lists: recordLoad({
     description: '150-octet IPv6 records with three community lists',
     keyFields: [
       ...fields([27, 16], [28, 16], [7, 2], [11, 2], [4, 1], [5, 1], [10, 4], [14, 4], [62, 16]),
@@ -81,25 +124,8 @@ export const LOADS = {
       ipv6(3, 1 + (localOf(key) % 8)),
       ...communityLists(key),
     ],
-  },
+  }),
+  traces: TRACE_LOAD,
 } satisfies Record<string, Load>;
 
 export type LoadName = keyof typeof LOADS;
-
-export const templateFields = (load: Load): Field[] => [...load.keyFields, ...MEASUREMENT_FIELDS];
-
-export interface KeyRecord {
-  bytes: Uint8Array;
-  packets: number;
-  delaySum: number;
-  maxDelay: number;
-}
-
-export function recordOf(load: Load, key: number): KeyRecord {
-  const packets = 2 + (key % 97);
-  const minDelay = 20 + (key % 101);
-  const maxDelay = minDelay + 10 + (key % 997);
-  const delaySum = maxDelay + minDelay * (packets - 1);
-  const values = [...load.keyValues(key), packets * 500, packets, minDelay, maxDelay, delaySum, 0, 0];
-  return { bytes: encodeRecord(templateFields(load), values), packets, delaySum, maxDelay };
-}

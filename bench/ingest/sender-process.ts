@@ -5,18 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { randomFor } from '../../src/cli/simulator/random';
 import { encodeMessage, encodeSet, encodeTemplateSet } from '../../src/ipfix/encoder';
 import { SECOND_MS } from '../../src/model/units';
-import {
-  END_TIME_FROM_END,
-  EXPORTERS,
-  FLOW_KEYS,
-  LOADS,
-  RECORDS,
-  RECORDS_PER_DATAGRAM,
-  RECORDS_PER_SECOND,
-  recordOf,
-  templateFields,
-} from './loads';
-import type { KeyRecord, LoadName, Totals } from './loads';
+import { EXPORTERS, LOADS, type FlowRecord, type LoadName, type Totals } from './loads';
 
 export interface SendReport {
   totals: Required<Totals>;
@@ -31,14 +20,13 @@ const FIRST_RECORD_AT = 20;
 const MAX_BURST = 100;
 
 const load = LOADS[process.argv[2] as LoadName];
-const records = Array.from({ length: FLOW_KEYS }, (_, key) => recordOf(load, key));
+const records = Array.from({ length: load.flows }, (_, flow) => load.recordOf(flow));
 const recordLength = records[0].bytes.length;
-const blankSet = encodeSet(TEMPLATE_ID, [new Uint8Array(recordLength * RECORDS_PER_DATAGRAM)]);
+const blankSet = encodeSet(TEMPLATE_ID, [new Uint8Array(recordLength * load.perDatagram)]);
 const blankDatagram = encodeMessage({ exportSeconds: 0 }, [blankSet]);
-const endTime = Buffer.alloc(8);
 
 /** One exporter's keys, over and over, in a new order each time round. */
-function* shuffledRecords(exporter: number): Generator<KeyRecord, never> {
+function* shuffledRecords(exporter: number): Generator<FlowRecord, never> {
   const random = randomFor(exporter);
   const own = records.filter((_, key) => key % EXPORTERS === exporter);
   for (;;) {
@@ -59,17 +47,16 @@ async function connect(exporter: number, port: number): Promise<Socket> {
   return socket.on('error', () => {});
 }
 
-function datagram(source: Generator<KeyRecord, never>, sequence: number, totals: Required<Totals>): Buffer {
+function datagram(source: Generator<FlowRecord, never>, sequence: number, totals: Required<Totals>): Buffer {
   const nowMs = Date.now();
-  endTime.writeBigUInt64BE(BigInt(nowMs));
   const bytes = Buffer.from(blankDatagram);
   bytes.writeUInt32BE(Math.floor(nowMs / SECOND_MS), EXPORT_TIME_AT);
   bytes.writeUInt32BE(sequence, SEQUENCE_AT);
   for (let at = FIRST_RECORD_AT; at < bytes.length; at += recordLength) {
     const record = source.next().value;
     bytes.set(record.bytes, at);
-    bytes.set(endTime, at + recordLength - END_TIME_FROM_END);
-    totals.records++;
+    load.stamp(bytes, at, record, nowMs, totals.records / record.records);
+    totals.records += record.records;
     totals.packets += record.packets;
     totals.delaySum += record.delaySum;
     totals.maxDelay = Math.max(totals.maxDelay, record.maxDelay);
@@ -80,19 +67,19 @@ function datagram(source: Generator<KeyRecord, never>, sequence: number, totals:
 async function sendLoad(port: number): Promise<SendReport> {
   const sockets = await Promise.all(Array.from({ length: EXPORTERS }, (_, exporter) => connect(exporter, port)));
   const sources = sockets.map((_, exporter) => shuffledRecords(exporter));
-  const templateSet = encodeTemplateSet({ id: TEMPLATE_ID, fields: templateFields(load) });
+  const templateSet = encodeTemplateSet({ id: TEMPLATE_ID, fields: load.fields });
   const exportSeconds = Math.floor(Date.now() / SECOND_MS);
   for (const socket of sockets) socket.send(encodeMessage({ exportSeconds }, [templateSet]));
 
-  const totals = { records: 0, packets: 0, flowKeys: FLOW_KEYS, delaySum: 0, maxDelay: 0 };
+  const totals = { records: 0, packets: 0, flowKeys: load.flowKeys, delaySum: 0, maxDelay: 0 };
   const startMs = performance.now();
   const elapsedSeconds = (): number => (performance.now() - startMs) / SECOND_MS;
   let sent = 0;
-  while (totals.records < RECORDS) {
+  while (sent * load.perDatagram < load.count) {
     await sleep(1);
-    const due = Math.min(RECORDS, elapsedSeconds() * RECORDS_PER_SECOND);
-    for (let burst = 0; burst < MAX_BURST && totals.records < due; burst++, sent++) {
-      const sequence = Math.floor(sent / EXPORTERS) * RECORDS_PER_DATAGRAM;
+    const due = Math.min(load.count, elapsedSeconds() * load.perSecond);
+    for (let burst = 0; burst < MAX_BURST && sent * load.perDatagram < due; burst++, sent++) {
+      const sequence = Math.floor(sent / EXPORTERS) * load.perDatagram;
       sockets[sent % EXPORTERS].send(datagram(sources[sent % EXPORTERS], sequence, totals));
     }
   }

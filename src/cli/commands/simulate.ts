@@ -4,6 +4,8 @@ import { formatHostPort, type HostPort } from '../../model/address';
 import { PathDelayError } from '../../model/errors';
 import { DAY_MS, formatDuration } from '../../model/units';
 import { durationArgument, hostPortArgument, integerArgument } from '../arguments';
+import { EXPORT_FORMS, type ExportFormName } from '../simulator/export-forms';
+import { ALT_MARK_TLV_TYPE } from '../simulator/marked-packets';
 import { DEFAULT_HISTORY_MS, DEFAULT_SEED, startSimulator } from '../simulator/sender';
 import { stderrLogger } from '../stderr-logger';
 import { stopSignal } from '../stop-signal';
@@ -18,6 +20,7 @@ interface SimulateOptions {
   to: HostPort;
   seed: number;
   history: number;
+  as: ExportFormName;
   duration?: number;
 }
 
@@ -33,11 +36,11 @@ const durationUpTo = (maxMs: number) => (text: string) => {
   return ms;
 };
 
-async function simulate({ to, seed, history, duration }: SimulateOptions): Promise<void> {
+async function simulate({ to, seed, history, as, duration }: SimulateOptions): Promise<void> {
   const signal = stopSignal();
   const pause = (ms: number): Promise<void> => sleep(ms, undefined, { signal }).catch(() => {});
   stderrLogger('info', 'Simulating five routers', { to: formatHostPort(to), seed, history: formatDuration(history) });
-  const simulator = await startSimulator({ to, seed, historyMs: history, log: stderrLogger });
+  const simulator = await startSimulator({ to, seed, historyMs: history, form: EXPORT_FORMS[as], log: stderrLogger });
   let isHistorySent = false;
   void simulator.historySent.then((sent) => (isHistorySent = sent));
 
@@ -57,6 +60,8 @@ export function simulateCommand(): Command {
   const history = new Option('--history <duration>', 'send this much of the past first; 0 for none')
     .argParser(durationUpTo(MAX_HISTORY_MS))
     .default(DEFAULT_HISTORY_MS, formatDuration(DEFAULT_HISTORY_MS));
+  const formText = `how the nodes export; altmark needs the setting perPacket.altMark.tlvType: ${ALT_MARK_TLV_TYPE}`;
+  const form = new Option('--as <form>', formText).choices(Object.keys(EXPORT_FORMS)).default('records');
   return new Command('simulate')
     .summary('send IPFIX from a simulated network')
     .description(
@@ -66,6 +71,7 @@ export function simulateCommand(): Command {
     .requiredOption('--to <host:port>', "the collector's UDP address", targetArgument)
     .option('--seed <number>', 'the same seed gives the same packets for the same time', integerArgument, DEFAULT_SEED)
     .addOption(history)
+    .addOption(form)
     .option(
       '--duration <duration>',
       'stop after this long, but not before the history is sent (default: run until stopped)',

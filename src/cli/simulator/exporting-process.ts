@@ -1,7 +1,7 @@
 import { encodeMessage, encodeSet, encodeTemplateSet } from '../../ipfix/encoder';
 import { SECOND_MS } from '../../model/units';
+import { EXPORT_FORMS, type ExportForm } from './export-forms';
 import type { ExportRecord } from './export-record';
-import { FLOW_TEMPLATES } from './flow-records';
 import { NAME_TEMPLATES } from './name-records';
 import type { NetworkNode } from './topology';
 
@@ -10,8 +10,6 @@ export const MAX_MESSAGE_OCTETS = 1400;
 const MESSAGE_HEADER_OCTETS = 16;
 const SET_HEADER_OCTETS = 4;
 const SEQUENCE_RANGE = 2 ** 32;
-
-const TEMPLATE_SETS = [...FLOW_TEMPLATES, ...NAME_TEMPLATES].map(encodeTemplateSet);
 
 /** Cuts the records into runs that each fit one message, even if every record needed a set of its own. */
 function* messageLoads(records: readonly ExportRecord[]): Generator<ExportRecord[]> {
@@ -37,11 +35,12 @@ export class ExportingProcess {
   constructor(
     readonly node: NetworkNode,
     private readonly now: () => number = Date.now,
+    private readonly form: ExportForm = EXPORT_FORMS.records,
   ) {}
 
   /** Holds no record, so losing it leaves no gap in the sequence numbers. */
   templateMessage(): Uint8Array {
-    return this.message(TEMPLATE_SETS, 0);
+    return this.message([...this.form.templates, ...NAME_TEMPLATES].map(encodeTemplateSet), 0);
   }
 
   /** Each message is dated and numbered only when it is taken. */

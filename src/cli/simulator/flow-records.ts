@@ -33,12 +33,24 @@ function communityList(
   );
 }
 
-const COMMON: Column<Measurement>[] = [
+/** What a node knows of a flow beyond its packets' headers. */
+export const VISIT_COLUMNS: Column<Visit & { flow: Flow }>[] = [
   [130, 4, ({ node }) => node.address], // exporterIPv4Address
   [10, 4, ({ ingressInterface }) => ingressInterface],
   [14, 4, ({ egressInterface }) => egressInterface],
   [253, 4, ({ egressPhysicalInterface }) => egressPhysicalInterface],
   [234, 4, ({ flow }) => flow.customer.vrf], // ingressVRFID
+  [485, VARIABLE_LENGTH, ({ flow }) => communityList(483, 4, flow.customer.communities, parseCommunity)],
+  [
+    488,
+    VARIABLE_LENGTH,
+    ({ flow }) => communityList(486, 8, flow.customer.extendedCommunities, parseExtendedCommunity),
+  ],
+  [491, VARIABLE_LENGTH, ({ flow }) => communityList(489, 12, flow.customer.largeCommunities, parseLargeCommunity)],
+];
+
+const COMMON: Column<Measurement>[] = [
+  ...VISIT_COLUMNS,
   [195, 1, ({ flow }) => flow.dscp],
   [192, 1, ({ hopLimit }) => hopLimit], // ipTTL
   [152, 8, ({ packets }) => packets[0].enteredMs], // flowStartMilliseconds
@@ -48,13 +60,6 @@ const COMMON: Column<Measurement>[] = [
   [531, 4, ({ delaysUs }) => Math.min(...delaysUs)],
   [532, 4, ({ delaysUs }) => Math.max(...delaysUs)],
   [533, 8, ({ delaysUs }) => delaysUs.reduce((sum, delay) => sum + delay)],
-  [485, VARIABLE_LENGTH, ({ flow }) => communityList(483, 4, flow.customer.communities, parseCommunity)],
-  [
-    488,
-    VARIABLE_LENGTH,
-    ({ flow }) => communityList(486, 8, flow.customer.extendedCommunities, parseExtendedCommunity),
-  ],
-  [491, VARIABLE_LENGTH, ({ flow }) => communityList(489, 12, flow.customer.largeCommunities, parseLargeCommunity)],
 ];
 
 const CUSTOMER_HEADER: Column<Measurement>[] = [

@@ -7,9 +7,9 @@ import { formatHostPort, type HostPort } from '../../model/address';
 import { messageOf } from '../../model/errors';
 import type { Logger } from '../../model/logger';
 import { MINUTE_MS } from '../../model/units';
+import { EXPORT_FORMS, type ExportForm } from './export-forms';
 import type { ExportRecord } from './export-record';
 import { ExportingProcess } from './exporting-process';
-import { flowRecords } from './flow-records';
 import { nameRecords } from './name-records';
 import { NodeSocket } from './node-socket';
 import { NODES } from './topology';
@@ -32,6 +32,7 @@ export interface SimulatorOptions {
   to: HostPort;
   seed?: number;
   historyMs?: number;
+  form?: ExportForm;
   log?: Logger;
   /** The network's clock. The collector's must agree with it. */
   now?: () => number;
@@ -101,7 +102,7 @@ class NetworkSender implements Simulator {
   };
 
   private async sendRound(): Promise<void> {
-    const { historyMs, now, seed } = this.options;
+    const { form, historyMs, now, seed } = this.options;
     if (this.failure !== undefined || this.connectedAddress === undefined) await this.connect();
     for (const { process, socket } of this.exporters) await socket.send(process.templateMessage());
     await this.pause(PROBE_WAIT_MS);
@@ -118,7 +119,7 @@ class NetworkSender implements Simulator {
       // Counted as sent before it is: after a failure, a gap is better than records that count twice.
       this.sentUntilMs += length * INTERVAL_MS;
       for (const exporter of this.exporters) {
-        const records = batch.flatMap((traffic) => flowRecords(exporter.process.node, traffic));
+        const records = batch.flatMap((traffic) => form.records(exporter.process.node, traffic));
         await this.sendRecords(exporter, records);
         this.recordsSent += records.length;
       }
@@ -134,14 +135,14 @@ class NetworkSender implements Simulator {
 
   /** Looks the name up anew, since a container that restarts may have another address. */
   private async connect(): Promise<void> {
-    const { to, now } = this.options;
+    const { form, to, now } = this.options;
     const found = await lookup(to.host, { all: true });
     const { address } = found.find(({ family }) => family === 4) ?? found[0];
     if (address === this.connectedAddress) return;
     await this.disconnect();
     for (const node of NODES) {
       const socket = await NodeSocket.open({ host: address, port: to.port }, node.loopbackAddress, this.noteFailure);
-      this.exporters.push({ process: new ExportingProcess(node, now), socket });
+      this.exporters.push({ process: new ExportingProcess(node, now, form), socket });
     }
     this.connectedAddress = address;
   }
@@ -161,5 +162,6 @@ class NetworkSender implements Simulator {
 /** Resolves at once: the simulator waits for its collector by itself. */
 export function startSimulator(options: SimulatorOptions): Promise<Simulator> {
   const { to, seed = DEFAULT_SEED, historyMs = DEFAULT_HISTORY_MS, log = () => {}, now = Date.now } = options;
-  return Promise.resolve(new NetworkSender({ to, seed, historyMs, log, now }));
+  const { form = EXPORT_FORMS.records } = options;
+  return Promise.resolve(new NetworkSender({ to, seed, historyMs, form, log, now }));
 }

@@ -19,6 +19,8 @@ export interface NetworkNode {
   /** Where it sends from when the collector is on IPv4 loopback. */
   loopbackAddress: string;
   observationDomain: number;
+  /** Names it in IOAM traces. */
+  ioamId: number;
 }
 
 export interface Link {
@@ -39,6 +41,7 @@ const [R0, R1, R2, R3, R4] = [0, 1, 2, 3, 4].map((n): NetworkNode => ({
   ipv6Address: `2001:db8::${n || 100}`,
   loopbackAddress: `127.0.0.${10 + n}`,
   observationDomain: 10 + n,
+  ioamId: 10 + n,
 }));
 
 export const NODES = [R0, R1, R2, R3, R4];
@@ -79,8 +82,9 @@ export function interfacesOf(node: NetworkNode): Interface[] {
 }
 
 /** The `nodes` setting that names the simulated routers. */
-export const SIMULATED_NODES = NODES.map(({ address, name, ipv6Address }) => ({
+export const SIMULATED_NODES = NODES.map(({ address, ioamId, name, ipv6Address }) => ({
   address,
+  ioamId,
   name,
   addresses: [ipv6Address],
 }));
