@@ -15,6 +15,8 @@ await build({
   platform: 'node',
   target: 'node20',
   format: 'esm',
+  // Inlines constants, which a bundle otherwise turns into variables that the hot path has to load.
+  minifySyntax: true,
   banner: { js: '#!/usr/bin/env node' },
   logLevel: 'warning',
 });

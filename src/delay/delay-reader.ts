@@ -5,7 +5,8 @@ import { DelayStats } from './delay-stats';
 import { ExporterIdentity } from './exporter-identity';
 import { KeyWriter } from './key-writer';
 import { Outcome, type MeasurementReader } from './measurement-reader';
-import { EXPIRED, Observation } from './observation';
+import { EXPIRED, type Observation } from './observation';
+import { BATCH_KEY_WORDS, BATCH_SIZE, ObservationBatch } from './observation-batch';
 import type { Carriers } from './per-packet/carriers';
 import { PacketReader } from './per-packet/packet-reader';
 import { Sighting } from './per-packet/sighting';
@@ -23,7 +24,7 @@ export type BootTimes = [domain: number, bootMs: number][];
 
 // One record is read at a time, so every reader shares these.
 const key = new KeyWriter();
-const observation = new Observation();
+const batch = new ObservationBatch();
 
 /** Turns the records of one sender into observations. */
 export class DelayReader implements RecordSink {
@@ -36,6 +37,7 @@ export class DelayReader implements RecordSink {
   private packetReader: PacketReader | undefined;
   private readonly bootMsByDomain = new Map<number, number>();
   private latestBootMs = NaN;
+  private lagSecond = 0;
 
   constructor(
     sender: string | null,
@@ -67,12 +69,13 @@ export class DelayReader implements RecordSink {
 
   private readFlows(record: RecordCursor, message: MessageInfo, plan: TemplatePlan, shiftSeconds: number): void {
     const { stats, identity } = this;
-    const { rules, sink } = this.context;
+    const { rules } = this.context;
     const hasOwnNumberings = rules.nodesWithOwnNumbering.size > 0;
     const bootMs = this.bootMsByDomain.get(message.domain) ?? this.latestBootMs;
     const { carriers } = plan;
     let isFirst = true;
     let noted: MeasurementReader | undefined;
+    batch.length = 0;
 
     while (record.next()) {
       stats.records++;
@@ -87,18 +90,32 @@ export class DelayReader implements RecordSink {
         this.readPacket(record, message, plan, carriers, seconds, shiftSeconds);
         continue;
       }
-      if (!this.measure(record, measurements)) continue;
+      const observation = batch.observations[batch.length];
+      if (!this.measure(record, measurements, observation)) continue;
 
       observation.seconds = this.date(plan.time.read(record, message, bootMs), message, shiftSeconds);
-      if (noted !== measurements) this.noteSet((noted = measurements), message);
+      if (noted !== measurements) this.noteSet((noted = measurements), message, observation.seconds);
       if (identity.isDeclared) identity.noteDelay(message.arrivalMs);
 
       if (!plan.key.write(record, message.domain, key)) stats.listsCut++;
-      const gapSeconds = sink.add(key.words, key.length, observation, this.owner);
-      if (gapSeconds > 0) stats.gapsSeconds.add(gapSeconds);
-      else if (gapSeconds === EXPIRED) stats.expiredRecords++;
+      if (key.length > BATCH_KEY_WORDS) this.add(key.words, key.length, observation);
+      else batch.push(key.words, key.length);
+      if (batch.length === BATCH_SIZE) this.addBatch();
     }
+    this.addBatch();
     this.packetReader?.endSet();
+  }
+
+  private addBatch(): void {
+    this.context.sink.prefetch?.(batch);
+    for (let i = 0; i < batch.length; i++) this.add(batch.keys[i], batch.keyLengths[i], batch.observations[i]);
+    batch.length = 0;
+  }
+
+  private add(words: Int32Array, length: number, observation: Observation): void {
+    const gapSeconds = this.context.sink.add(words, length, observation, this.owner);
+    if (gapSeconds > 0) this.stats.gapsSeconds.add(gapSeconds);
+    else if (gapSeconds === EXPIRED) this.stats.expiredRecords++;
   }
 
   /** Epoch seconds on the collector's clock. */
@@ -137,7 +154,7 @@ export class DelayReader implements RecordSink {
   }
 
   /** Fills `observation` and counts the outcome. False if the record enters no metric. */
-  private measure(record: RecordCursor, measurements: MeasurementReader): boolean {
+  private measure(record: RecordCursor, measurements: MeasurementReader, observation: Observation): boolean {
     const { stats } = this;
     const packets = measurements.readPackets(record);
     if (packets > 0) stats.packets += packets;
@@ -155,13 +172,19 @@ export class DelayReader implements RecordSink {
   }
 
   /** What is too dear to note for every record. */
-  private noteSet({ numbering }: MeasurementReader, { arrivalMs }: MessageInfo): void {
+  private noteSet({ numbering }: MeasurementReader, { arrivalMs }: MessageInfo, seconds: number): void {
     if (numbering) this.stats.numberings.add(numbering);
-    this.noteLag(observation.seconds, arrivalMs);
+    this.noteLag(seconds, arrivalMs);
   }
 
+  /** One sample for each second, or a burst of old records after an outage would be all that is remembered. */
   private noteLag(seconds: number, arrivalMs: number): void {
-    if (arrivalMs > 0) this.stats.lagsSeconds.add(Math.max(0, Math.floor(arrivalMs / 1000) - seconds));
+    const arrivalSeconds = Math.floor(arrivalMs / 1000);
+    if (!(arrivalSeconds > 0)) return;
+    const lag = Math.max(0, arrivalSeconds - seconds);
+    if (arrivalSeconds === this.lagSecond) this.stats.lagsSeconds.lowerLatest(lag);
+    else this.stats.lagsSeconds.add(lag);
+    this.lagSecond = arrivalSeconds;
   }
 
   private readOptions(record: RecordCursor, message: MessageInfo, { options, exporterFields }: TemplatePlan): void {

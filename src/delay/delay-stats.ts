@@ -12,6 +12,11 @@ export class RecentValues {
     this.next = this.next + 1 === SAMPLE_SIZE ? 0 : this.next + 1;
   }
 
+  lowerLatest(value: number): void {
+    const latest = (this.next || SAMPLE_SIZE) - 1;
+    if (value < this.values[latest]) this.values[latest] = value;
+  }
+
   quantile(share: number): number | null {
     return this.values.toSorted((a, b) => a - b)[Math.floor(this.values.length * share)] ?? null;
   }

@@ -1,3 +1,5 @@
+import type { ObservationBatch } from './observation-batch';
+
 /**
  * What one record says about delay, in microseconds, in the form that merges exactly in any order.
  * One instance is filled again for every record.
@@ -26,4 +28,6 @@ export interface ObservationSink {
    * Returns the seconds since the key's previous observation (0 if there is none), or `EXPIRED`.
    */
   add(key: Int32Array, keyLength: number, observation: Observation, owner: number): number;
+  /** Says which observations are about to be added. */
+  prefetch?(batch: ObservationBatch): void;
 }

@@ -88,6 +88,20 @@ export class WordTable {
     return this.index[this.probe(hashWords(words, start, length), words, start, length) + 1];
   }
 
+  /** Reads the index where a look-up of that hash would start. */
+  peekIndex(hash: number): number {
+    return this.index[(hash << 1) & (this.index.length - 1)];
+  }
+
+  /** The offset of some string with that hash, without looking at the string. */
+  guess(hash: number): number {
+    const { index } = this;
+    const mask = index.length - 1;
+    let place = (hash << 1) & mask;
+    while (index[place] !== hash && index[place + 1] !== NOT_FOUND) place = (place + 2) & mask;
+    return index[place + 1];
+  }
+
   intern(words: Int32Array, start: number, length: number): number {
     const hash = hashWords(words, start, length);
     const place = this.probe(hash, words, start, length);

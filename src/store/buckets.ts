@@ -21,6 +21,22 @@ export class Buckets {
     return row >= this.frozen && row < this.length && this.blocks[row >> BLOCK_SHIFT].key[row & ROW_MASK] === key;
   }
 
+  /** Reads the columns that `add` would write. The result means nothing. */
+  peek(row: number): number {
+    if (row >= this.length) return 0;
+    const block = this.blocks[row >> BLOCK_SHIFT];
+    const at = row & ROW_MASK;
+    return (
+      block.key[at] +
+      block.records[at] +
+      block.min[at] +
+      block.max[at] +
+      block.sum[at] +
+      block.weight[at] +
+      block.packets[at]
+    );
+  }
+
   /** Adds an empty bucket and returns its row. */
   append(key: number): number {
     const row = this.length++;

@@ -1,8 +1,10 @@
 import { EXPIRED, type Observation, type ObservationSink } from '../delay/observation';
+import type { ObservationBatch } from '../delay/observation-batch';
 import { MINUTE_MS } from '../model/units';
 import { ageSlots, summariseSlots } from './ageing';
 import { Note, REPORTED_SOMETIME, ROW_HINTS } from './flow-keys';
 import { foldOldest } from './folding';
+import { prefetch } from './prefetch';
 import { Rings } from './rings';
 import { FINEST_RESOLUTION_MS, type Slot, type TierSpec } from './tiers';
 import { finish, type Work } from './work';
@@ -14,6 +16,8 @@ const KEY_MARKS = { low: 0.7, high: 0.9 };
 /** A flood refills what paced folding frees, and queries wait meanwhile. */
 const MAX_PACED_ROUNDS = 3;
 const SWEEP_INTERVAL_MS = 5 * MINUTE_MS;
+/** So few keys stay in the processor's cache by themselves. */
+const CACHED_KEYS = 2000;
 const FINEST_SECONDS = FINEST_RESOLUTION_MS / 1000;
 
 /** The rings within their memory budget. */
@@ -79,6 +83,12 @@ export class Store implements ObservationSink {
     buckets.add(data[hint], observation);
     if (isNew) this.keepWithinBudget();
     return gapSeconds > 0 ? gapSeconds : 0;
+  }
+
+  prefetch(batch: ObservationBatch): void {
+    const { table } = this.rings.keys;
+    if (!this.latestSlot || table.size < CACHED_KEYS) return;
+    prefetch(batch, table, this.latestSlot.buckets, Note.rowHints + (this.latestSlotNumber & (ROW_HINTS - 1)));
   }
 
   /** Ages, folds and summarises. It must not overlap a query, or itself. */

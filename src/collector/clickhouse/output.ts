@@ -70,6 +70,7 @@ export class ClickHouseOutput {
         if (gapSeconds !== EXPIRED) batcher.add(key, keyLength, observation);
         return gapSeconds;
       },
+      prefetch: (batch) => store.prefetch(batch),
     };
   }
 }

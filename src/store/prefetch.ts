@@ -1,0 +1,30 @@
+import { BATCH_SIZE, type ObservationBatch } from '../delay/observation-batch';
+import { hashWords, NOT_FOUND, type WordTable } from '../delay/word-table';
+import type { Buckets } from './buckets';
+
+const found = new Int32Array(BATCH_SIZE);
+/** Takes what was read, or the compiler would leave the reads out. */
+const sink = new Float64Array(1);
+
+/**
+ * Adding an observation misses the cache three times in a row: on the index, on the key and on its bucket. This reads
+ * those places for a whole batch, one kind after the other, so that the misses overlap. It changes nothing, and a wrong
+ * guess only wastes a read. `hintNote` is the note that holds a key's row in `buckets`.
+ */
+export function prefetch(batch: ObservationBatch, table: WordTable, buckets: Buckets, hintNote: number): void {
+  const { length, keys, keyLengths } = batch;
+  const { data } = table;
+  let read = 0;
+  for (let i = 0; i < length; i++) found[i] = hashWords(keys[i], 0, keyLengths[i]);
+  for (let i = 0; i < length; i++) read ^= table.peekIndex(found[i]);
+  for (let i = 0; i < length; i++) found[i] = table.guess(found[i]);
+  for (let i = 0; i < length; i++) {
+    const offset = found[i];
+    if (offset === NOT_FOUND) continue;
+    read ^= data[Math.min(offset + keyLengths[i], data.length) - 1] ^ data[offset];
+    found[i] = data[table.notesAt(offset) + hintNote];
+  }
+  let sum = read;
+  for (let i = 0; i < length; i++) sum += buckets.peek(found[i]);
+  sink[0] = sum;
+}
