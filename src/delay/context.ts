@@ -1,5 +1,6 @@
 import { Names } from './names';
 import type { ObservationSink } from './observation';
+import { DelayWriter } from './per-packet/delay-writer';
 import { PostcardJoin } from './per-packet/postcard-join';
 import { SeenTraces } from './per-packet/seen-traces';
 import type { DelayRules } from './rules';
@@ -8,6 +9,7 @@ import type { DelayRules } from './rules';
 export class DelayContext {
   readonly names = new Names();
   readonly traces = new SeenTraces();
+  readonly writer: DelayWriter;
   readonly postcards: PostcardJoin;
 
   /** `rules` is replaced when the settings change. */
@@ -16,6 +18,7 @@ export class DelayContext {
     public sink: ObservationSink,
     fromFiles = false,
   ) {
+    this.writer = new DelayWriter(this);
     this.postcards = new PostcardJoin(this, fromFiles);
   }
 

@@ -7,7 +7,7 @@ import { NodeEntry, UNFILLED } from './node-entry';
 import { NodeKeys } from './node-keys';
 import type { PacketIdentity } from './postcard-join';
 import type { Sighting, Yield } from './sighting';
-import { storeNodeDelay, type Key } from './store-delay';
+import type { Key } from './delay-writer';
 import { Instant } from './timestamps';
 import { nodeIdOf } from './trace-delays';
 
@@ -54,7 +54,7 @@ export class ExporterDelay {
   }
 
   store(delayNs: number): Yield {
-    storeNodeDelay(this.sighting.context.sink, this.key(), delayNs, this.sighting);
+    this.sighting.context.writer.addNode(this.key(), delayNs, this.sighting);
     return 'packetsMeasured';
   }
 

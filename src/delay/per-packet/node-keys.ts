@@ -1,7 +1,7 @@
 import { KeyReader, Part, PART_COUNT } from '../flow-key';
 import { KeyWriter } from '../key-writer';
 import { UNFILLED, type NodeEntry } from './node-entry';
-import type { Key } from './store-delay';
+import type { Key } from './delay-writer';
 
 const isInterface = (id: number): boolean => id !== UNFILLED && id !== 0;
 

@@ -56,6 +56,11 @@ export class PacketReader {
 
   /** To be called after the last record of a set. */
   endSet(): void {
+    this.endLiegeTrace();
+    this.sighting.context.writer.flush();
+  }
+
+  private endLiegeTrace(): void {
     const records = this.entryRecords;
     if (records === 0) return;
     this.entryRecords = 0;
@@ -105,7 +110,7 @@ export class PacketReader {
       const flowId = fields.number(record, 'flowId');
       return this.count(holdPostcard(namespace, flowId, fields.number(record, 'sequence'), at), 1);
     }
-    if (namespace !== trace.namespace) this.endSet();
+    if (namespace !== trace.namespace) this.endLiegeTrace();
     if (this.entryRecords++ === 0) trace.begin(namespace);
     const entry = trace.addOlder();
     if (entry) fields.readEntry(record, entry);

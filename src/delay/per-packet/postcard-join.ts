@@ -1,10 +1,9 @@
 import { MIB, SECOND_MS } from '../../model/units';
 import { MAX_KEY_WORDS } from '../key-writer';
-import type { ObservationSink } from '../observation';
 import type { DelayRules } from '../rules';
 import { FlowOrigins } from './flow-origins';
 import { firstOnPath, nanosecondsBetween, type PacketPostcards, type Postcard } from './postcard';
-import { storeNodeDelay } from './store-delay';
+import type { DelayWriter } from './delay-writer';
 
 const LIVE_BUDGET_BYTES = 32 * MIB;
 /** Files are read one after another, so all of one node's postcards may come before any of the next's. */
@@ -46,7 +45,7 @@ export class PostcardJoin {
   private readonly key = { words: new Int32Array(MAX_KEY_WORDS), length: 0 };
 
   constructor(
-    private readonly context: { rules: DelayRules; sink: ObservationSink },
+    private readonly context: { rules: DelayRules; writer: DelayWriter },
     fromFiles: boolean,
   ) {
     this.budgetBytes = fromFiles ? FILE_BUDGET_BYTES : LIVE_BUDGET_BYTES;
@@ -108,6 +107,7 @@ export class PostcardJoin {
     // All teach before any is settled, so that even a flow's first packet is not measured from the wrong node.
     for (const packet of due) if (!packet.isAmbiguous) this.origins.learn(packet);
     for (const packet of due) this.settle(packet);
+    this.context.writer.flush();
   }
 
   private settle(packet: Pending): void {
@@ -118,7 +118,7 @@ export class PostcardJoin {
       if (!origin) continue;
       this.key.words.set(card.key);
       this.key.length = card.key.length;
-      storeNodeDelay(this.context.sink, this.key, nanosecondsBetween(origin, card), card);
+      this.context.writer.addNode(this.key, nanosecondsBetween(origin, card), card);
     }
   }
 

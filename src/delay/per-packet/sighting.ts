@@ -1,6 +1,6 @@
 import type { DelayContext } from '../context';
 import type { DelayStats } from '../delay-stats';
-import type { Key, Report } from './store-delay';
+import type { Key, Report } from './delay-writer';
 import { Timestamps } from './timestamps';
 
 /** One sender's report of one packet. It is filled again for each record. */

@@ -1,7 +1,6 @@
 import { UNFILLED, type NodeEntry } from './node-entry';
 import { NodeKeys } from './node-keys';
 import type { Sighting, Yield } from './sighting';
-import { storeHopDelay, storeNodeDelay } from './store-delay';
 import { Instant, NS_PER_US } from './timestamps';
 import { MAX_TRACE_ENTRIES, type Trace } from './trace';
 
@@ -24,7 +23,7 @@ export function storeTrace(trace: Trace, sighting: Sighting, earlier?: EarlierNo
   while (last >= 0 && !isMeasured(trace, last)) last--;
   if (last < 0) return 'fieldsMissing';
 
-  const { rules, sink, traces } = sighting.context;
+  const { rules, writer, traces } = sighting.context;
   const counted = traces.add(trace, sighting.flow, sighting.point);
   keys.open(sighting.key, rules.omitted);
   let previous: NodeEntry | undefined;
@@ -34,8 +33,8 @@ export function storeTrace(trace: Trace, sighting: Sighting, earlier?: EarlierNo
     const node = trace.at(i);
     const delayNs = delaysNs[i];
     if (i >= counted && !earlier?.has(nodeIdOf(node))) {
-      storeNodeDelay(sink, keys.traced(node), delayNs, sighting);
-      if (previous || delayNs > 0) storeHopDelay(sink, keys.hop(previous, node), delayNs - previousNs, sighting);
+      writer.addNode(keys.traced(node), delayNs, sighting);
+      if (previous || delayNs > 0) writer.addHop(keys.hop(previous, node), delayNs - previousNs, sighting);
     }
     earlier?.add(nodeIdOf(node));
     previous = node;
