@@ -150,7 +150,7 @@ export class DelayReader implements RecordSink {
     sighting.point = mixWord(mixWord(hashWords(key.words, 0, key.length), domain), carriers.readPoint(record));
     if (identity.isDeclared) identity.noteDelay(arrivalMs);
     if (!plan.key.write(record, domain, key)) this.stats.listsCut++;
-    packets.read(record, carriers, plan.key.headers.outer);
+    packets.read(record, carriers, plan.key.outerHeader(record));
   }
 
   /** Fills `observation` and counts the outcome. False if the record enters no metric. */

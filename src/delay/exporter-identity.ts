@@ -2,7 +2,6 @@ import type { RecordCursor } from '../ipfix/records';
 import { parseAddress } from '../model/address';
 import { NONE } from '../model/dimensions';
 import { MASK_WORDS, Part } from './flow-key';
-import { writeAddress } from './key-plan';
 import type { KeyWriter } from './key-writer';
 import type { Names } from './names';
 import { NOT_FOUND, WordTable } from './word-table';
@@ -33,7 +32,16 @@ export class ExporterIdentity {
 
   /** Writes the exporter as the first part of `key`. */
   write(record: RecordCursor, exporterFields: number[], key: KeyWriter): void {
-    this.isDeclared = exporterFields.length > 0 && writeAddress(record, exporterFields, Part.exporter, key);
+    this.isDeclared = false;
+    for (let i = 0; i < exporterFields.length && !this.isDeclared; i++) {
+      const field = exporterFields[i];
+      this.isDeclared = key.address(
+        Part.exporter,
+        record.bytes,
+        record.start + record.offsets[field],
+        record.lengths[field],
+      );
+    }
     if (this.isDeclared) {
       this.current = this.textOf(key.words, key.length - MASK_WORDS);
       return;

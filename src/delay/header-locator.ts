@@ -1,7 +1,9 @@
 import type { Layout } from '../ipfix/layout';
 import type { RecordCursor } from '../ipfix/records';
 import { PacketHeaders } from '../packet/headers';
+import type { FieldStep } from './field-steps';
 import { exactly, findFields, MISSING, unsignedField, upTo } from './fields';
+import { Part } from './flow-key';
 import { isZero } from './key-writer';
 import { PacketSection } from './packet-section';
 import type { DelayRules } from './rules';
@@ -75,6 +77,19 @@ export class HeaderLocator {
     this.destinationPorts = findFields(layout, 11, upTo(2));
     this.protocols = findFields(layout, 4, upTo(1));
     this.section = new PacketSection(layout, rules);
+  }
+
+  /** The header's fields, if every record of the template has its only header in the same ones. */
+  asSteps(): FieldStep[] | undefined {
+    if (this.pairs.length > 1 || this.section.index !== MISSING) return undefined;
+    const { source = MISSING, destination = MISSING } = this.pairs[0] ?? {};
+    return [
+      { part: Part.sourceAddress, field: source },
+      { part: Part.destinationAddress, field: destination },
+      { part: Part.sourcePort, field: this.sourcePorts[0] ?? MISSING, keepsZero: true },
+      { part: Part.destinationPort, field: this.destinationPorts[0] ?? MISSING, keepsZero: true },
+      { part: Part.protocol, field: this.protocols[0] ?? MISSING, keepsZero: true },
+    ];
   }
 
   locate(record: RecordCursor): void {

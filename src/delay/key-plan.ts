@@ -1,8 +1,10 @@
 import type { Layout } from '../ipfix/layout';
 import type { RecordCursor } from '../ipfix/records';
+import type { PacketHeaders } from '../packet/headers';
 import { ExtraParts } from './extra-dimensions';
-import { exactly, findAddressFields, findField, MISSING, unsignedField, upTo } from './fields';
-import { Part } from './flow-key';
+import { DOMAIN, FieldSteps, type FieldStep } from './field-steps';
+import { exactly, findAddressFields, findField, upTo } from './fields';
+import { Part, PART_COUNT } from './flow-key';
 import { HeaderLocator, type Header } from './header-locator';
 import { IoamNodeField } from './ioam-node-field';
 import type { KeyWriter } from './key-writer';
@@ -10,19 +12,29 @@ import { ListParts, VPP_ACTIVE_SEGMENT } from './list-parts';
 import type { DelayRules } from './rules';
 
 const CLASS_OF_SERVICE = 5;
+const LABEL_BITS = 20;
 
-/** Writes the first of `indexes` that holds an address. */
-export function writeAddress(record: RecordCursor, indexes: number[], part: number, key: KeyWriter): boolean {
-  for (let i = 0; i < indexes.length; i++) {
-    const index = indexes[i];
-    if (key.address(part, record.bytes, record.start + record.offsets[index], record.lengths[index])) return true;
-  }
-  return false;
-}
-
-function writeInterface(record: RecordCursor, index: number, part: number, key: KeyWriter): void {
-  const value = unsignedField(record, index);
-  if (value !== 0) key.number(part, value);
+/** The parts that are one field each, but for those of the IP headers. */
+function stepsOf(layout: Layout): FieldStep[] {
+  const addresses = (part: number, ipv4Id: number, ipv6Id: number): FieldStep[] =>
+    findAddressFields(layout, ipv4Id, ipv6Id).map((field) => ({ part, field }));
+  const label = findField(layout, [70], (length) => length === 3 || length === 4);
+  const dscp = findField(layout, [195, CLASS_OF_SERVICE], exactly(1));
+  return [
+    { part: Part.ingressInterface, field: findField(layout, [10], upTo(4)) },
+    { part: Part.egressInterface, field: findField(layout, [14], upTo(4)) },
+    { part: Part.egressPhysicalInterface, field: findField(layout, [253], upTo(4)) },
+    { part: Part.observationDomain, field: DOMAIN, keepsZero: true },
+    ...addresses(Part.nextHop, 15, 62),
+    ...addresses(Part.bgpNextHop, 18, 63),
+    ...addresses(Part.mplsTopLabelAddress, 47, 140),
+    // The label leads its stack entry. An entry of all zeros is an unused slot.
+    { part: Part.mplsTopLabel, field: label, shift: 8 * (layout.fields[label]?.length ?? 0) - LABEL_BITS },
+    { part: Part.activeSegment, field: findField(layout, [495, VPP_ACTIVE_SEGMENT], exactly(16)) },
+    { part: Part.dscp, field: dscp, keepsZero: true, shift: layout.fields[dscp]?.id === CLASS_OF_SERVICE ? 2 : 0 },
+    { part: Part.vrf, field: findField(layout, [234], upTo(4)), keepsZero: true },
+    { part: Part.hopLimit, field: findField(layout, [192, 53, 52], exactly(1)) },
+  ];
 }
 
 /** The five parts of a header follow each other, from `part` on. */
@@ -39,88 +51,73 @@ function writeHeader(bytes: Uint8Array, header: Header, part: number, key: KeyWr
 
 /** Where one template keeps each dimension, worked out once so that a record costs only the reads. */
 export class KeyPlan {
-  /** Located in the record that was last written. */
-  readonly headers: HeaderLocator;
+  private readonly headers: HeaderLocator;
+  /** Whether the header must be looked for in each record, rather than being among the steps. */
+  private readonly locatesHeaders: boolean;
+  private readonly steps: FieldSteps;
   private readonly ioamNode: IoamNodeField | undefined;
-  private readonly ingressInterface: number;
-  private readonly egressInterface: number;
-  private readonly egressPhysicalInterface: number;
-  private readonly nextHop: number[];
-  private readonly bgpNextHop: number[];
-  private readonly mplsTopLabelAddress: number[];
-  private readonly mplsTopLabel: number;
-  private readonly activeSegment: number[];
-  private readonly dscp: number;
-  private readonly dscpShift: number;
-  private readonly vrf: number;
-  private readonly hopLimit: number;
   private readonly lists: ListParts;
   private readonly extras: ExtraParts;
 
   constructor(layout: Layout, rules: DelayRules) {
-    this.ioamNode = IoamNodeField.find(layout);
-    this.ingressInterface = findField(layout, [10], upTo(4));
-    this.egressInterface = findField(layout, [14], upTo(4));
-    this.egressPhysicalInterface = findField(layout, [253], upTo(4));
-    this.nextHop = findAddressFields(layout, 15, 62);
-    this.bgpNextHop = findAddressFields(layout, 18, 63);
-    this.mplsTopLabelAddress = findAddressFields(layout, 47, 140);
-    this.mplsTopLabel = findField(layout, [70], (length) => length === 3 || length === 4);
-    this.activeSegment = [findField(layout, [495, VPP_ACTIVE_SEGMENT], exactly(16))].filter((i) => i !== MISSING);
-    this.dscp = findField(layout, [195, CLASS_OF_SERVICE], exactly(1));
-    this.dscpShift = layout.fields[this.dscp]?.id === CLASS_OF_SERVICE ? 2 : 0;
-    this.vrf = findField(layout, [234], upTo(4));
-    this.hopLimit = findField(layout, [192, 53, 52], exactly(1));
     this.headers = new HeaderLocator(layout, rules);
+    const headerSteps = rules.prefixes.isEmpty ? this.headers.asSteps() : undefined;
+    this.locatesHeaders = headerSteps === undefined;
+    this.steps = new FieldSteps([...stepsOf(layout), ...(headerSteps ?? [])], rules.omitted);
+    this.ioamNode = IoamNodeField.find(layout);
     this.lists = new ListParts(layout, rules);
     this.extras = new ExtraParts(layout, rules.extras);
   }
 
   /** Writes every part after the exporter. Returns false if a list was too long to keep. */
   write(record: RecordCursor, domain: number, key: KeyWriter): boolean {
-    const { headers } = this;
-    headers.locate(record);
-    const { packet } = headers;
-
+    const { steps, lists, headers } = this;
+    let areListsKept = true;
     this.ioamNode?.write(record, key);
-    if (this.ingressInterface !== MISSING) writeInterface(record, this.ingressInterface, Part.ingressInterface, key);
-    if (this.egressInterface !== MISSING) writeInterface(record, this.egressInterface, Part.egressInterface, key);
-    if (this.egressPhysicalInterface !== MISSING) {
-      writeInterface(record, this.egressPhysicalInterface, Part.egressPhysicalInterface, key);
+    if (this.locatesHeaders) {
+      areListsKept = this.writeWithHeaders(record, domain, key);
+    } else if (lists.isNeeded) {
+      steps.write(record, domain, key, 0, Part.segmentList);
+      areListsKept = lists.write(record, headers, key);
+      steps.write(record, domain, key, Part.dscp, PART_COUNT);
+    } else {
+      steps.write(record, domain, key, 0, PART_COUNT);
     }
-    key.number(Part.observationDomain, domain);
-    if (this.nextHop.length > 0) writeAddress(record, this.nextHop, Part.nextHop, key);
-    if (this.bgpNextHop.length > 0) writeAddress(record, this.bgpNextHop, Part.bgpNextHop, key);
-    if (this.mplsTopLabelAddress.length > 0)
-      writeAddress(record, this.mplsTopLabelAddress, Part.mplsTopLabelAddress, key);
-    if (this.mplsTopLabel !== MISSING || packet) this.writeTopLabel(record, key);
-    if (this.activeSegment.length > 0 || packet) this.writeActiveSegment(record, key);
-    const areListsKept = !(this.lists.isNeeded || packet) || this.lists.write(record, headers, key);
-    if (this.dscp !== MISSING) key.number(Part.dscp, unsignedField(record, this.dscp) >> this.dscpShift);
-    else if (packet && packet.outer.dscp >= 0) key.number(Part.dscp, packet.outer.dscp);
-    if (this.vrf !== MISSING) key.number(Part.vrf, unsignedField(record, this.vrf));
-
-    writeHeader(record.bytes, headers.outer, Part.sourceAddress, key);
-    if (headers.inner.addressLength > 0) writeHeader(record.bytes, headers.inner, Part.innerSourceAddress, key);
-    const hopLimit = this.hopLimit === MISSING ? (packet?.outer.hopLimit ?? 0) : unsignedField(record, this.hopLimit);
-    if (hopLimit > 0) key.number(Part.hopLimit, hopLimit);
     if (this.extras.isNeeded) this.extras.write(record, key);
     return areListsKept;
   }
 
-  private writeTopLabel(record: RecordCursor, key: KeyWriter): void {
-    const index = this.mplsTopLabel;
-    // The label is the top 20 bits of its stack entry. An entry of all zeros is an unused slot.
-    const entry = index === MISSING ? 0 : unsignedField(record, index);
-    const label = entry === 0 ? (this.headers.packet?.mplsTopLabel ?? -1) : entry >>> (8 * record.lengths[index] - 20);
-    if (label >= 0) key.number(Part.mplsTopLabel, label);
+  /** Of the record that was last written. */
+  outerHeader(record: RecordCursor): Header {
+    if (!this.locatesHeaders) this.headers.locate(record);
+    return this.headers.outer;
   }
 
-  private writeActiveSegment(record: RecordCursor, key: KeyWriter): void {
-    if (writeAddress(record, this.activeSegment, Part.activeSegment, key)) return;
-    const { packet } = this.headers;
+  private writeWithHeaders(record: RecordCursor, domain: number, key: KeyWriter): boolean {
+    const { steps, lists, headers } = this;
+    headers.locate(record);
+    const { packet } = headers;
+    steps.write(record, domain, key, 0, packet ? Part.activeSegment : Part.segmentList);
+    if (packet) this.writeSteering(record, domain, packet, key);
+    const areListsKept = !(lists.isNeeded || packet) || lists.write(record, headers, key);
+    steps.write(record, domain, key, Part.dscp, Part.vrf);
+    if (packet && packet.outer.dscp >= 0 && !key.has(Part.dscp)) key.number(Part.dscp, packet.outer.dscp);
+    steps.write(record, domain, key, Part.vrf, Part.sourceAddress);
+    writeHeader(record.bytes, headers.outer, Part.sourceAddress, key);
+    if (headers.inner.addressLength > 0) writeHeader(record.bytes, headers.inner, Part.innerSourceAddress, key);
+    steps.write(record, domain, key, Part.hopLimit, PART_COUNT);
+    if (packet && packet.outer.hopLimit > 0 && !key.has(Part.hopLimit))
+      key.number(Part.hopLimit, packet.outer.hopLimit);
+    return areListsKept;
+  }
+
+  /** The top label and the active segment, from the packet where the record's own fields do not give them. */
+  private writeSteering(record: RecordCursor, domain: number, packet: PacketHeaders, key: KeyWriter): void {
+    if (packet.mplsTopLabel >= 0 && !key.has(Part.mplsTopLabel)) key.number(Part.mplsTopLabel, packet.mplsTopLabel);
+    this.steps.write(record, domain, key, Part.activeSegment, Part.segmentList);
     // Under a segment routing header, the destination address is the active segment.
-    if (packet && packet.segmentsLeft >= 0)
+    if (packet.segmentsLeft >= 0 && !key.has(Part.activeSegment)) {
       key.address(Part.activeSegment, record.bytes, packet.outer.destinationAt, 16);
+    }
   }
 }

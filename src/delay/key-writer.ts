@@ -104,6 +104,11 @@ export class KeyWriter {
     this.length = length;
   }
 
+  /** Whether the part has been written, be it as folded. */
+  has(part: number): boolean {
+    return ((this.words[0] | this.words[1]) & (1 << part)) !== 0;
+  }
+
   markFolded(part: number): void {
     this.words[1] |= 1 << part;
   }
