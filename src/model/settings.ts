@@ -27,7 +27,7 @@ const MAX_NODES = 10_000;
 const MAX_PREFIXES = 100_000;
 const MAX_NAME_LENGTH = 128;
 
-export const MODES = ['embedded', 'remote'] as const;
+export const MODES = ['embedded', 'remote', 'clickhouse'] as const;
 export const NUMBERINGS = ['huawei', 'fluvia', 'fluvia-2023', 'vpp', 'vpp-early'] as const;
 export const DELAY_STATISTICS = ['mean', 'min', 'max', 'sum'] as const;
 export const DELAY_UNITS = ['ns', 'us', 'ms', 's'] as const;

@@ -9,10 +9,17 @@ import { Section } from './Section';
 import { useSettingsForm } from './settings-form';
 import { Takeover } from './Takeover';
 
-function Totals({ status: { listeners, records, flowKeys, memory } }: { status: Status }): React.JSX.Element {
+function Totals({
+  status: { listeners, records, flowKeys, memory, clickhouse },
+}: {
+  status: Status;
+}): React.JSX.Element {
   return (
     <Stack wrap="wrap" alignItems="center">
-      {listeners.map(({ transport, address, listening }) => (
+      {clickhouse?.collectors?.map(({ name, isWorking }) => (
+        <Badge key={name} color={isWorking ? 'green' : 'red'} text={`${name} ${isWorking ? 'writing' : 'down'}`} />
+      ))}
+      {(clickhouse?.collectors ? [] : listeners).map(({ transport, address, listening }) => (
         <Badge
           key={transport}
           color={listening ? 'green' : 'red'}
@@ -22,6 +29,7 @@ function Totals({ status: { listeners, records, flowKeys, memory } }: { status: 
       <Text color="secondary" variant="bodySmall">
         {records.toLocaleString()} records, {flowKeys.toLocaleString()} flows, {Math.ceil(memory.usedBytes / MIB)} of{' '}
         {Math.round(memory.budgetBytes / MIB)} MiB used
+        {clickhouse && `, ${clickhouse.backlog.records.toLocaleString()} records waiting for ClickHouse`}
       </Text>
     </Stack>
   );

@@ -3,6 +3,7 @@ import { Alert, Box, RadioButtonGroup } from '@grafana/ui';
 import React, { useDeferredValue, useEffect, useMemo, useRef } from 'react';
 import { MODES, type Secrets, type SettingsProblem } from '../../model/settings';
 import type { JsonData } from '../types';
+import { ClickHouseReadingSettings, ClickHouseWritingSettings } from './ClickHouseSettings';
 import { CollectorStatus } from './CollectorStatus';
 import { DimensionSettings, NodeListSettings, PrefixSettings } from './DataSettings';
 import { LimitSettings } from './LimitSettings';
@@ -29,13 +30,27 @@ const MODE_VIEWS: Record<Mode, ModeView> = {
     label: 'Embedded',
     description: 'The routers send to this Grafana server. There is nothing else to run.',
     above: [ListeningSettings],
-    below: [NodeListSettings, TlsSettings, PrefixSettings, DimensionSettings, PerPacketSettings, LimitSettings],
+    below: [
+      NodeListSettings,
+      TlsSettings,
+      PrefixSettings,
+      DimensionSettings,
+      PerPacketSettings,
+      ClickHouseWritingSettings,
+      LimitSettings,
+    ],
   },
   remote: {
     label: 'Remote',
     description: 'The routers send to "pathdelay collect" on another machine, which Grafana asks over HTTP.',
     above: [RemoteSettings],
     below: [],
+  },
+  clickhouse: {
+    label: 'ClickHouse',
+    description: 'The routers send to many collectors, which write to ClickHouse. Grafana reads from there.',
+    above: [ClickHouseReadingSettings],
+    below: [NodeListSettings],
   },
 };
 
@@ -83,7 +98,7 @@ export function ConfigEditor(props: DataSourcePluginOptionsEditorProps<JsonData,
           />
         </Section>
         {above.map(render)}
-        <CollectorStatus isRemote={mode === 'remote'} />
+        <CollectorStatus isRemote={mode !== 'embedded'} />
         {below.map(render)}
         <ProblemList problems={problems} />
       </Box>

@@ -11,6 +11,7 @@ export const PEM_SECRETS: Partial<Record<SecretName, typeof CERTIFICATE>> = {
   tlsKey: PRIVATE_KEY,
   tlsCa: CERTIFICATE,
   httpsCa: CERTIFICATE,
+  clickhouseCa: CERTIFICATE,
 };
 
 export function secretProblem(name: SecretName, text: string): string | undefined {

@@ -1,3 +1,4 @@
+import { MAX_KEY_WORDS } from '../../delay/key-writer';
 import type { Observation } from '../../delay/observation';
 import { WordTable } from '../../delay/word-table';
 import { MIB, SECOND_MS } from '../../model/units';
@@ -19,18 +20,17 @@ export class PendingBuckets {
   /** Row after row, in the order of `COLUMNS`. Memory that is never written costs nothing. */
   readonly measures = new Float64Array(MAX_BATCH_ROWS * MEASURE_COUNT);
   records = 0;
+  private readonly draft = new Int32Array(MAX_KEY_WORDS + 1);
 
   get isFull(): boolean {
     return this.keys.size >= MAX_BATCH_ROWS || this.keys.bytes >= MAX_KEY_BYTES;
   }
 
-  /** Borrows the word after the key, which spares copying it. No key fills its array. */
   add(key: Int32Array, keyLength: number, observation: Observation): void {
-    const { keys, measures } = this;
-    const borrowed = key[keyLength];
-    key[keyLength] = observation.seconds - (observation.seconds % BUCKET_SECONDS);
-    const at = keys.idAt(keys.intern(key, 0, keyLength + 1)) * MEASURE_COUNT;
-    key[keyLength] = borrowed;
+    const { keys, measures, draft } = this;
+    for (let i = 0; i < keyLength; i++) draft[i] = key[i];
+    draft[keyLength] = observation.seconds - (observation.seconds % BUCKET_SECONDS);
+    const at = keys.idAt(keys.intern(draft, 0, keyLength + 1)) * MEASURE_COUNT;
     if (keys.wasAdded) {
       measures[at] = Infinity;
       measures[at + 1] = -Infinity;
