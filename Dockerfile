@@ -16,6 +16,8 @@ FROM node:22-bookworm-slim AS command
 WORKDIR /opt/pathdelay
 COPY --from=command-packages /source/node_modules node_modules
 COPY --from=build /source/build/pathdelay.mjs build/
+# A volume mounted here takes this owner.
+RUN install -d -o node -g node /var/lib/pathdelay
 USER node
 ENTRYPOINT ["node", "/opt/pathdelay/build/pathdelay.mjs"]
 

@@ -2,11 +2,14 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { formatHostPort, type HostPort } from '../../model/address';
 import { PathDelayError } from '../../model/errors';
+import { unknownNameMessage } from '../../model/suggest';
 import { DAY_MS, formatDuration } from '../../model/units';
 import { durationArgument, hostPortArgument, integerArgument } from '../arguments';
+import { listArgument } from '../query-arguments';
 import { EXPORT_FORMS, type ExportFormName } from '../simulator/export-forms';
 import { ALT_MARK_TLV_TYPE } from '../simulator/marked-packets';
 import { DEFAULT_HISTORY_MS, DEFAULT_SEED, startSimulator } from '../simulator/sender';
+import { NODES, type NetworkNode } from '../simulator/topology';
 import { stderrLogger } from '../stderr-logger';
 import { stopSignal } from '../stop-signal';
 
@@ -21,6 +24,7 @@ interface SimulateOptions {
   seed: number;
   history: number;
   as: ExportFormName;
+  nodes?: NetworkNode[];
   duration?: number;
 }
 
@@ -30,17 +34,32 @@ function targetArgument(text: string): HostPort {
   return target;
 }
 
+function nodesArgument(text: string): NetworkNode[] {
+  const known = NODES.map(({ name }) => name);
+  const names = listArgument(text).map((name) => name.toUpperCase());
+  const unknown = names.length === 0 ? text : names.find((name) => !known.includes(name));
+  if (unknown !== undefined) throw new InvalidArgumentError(unknownNameMessage('router', unknown, known));
+  return NODES.filter(({ name }) => names.includes(name));
+}
+
 const durationUpTo = (maxMs: number) => (text: string) => {
   const ms = durationArgument(text);
   if (ms > maxMs) throw new InvalidArgumentError(`Expected at most ${formatDuration(maxMs)}.`);
   return ms;
 };
 
-async function simulate({ to, seed, history, as, duration }: SimulateOptions): Promise<void> {
+async function simulate({ to, seed, history, as, nodes, duration }: SimulateOptions): Promise<void> {
   const signal = stopSignal();
   const pause = (ms: number): Promise<void> => sleep(ms, undefined, { signal }).catch(() => {});
   stderrLogger('info', 'Simulating five routers', { to: formatHostPort(to), seed, history: formatDuration(history) });
-  const simulator = await startSimulator({ to, seed, historyMs: history, form: EXPORT_FORMS[as], log: stderrLogger });
+  const simulator = await startSimulator({
+    to,
+    seed,
+    historyMs: history,
+    nodes,
+    form: EXPORT_FORMS[as],
+    log: stderrLogger,
+  });
   let isHistorySent = false;
   void simulator.historySent.then((sent) => (isHistorySent = sent));
 
@@ -72,6 +91,7 @@ export function simulateCommand(): Command {
     .option('--seed <number>', 'the same seed gives the same packets for the same time', integerArgument, DEFAULT_SEED)
     .addOption(history)
     .addOption(form)
+    .option('--nodes <names>', 'send only for these routers, like R0,R1 (default: all)', nodesArgument)
     .option(
       '--duration <duration>',
       'stop after this long, but not before the history is sent (default: run until stopped)',

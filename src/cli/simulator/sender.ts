@@ -12,7 +12,7 @@ import type { ExportRecord } from './export-record';
 import { ExportingProcess } from './exporting-process';
 import { nameRecords } from './name-records';
 import { NodeSocket } from './node-socket';
-import { NODES } from './topology';
+import { NODES, type NetworkNode } from './topology';
 import { INTERVAL_MS, intervalStart, trafficAt } from './traffic';
 
 export const DEFAULT_SEED = 9951;
@@ -33,6 +33,8 @@ export interface SimulatorOptions {
   seed?: number;
   historyMs?: number;
   form?: ExportForm;
+  /** The routers that export to this collector. By default, all. */
+  nodes?: NetworkNode[];
   log?: Logger;
   /** The network's clock. The collector's must agree with it. */
   now?: () => number;
@@ -135,12 +137,12 @@ class NetworkSender implements Simulator {
 
   /** Looks the name up anew, since a container that restarts may have another address. */
   private async connect(): Promise<void> {
-    const { form, to, now } = this.options;
+    const { form, to, now, nodes } = this.options;
     const found = await lookup(to.host, { all: true });
     const { address } = found.find(({ family }) => family === 4) ?? found[0];
     if (address === this.connectedAddress) return;
     await this.disconnect();
-    for (const node of NODES) {
+    for (const node of nodes) {
       const socket = await NodeSocket.open({ host: address, port: to.port }, node.loopbackAddress, this.noteFailure);
       this.exporters.push({ process: new ExportingProcess(node, now, form), socket });
     }
@@ -162,6 +164,6 @@ class NetworkSender implements Simulator {
 /** Resolves at once: the simulator waits for its collector by itself. */
 export function startSimulator(options: SimulatorOptions): Promise<Simulator> {
   const { to, seed = DEFAULT_SEED, historyMs = DEFAULT_HISTORY_MS, log = () => {}, now = Date.now } = options;
-  const { form = EXPORT_FORMS.records } = options;
-  return Promise.resolve(new NetworkSender({ to, seed, historyMs, form, log, now }));
+  const { form = EXPORT_FORMS.records, nodes = NODES } = options;
+  return Promise.resolve(new NetworkSender({ nodes, to, seed, historyMs, form, log, now }));
 }
