@@ -4,6 +4,7 @@ import { VARIABLE_LENGTH, type Field } from '../../src/ipfix/layout';
 import { TRACE_LOAD } from './trace-load';
 
 export const EXPORTERS = 16;
+export const RECORDS_PER_DATAGRAM = 20;
 const FLOW_KEYS = 100_000;
 
 /** What a collector must have counted. One that knows no delay leaves those out. */
@@ -27,7 +28,6 @@ export interface Load {
   unit: 'records' | 'packets';
   count: number;
   perSecond: number;
-  perDatagram: number;
   flows: number;
   flowKeys: number;
   fields: Field[];
@@ -82,7 +82,6 @@ function recordLoad({ description, keyFields, keyValues }: FlowKeys): Load {
     unit: 'records',
     count: 2_000_000,
     perSecond: 200_000,
-    perDatagram: 20,
     flows: FLOW_KEYS,
     flowKeys: FLOW_KEYS,
     fields: all,

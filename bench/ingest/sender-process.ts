@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { randomFor } from '../../src/cli/simulator/random';
 import { encodeMessage, encodeSet, encodeTemplateSet } from '../../src/ipfix/encoder';
 import { SECOND_MS } from '../../src/model/units';
-import { EXPORTERS, LOADS, type FlowRecord, type LoadName, type Totals } from './loads';
+import { EXPORTERS, LOADS, RECORDS_PER_DATAGRAM, type FlowRecord, type LoadName, type Totals } from './loads';
 
 export interface SendReport {
   totals: Required<Totals>;
@@ -22,7 +22,7 @@ const MAX_BURST = 100;
 const load = LOADS[process.argv[2] as LoadName];
 const records = Array.from({ length: load.flows }, (_, flow) => load.recordOf(flow));
 const recordLength = records[0].bytes.length;
-const blankSet = encodeSet(TEMPLATE_ID, [new Uint8Array(recordLength * load.perDatagram)]);
+const blankSet = encodeSet(TEMPLATE_ID, [new Uint8Array(recordLength * RECORDS_PER_DATAGRAM)]);
 const blankDatagram = encodeMessage({ exportSeconds: 0 }, [blankSet]);
 
 /** One exporter's keys, over and over, in a new order each time round. */
@@ -75,11 +75,11 @@ async function sendLoad(port: number): Promise<SendReport> {
   const startMs = performance.now();
   const elapsedSeconds = (): number => (performance.now() - startMs) / SECOND_MS;
   let sent = 0;
-  while (sent * load.perDatagram < load.count) {
+  while (sent * RECORDS_PER_DATAGRAM < load.count) {
     await sleep(1);
     const due = Math.min(load.count, elapsedSeconds() * load.perSecond);
-    for (let burst = 0; burst < MAX_BURST && sent * load.perDatagram < due; burst++, sent++) {
-      const sequence = Math.floor(sent / EXPORTERS) * load.perDatagram;
+    for (let burst = 0; burst < MAX_BURST && sent * RECORDS_PER_DATAGRAM < due; burst++, sent++) {
+      const sequence = Math.floor(sent / EXPORTERS) * RECORDS_PER_DATAGRAM;
       sockets[sent % EXPORTERS].send(datagram(sources[sent % EXPORTERS], sequence, totals));
     }
   }

@@ -23,9 +23,8 @@ const delayUs = (flow: number, node: number): number => node * (20 + (flow % 997
 export const TRACE_LOAD: Load = {
   description: `${SECTION_OCTETS}-octet packet sections with a four-node IOAM trace`,
   unit: 'packets',
-  count: 540_000,
-  perSecond: 54_000,
-  perDatagram: 9,
+  count: 400_000,
+  perSecond: 40_000,
   flows: FLOW_COUNT,
   flowKeys: FLOW_COUNT * (2 * NODES - 1),
   fields: [field(313, SECTION_OCTETS)],

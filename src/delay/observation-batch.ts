@@ -1,4 +1,5 @@
 import { Observation } from './observation';
+import { copyAndHash } from './word-table';
 
 /** About what one datagram holds, and about as many cache misses as a processor keeps in flight. */
 export const BATCH_SIZE = 32;
@@ -9,13 +10,13 @@ export const BATCH_KEY_WORDS = 128;
 export class ObservationBatch {
   readonly keys = Array.from({ length: BATCH_SIZE }, () => new Int32Array(BATCH_KEY_WORDS));
   readonly keyLengths = new Int32Array(BATCH_SIZE);
+  readonly hashes = new Int32Array(BATCH_SIZE);
   readonly observations = Array.from({ length: BATCH_SIZE }, () => new Observation());
   length = 0;
 
   /** Adds `observations[length]`, which the caller has filled, under a copy of that key. */
   push(key: Int32Array, keyLength: number): void {
-    const copy = this.keys[this.length];
-    for (let i = 0; i < keyLength; i++) copy[i] = key[i];
+    this.hashes[this.length] = copyAndHash(key, keyLength, this.keys[this.length]);
     this.keyLengths[this.length++] = keyLength;
   }
 }

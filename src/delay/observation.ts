@@ -24,10 +24,10 @@ export const EXPIRED = -1;
 
 export interface ObservationSink {
   /**
-   * `owner` stands for the sender, whose share of memory the key counts against.
+   * `owner` stands for the sender, whose share of memory the key counts against. `hash` is the key's, if known.
    * Returns the seconds since the key's previous observation (0 if there is none), or `EXPIRED`.
    */
-  add(key: Int32Array, keyLength: number, observation: Observation, owner: number): number;
+  add(key: Int32Array, keyLength: number, observation: Observation, owner: number, hash?: number): number;
   /** Says which observations are about to be added. */
   prefetch?(batch: ObservationBatch): void;
 }

@@ -16,8 +16,19 @@ export function mixWord(hash: number, word: number): number {
 export function hashWords(words: Int32Array, start: number, length: number): number {
   let hash = length;
   for (let i = start, end = start + length; i < end; i++) hash = mixWord(hash, words[i]);
-  hash = Math.imul(hash, 0x85ebca6b);
-  return hash ^ (hash >>> 13);
+  return finishHash(hash);
+}
+
+/** Copies a string to the start of `into`, and gives its `hashWords` for no more than the copy costs. */
+export function copyAndHash(words: Int32Array, length: number, into: Int32Array): number {
+  let hash = length;
+  for (let i = 0; i < length; i++) hash = mixWord(hash, (into[i] = words[i]));
+  return finishHash(hash);
+}
+
+function finishHash(hash: number): number {
+  const product = Math.imul(hash, 0x85ebca6b);
+  return product ^ (product >>> 13);
 }
 
 /** A copy of `array` with room for at least `length` items, or the array itself if it has that. */
@@ -102,8 +113,7 @@ export class WordTable {
     return index[place + 1];
   }
 
-  intern(words: Int32Array, start: number, length: number): number {
-    const hash = hashWords(words, start, length);
+  intern(words: Int32Array, start: number, length: number, hash = hashWords(words, start, length)): number {
     const place = this.probe(hash, words, start, length);
     const found = this.index[place + 1];
     this.wasAdded = found === NOT_FOUND;

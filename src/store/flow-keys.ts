@@ -26,9 +26,9 @@ export class FlowKeys {
   }
 
   /** Returns the key's offset in the table. */
-  intern(words: Int32Array, start: number, length: number, owner: number): number {
+  intern(words: Int32Array, start: number, length: number, owner: number, hash?: number): number {
     const { table } = this;
-    const offset = table.intern(words, start, length);
+    const offset = table.intern(words, start, length, hash);
     if (table.wasAdded) {
       table.data[table.notesAt(offset) + Note.owner] = owner;
       this.heldParts |= words[start];

@@ -1,5 +1,5 @@
 import { BATCH_SIZE, type ObservationBatch } from '../delay/observation-batch';
-import { hashWords, NOT_FOUND, type WordTable } from '../delay/word-table';
+import { NOT_FOUND, type WordTable } from '../delay/word-table';
 import type { Buckets } from './buckets';
 
 const found = new Int32Array(BATCH_SIZE);
@@ -12,12 +12,11 @@ const sink = new Float64Array(1);
  * guess only wastes a read. `hintNote` is the note that holds a key's row in `buckets`.
  */
 export function prefetch(batch: ObservationBatch, table: WordTable, buckets: Buckets, hintNote: number): void {
-  const { length, keys, keyLengths } = batch;
+  const { length, hashes, keyLengths } = batch;
   const { data } = table;
   let read = 0;
-  for (let i = 0; i < length; i++) found[i] = hashWords(keys[i], 0, keyLengths[i]);
-  for (let i = 0; i < length; i++) read ^= table.peekIndex(found[i]);
-  for (let i = 0; i < length; i++) found[i] = table.guess(found[i]);
+  for (let i = 0; i < length; i++) read ^= table.peekIndex(hashes[i]);
+  for (let i = 0; i < length; i++) found[i] = table.guess(hashes[i]);
   for (let i = 0; i < length; i++) {
     const offset = found[i];
     if (offset === NOT_FOUND) continue;

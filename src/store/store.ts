@@ -55,7 +55,7 @@ export class Store implements ObservationSink {
     this.keepWithinBudget();
   }
 
-  add(key: Int32Array, keyLength: number, observation: Observation, owner: number): number {
+  add(key: Int32Array, keyLength: number, observation: Observation, owner: number, hash?: number): number {
     const { seconds } = observation;
     const slotNumber = Math.floor(seconds / FINEST_SECONDS);
     const slot = (slotNumber === this.latestSlotNumber && this.latestSlot) || this.findSlot(slotNumber);
@@ -64,7 +64,7 @@ export class Store implements ObservationSink {
 
     const { keys } = this.rings;
     const { table } = keys;
-    const offset = keys.intern(key, 0, keyLength, owner);
+    const offset = keys.intern(key, 0, keyLength, owner, hash);
     const { data } = table;
     const id = table.idAt(offset);
     const notes = table.notesAt(offset);

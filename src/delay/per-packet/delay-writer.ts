@@ -47,7 +47,7 @@ export class DelayWriter {
     if (length === 0) return;
     this.context.sink.prefetch?.(batch);
     batch.length = 0;
-    for (let i = 0; i < length; i++) this.store(batch.keys[i], batch.keyLengths[i], i);
+    for (let i = 0; i < length; i++) this.store(batch.keys[i], batch.keyLengths[i], i, batch.hashes[i]);
   }
 
   private add(key: Key, delayNs: number, isFault: boolean, report: Report, stats: DelayStats | undefined): void {
@@ -68,8 +68,8 @@ export class DelayWriter {
     if (batch.length === BATCH_SIZE) this.flush();
   }
 
-  private store(words: Int32Array, length: number, place: number): void {
-    const gapSeconds = this.context.sink.add(words, length, this.batch.observations[place], this.owners[place]);
+  private store(words: Int32Array, length: number, place: number, hash?: number): void {
+    const gapSeconds = this.context.sink.add(words, length, this.batch.observations[place], this.owners[place], hash);
     const stats = this.stats[place];
     if (stats && gapSeconds > 0) stats.gapsSeconds.add(gapSeconds);
     else if (stats && gapSeconds === EXPIRED) stats.expiredRecords++;
