@@ -1,5 +1,7 @@
 export interface BenchmarkOptions {
   runs: number;
+  /** In place of a benchmark's own number of stored rows. */
+  rows?: number;
   /** The contestants to measure; all of them when absent. */
   collectors?: string[];
 }

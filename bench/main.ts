@@ -1,10 +1,12 @@
-// npm run bench [-- NAME...] [--runs N] [--collectors A,B]
+// npm run bench [-- NAME...] [--runs N] [--rows N] [--collectors A,B]
 import { Argument, InvalidArgumentError, program } from 'commander';
 import { cpus } from 'node:os';
 import { integerArgument } from '../src/cli/arguments';
 import { messageOf } from '../src/model/errors';
 import { unknownNameMessage } from '../src/model/suggest';
 import type { Benchmark, BenchmarkOptions } from './benchmark';
+import { clickHouseQueriesBenchmark } from './clickhouse/queries';
+import { clickHouseStorageBenchmark } from './clickhouse/storage';
 import { ingestBenchmark } from './ingest/ingest';
 import { pathsBenchmark } from './paths/paths';
 
@@ -13,6 +15,10 @@ const BENCHMARKS: Record<string, Benchmark> = {
   'ingest-lists': ingestBenchmark('lists', ['node', 'backend']),
   'ingest-traces': ingestBenchmark('traces', ['node', 'backend']),
   paths: pathsBenchmark,
+  'clickhouse-ingest': ingestBenchmark('plain', ['folder', 'clickhouse']),
+  'clickhouse-ingest-sparse': ingestBenchmark('sparse', ['folder', 'clickhouse']),
+  'clickhouse-storage': clickHouseStorageBenchmark,
+  'clickhouse-queries': clickHouseQueriesBenchmark,
 };
 
 const COLLECTORS = [...new Set(Object.values(BENCHMARKS).flatMap(({ collectors }) => collectors))];
@@ -42,6 +48,7 @@ program
   .name('npm run bench --')
   .addArgument(new Argument('[names...]', 'the benchmarks to run (default: all)').choices(Object.keys(BENCHMARKS)))
   .option('--runs <number>', 'runs to take the median of', runsArgument, 3)
+  .option('--rows <number>', 'another size for clickhouse-storage and clickhouse-queries', runsArgument)
   .option('--collectors <names>', `some of ${COLLECTORS.join(',')}`, collectorsArgument)
   .action(runBenchmarks)
   .parseAsync()

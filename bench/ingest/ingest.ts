@@ -6,14 +6,22 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { formatTextTable, type Column } from '../../src/cli/text-table';
 import { MIB } from '../../src/model/units';
 import { median, type Benchmark, type BenchmarkOptions } from '../benchmark';
+import { writingToClickHouse } from '../clickhouse/writing';
 import { usageOf } from '../process-usage';
 import type { Contestant } from './contestant';
 import { LOADS, type Load, type LoadName, type Totals } from './loads';
-import { compiledBackend, commandOnNode } from './ours';
+import { compiledBackend, commandOnNode, commandWithFolder } from './ours';
 import { nfacctd, nfcapd, PEER_ENV } from './peers';
 import type { SendReport } from './sender-process';
 
-const CONTESTANTS = { node: commandOnNode, backend: compiledBackend, nfacctd, nfcapd };
+const CONTESTANTS = {
+  node: commandOnNode,
+  backend: compiledBackend,
+  nfacctd,
+  nfcapd,
+  folder: commandWithFolder,
+  clickhouse: writingToClickHouse(commandWithFolder),
+};
 type ContestantName = keyof typeof CONTESTANTS;
 
 /** Before the first datagram, for start-up work to end; after the last, for work that was put off. */
@@ -62,6 +70,7 @@ async function measure(
     sender.send(collector.port);
     const report = await answerOf<SendReport>(sender);
     await sleep(SETTLE_MS);
+    await collector.finishWork?.();
     const after = usageOf(collector.pid);
     const cpuSeconds = after.cpuSeconds - before.cpuSeconds;
     const faults = faultsOf(load, await collector.totals(), report);
@@ -109,7 +118,15 @@ function formatResults({ unit }: Load, results: Results): string {
       ),
     ];
   });
-  return `\n${formatTextTable(columns, rows)}`;
+  const costs = [...results].flatMap(([{ title, baseline }, runs]) => {
+    const without = baseline && results.get(baseline);
+    if (!without) return [];
+    const lost = runs.map(
+      (run, i) => run && without[i] && 100 * (1 - run.recordsPerCpuSecond / without[i].recordsPerCpuSecond),
+    );
+    return `\nThe cost of ${title}: ${middle(lost, 0)}% fewer ${unit} per CPU second.`;
+  });
+  return `\n${formatTextTable(columns, rows)}${costs.join('')}`;
 }
 
 async function runIngest(

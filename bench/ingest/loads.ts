@@ -97,18 +97,22 @@ function recordLoad({ description, keyFields, keyValues }: FlowKeys): Load {
   };
 }
 
+const PLAIN_LOAD = recordLoad({
+  description: '64-octet IPv4 records',
+  keyFields: fields([8, 4], [12, 4], [7, 2], [11, 2], [4, 1], [5, 1], [10, 4], [14, 4], [15, 4]),
+  keyValues: (key) => [
+    0x0a000000 + key,
+    0xc6120000 + (key % 5000),
+    ...portsAndClass(key),
+    ...interfaces(key),
+    0xc0000201 + (localOf(key) % 8),
+  ],
+});
+
 export const LOADS = {
-  plain: recordLoad({
-    description: '64-octet IPv4 records',
-    keyFields: fields([8, 4], [12, 4], [7, 2], [11, 2], [4, 1], [5, 1], [10, 4], [14, 4], [15, 4]),
-    keyValues: (key) => [
-      0x0a000000 + key,
-      0xc6120000 + (key % 5000),
-      ...portsAndClass(key),
-      ...interfaces(key),
-      0xc0000201 + (localOf(key) % 8),
-    ],
-  }),
+  plain: PLAIN_LOAD,
+  // A key seldom comes twice within seconds, so nearly every record is a row of its own in ClickHouse.
+  sparse: { ...PLAIN_LOAD, count: 1_000_000, perSecond: 50_000, flows: 500_000, flowKeys: 500_000 },
   lists: recordLoad({
     description: '150-octet IPv6 records with three community lists',
     keyFields: [

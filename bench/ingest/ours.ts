@@ -20,10 +20,10 @@ function totalsOf({ rows: [row] }: TableResult, { flowKeys }: Status): Totals {
   };
 }
 
-export const commandOnNode: Contestant = {
-  title: 'pathdelay on Node',
-  async start() {
-    const { pid, udpPort, url, stop } = await startCollector();
+const command = (title: string, argumentsFor: (folder: string) => string[]): Contestant => ({
+  title,
+  async start(folder) {
+    const { pid, udpPort, url, stop } = await startCollector(argumentsFor(folder));
     const ask = async (path: string, init?: RequestInit) => (await fetch(`${url}/api/v1/${path}`, init)).json();
     const post = {
       method: 'POST',
@@ -32,7 +32,10 @@ export const commandOnNode: Contestant = {
     };
     return { pid, port: udpPort, stop, totals: async () => totalsOf(await ask('query', post), await ask('status')) };
   },
-};
+});
+
+export const commandOnNode = command('pathdelay on Node', () => []);
+export const commandWithFolder = command('pathdelay with a data folder', (folder) => ['--data-dir', folder]);
 
 export const compiledBackend: Contestant = {
   title: 'plugin backend',
