@@ -111,6 +111,7 @@ const PLAIN_LOAD = recordLoad({
 
 export const LOADS = {
   plain: PLAIN_LOAD,
+  sustained: { ...PLAIN_LOAD, count: 18_000_000, perSecond: 300_000 },
   // A key seldom comes twice within seconds, so nearly every record is a row of its own in ClickHouse.
   sparse: { ...PLAIN_LOAD, count: 1_000_000, perSecond: 50_000, flows: 500_000, flowKeys: 500_000 },
   lists: recordLoad({

@@ -23,8 +23,8 @@ const delayUs = (flow: number, node: number): number => node * (20 + (flow % 997
 export const TRACE_LOAD: Load = {
   description: `${SECTION_OCTETS}-octet packet sections with a four-node IOAM trace`,
   unit: 'packets',
-  count: 400_000,
-  perSecond: 40_000,
+  count: 2_000_000,
+  perSecond: 50_000,
   flows: FLOW_COUNT,
   flowKeys: FLOW_COUNT * (2 * NODES - 1),
   fields: [field(313, SECTION_OCTETS)],
