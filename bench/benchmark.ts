@@ -2,6 +2,8 @@ export interface BenchmarkOptions {
   runs: number;
   /** In place of a benchmark's own number of stored rows. */
   rows?: number;
+  /** In place of the default memory budget, in MiB. */
+  memory?: number;
   /** The contestants to measure; all of them when absent. */
   collectors?: string[];
 }

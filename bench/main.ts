@@ -1,4 +1,4 @@
-// npm run bench [-- NAME...] [--runs N] [--rows N] [--collectors A,B]
+// npm run bench [-- NAME...] [--runs N] [--rows N] [--memory MIB] [--collectors A,B]
 import { Argument, InvalidArgumentError, program } from 'commander';
 import { cpus } from 'node:os';
 import { integerArgument } from '../src/cli/arguments';
@@ -9,12 +9,22 @@ import { clickHouseQueriesBenchmark } from './clickhouse/queries';
 import { clickHouseStorageBenchmark } from './clickhouse/storage';
 import { ingestBenchmark } from './ingest/ingest';
 import { pathsBenchmark } from './paths/paths';
+import { floodsBenchmark } from './store/floods';
+import { queriesBenchmark } from './store/queries';
+import { scalingBenchmark } from './store/scaling';
+import { soakBenchmark } from './store/soak';
+import { sustainedBenchmark } from './store/sustained';
 
 const BENCHMARKS: Record<string, Benchmark> = {
   ingest: ingestBenchmark('plain', ['node', 'backend', 'nfacctd', 'nfcapd']),
   'ingest-lists': ingestBenchmark('lists', ['node', 'backend']),
   'ingest-traces': ingestBenchmark('traces', ['node', 'backend']),
+  sustained: sustainedBenchmark,
+  queries: queriesBenchmark,
   paths: pathsBenchmark,
+  scaling: scalingBenchmark,
+  floods: floodsBenchmark,
+  soak: soakBenchmark,
   'clickhouse-ingest': ingestBenchmark('plain', ['folder', 'clickhouse']),
   'clickhouse-ingest-sparse': ingestBenchmark('sparse', ['folder', 'clickhouse']),
   'clickhouse-storage': clickHouseStorageBenchmark,
@@ -49,6 +59,7 @@ program
   .addArgument(new Argument('[names...]', 'the benchmarks to run (default: all)').choices(Object.keys(BENCHMARKS)))
   .option('--runs <number>', 'runs to take the median of', runsArgument, 3)
   .option('--rows <number>', 'another size for clickhouse-storage and clickhouse-queries', runsArgument)
+  .option('--memory <MiB>', 'the budget for the floods', runsArgument)
   .option('--collectors <names>', `some of ${COLLECTORS.join(',')}`, collectorsArgument)
   .action(runBenchmarks)
   .parseAsync()

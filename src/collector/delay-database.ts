@@ -126,7 +126,11 @@ export class DelayDatabase {
 
   /** To be called about once a second. A call during the last one's work joins it. */
   maintain(): Promise<void> {
-    for (const stats of this.readerStats) if (!stats.deref()) this.readerStats.delete(stats);
+    this.context.relayedExporters = 0;
+    for (const stats of this.readerStats) {
+      this.context.relayedExporters += stats.deref()?.declaredExporters.length ?? 0;
+      if (!stats.deref()) this.readerStats.delete(stats);
+    }
     if (!this.fromFiles) this.context.advance(this.now());
     return (this.upkeep ??= this.queue
       .run(() => this.store.upkeep(this.now()))

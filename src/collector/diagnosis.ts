@@ -107,7 +107,7 @@ export class Diagnosis {
       malformedMessages: exporter.recent.count('malformedMessages'),
       problems: status.problems.filter(isWorrying).length,
     }));
-    const relayed = new Set(senders.flatMap(({ exporter }) => [...exporter.reader.stats.lastDelayMsByExporter.keys()]));
+    const relayed = new Set(senders.flatMap(({ exporter }) => exporter.declared.map(({ address }) => address)));
     const unheard = [...others].map(([address, silentSeconds]) => ({
       node: this.database.nodeName(address),
       exporter: address,

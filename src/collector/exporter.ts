@@ -1,4 +1,5 @@
 import type { DelayReader } from '../delay/delay-reader';
+import type { DeclaredExporter } from '../delay/delay-stats';
 import { ExporterDecoder, type DecoderBudget } from '../ipfix/decoder';
 import type { PerPacketCounter } from '../model/per-packet-counts';
 import { RecentCounts } from './recent-counts';
@@ -76,10 +77,15 @@ export class Exporter {
     this.lastStreamFault = { text, malformedBefore: this.decoder.stats.malformedMessages };
   }
 
+  /** The routers that its flow records name. */
+  get declared(): DeclaredExporter[] {
+    return this.reader.stats.declaredExporters.filter(({ lastRecordMs }) => lastRecordMs !== undefined);
+  }
+
   /** Its value of the `exporter` dimension: the one address that its records declare, else its own. */
   get identity(): string {
-    const declared = this.reader.stats.lastDelayMsByExporter;
-    return declared.size === 1 ? [...declared.keys()][0] : this.address;
+    const { declared } = this;
+    return declared.length === 1 ? declared[0].address : this.address;
   }
 
   get malformedByCause(): Record<string, number> {

@@ -33,7 +33,7 @@ export class Silence {
     for (const exporter of exporters) {
       hear(exporter.address, exporter);
       hear(exporter.identity, exporter);
-      for (const [address, lastDelayMs] of exporter.reader.stats.lastDelayMsByExporter) hear(address, { lastDelayMs });
+      for (const declared of exporter.declared) hear(declared.address, declared);
     }
     for (const [address, sinceMs] of this.expectedSinceMs) {
       const latestMs = heardMs.get(address) ?? sinceMs;

@@ -10,6 +10,8 @@ export class DelayContext {
   readonly names = new Names();
   readonly traces = new SeenTraces();
   readonly writer: DelayWriter;
+  /** How many declared exporters the readers remember between them. */
+  relayedExporters = 0;
   readonly postcards: PostcardJoin;
 
   /** `rules` is replaced when the settings change. */

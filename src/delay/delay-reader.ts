@@ -43,7 +43,7 @@ export class DelayReader implements RecordSink {
     sender: string | null,
     private readonly context: DelayContext,
   ) {
-    this.identity = new ExporterIdentity(sender, context.names, this.stats.lastDelayMsByExporter);
+    this.identity = new ExporterIdentity(sender, context, this.stats.declaredExporters);
     this.owner = hashText(this.identity.sender);
   }
 
@@ -83,6 +83,7 @@ export class DelayReader implements RecordSink {
       isFirst = false;
       key.begin(rules.omitted);
       identity.write(record, plan.exporterFields, key);
+      if (identity.isDeclared) identity.noteRecord(message.arrivalMs);
       const node = hasOwnNumberings ? rules.nodesWithOwnNumbering.get(identity.current) : undefined;
       const measurements = node ? plan.measurementsOf(node) : plan.measurements;
       if (carriers !== undefined && measurements.numbering === null && this.packets.find(record, carriers)) {

@@ -22,6 +22,13 @@ export class RecentValues {
   }
 }
 
+/** A router that a sender's records name in element 130 or 131, and when its latest flow record and delay arrived. */
+export interface DeclaredExporter {
+  address: string;
+  lastRecordMs: number | undefined;
+  lastDelayMs: number | undefined;
+}
+
 /** What one sender's records held, counted since the start. */
 export class DelayStats {
   records = 0;
@@ -46,11 +53,7 @@ export class DelayStats {
   /** The exporter's clock minus the collector's, at the latest message. */
   clockOffsetSeconds = 0;
   samplingRate: number | null = null;
-  /** For exporters declared in element 130 or 131: when their latest delay arrived. */
-  readonly lastDelayMsByExporter = new Map<string, number>();
-  readonly perPacket = noPerPacketCounts();
-  /** Says which namespace's timestamps last ruled out their format, and how. */
-  lastRuledOut = '';
+  readonly declaredExporters: DeclaredExporter[] = [];
   readonly numberings = new Set<string>();
   readonly gapsSeconds = new RecentValues();
   readonly lagsSeconds = new RecentValues();

@@ -1,14 +1,16 @@
 import type { RecordCursor } from '../ipfix/records';
 import { parseAddress } from '../model/address';
 import { NONE } from '../model/dimensions';
+import type { DeclaredExporter } from './delay-stats';
 import { MASK_WORDS, Part } from './flow-key';
 import type { KeyWriter } from './key-writer';
 import type { Names } from './names';
 import { NOT_FOUND, WordTable } from './word-table';
 import { addressText } from './words';
 
-/** The routers behind one relaying sender that are told apart in the status. Queries tell all of them apart. */
-const MAX_RELAYED_EXPORTERS = 4096;
+/** The routers behind relaying senders that the status tells apart. Queries tell all of them apart. */
+const MAX_RELAYED_BY_ONE = 4096;
+const MAX_RELAYED_BY_ALL = 20_000;
 
 /** Tells which router a sender's record is from: the one it declares in element 130 or 131, else the sender. */
 export class ExporterIdentity {
@@ -17,14 +19,14 @@ export class ExporterIdentity {
   current: string;
   isDeclared = false;
   private fallback: { text: string; octets: Uint8Array } | null;
-  /** The declared addresses, and their texts by id. */
+  /** Gives a declared address its place in `declaredExporters`. */
   private declared: WordTable | undefined;
-  private readonly texts: string[] = [];
+  private currentEntry: DeclaredExporter | undefined;
 
   constructor(
     sender: string | null,
-    private readonly names: Names,
-    private readonly lastDelayMs: Map<string, number>,
+    private readonly context: { names: Names; relayedExporters: number },
+    private readonly declaredExporters: DeclaredExporter[],
   ) {
     this.current = this.sender = sender ?? NONE;
     this.fallback = fallbackOf(this.sender);
@@ -43,7 +45,7 @@ export class ExporterIdentity {
       );
     }
     if (this.isDeclared) {
-      this.current = this.textOf(key.words, key.length - MASK_WORDS);
+      this.declare(key.words, key.length - MASK_WORDS);
       return;
     }
     const { fallback } = this;
@@ -51,30 +53,37 @@ export class ExporterIdentity {
     if (fallback) key.address(Part.exporter, fallback.octets, 0, fallback.octets.length);
   }
 
+  /** For a flow record that declared its exporter. */
+  noteRecord(arrivalMs: number): void {
+    if (this.currentEntry) this.currentEntry.lastRecordMs = arrivalMs;
+  }
+
   noteDelay(arrivalMs: number): void {
-    const { lastDelayMs, current } = this;
-    const last = lastDelayMs.get(current);
-    if (last === undefined ? lastDelayMs.size < MAX_RELAYED_EXPORTERS : last !== arrivalMs)
-      lastDelayMs.set(current, arrivalMs);
+    if (this.currentEntry) this.currentEntry.lastDelayMs = arrivalMs;
   }
 
   /** An IPFIX file has no sender, but an options record may say whose records it holds. */
   adoptCurrent(): void {
     if (this.sender === NONE && this.isDeclared)
-      this.fallback = this.texts.length === 1 ? fallbackOf(this.current) : null;
+      this.fallback = this.declaredExporters.length === 1 ? fallbackOf(this.current) : null;
   }
 
-  private textOf(words: Int32Array, length: number): string {
+  private declare(words: Int32Array, length: number): void {
+    const { context, declaredExporters } = this;
     const declared = (this.declared ??= new WordTable());
     const known = declared.find(words, MASK_WORDS, length);
-    if (known !== NOT_FOUND) return this.texts[declared.idAt(known)];
+    this.currentEntry = known === NOT_FOUND ? undefined : declaredExporters[declared.idAt(known)];
+    const address = (this.current = this.currentEntry?.address ?? addressText(words, MASK_WORDS, length));
+    if (this.currentEntry) return;
 
-    const text = addressText(words, MASK_WORDS, length);
-    if (declared.size === 0) this.names.pair(this.sender, text);
-    if (declared.size === 1) this.names.unpair(this.sender, this.texts[0]);
-    if (declared.size < MAX_RELAYED_EXPORTERS)
-      this.texts[declared.idAt(declared.intern(words, MASK_WORDS, length))] = text;
-    return text;
+    if (declared.size === 0) context.names.pair(this.sender, address);
+    if (declared.size === 1) context.names.unpair(this.sender, declaredExporters[0].address);
+    // Every sender has room for two, which is what it takes to know a relay.
+    if (declared.size >= 2 && (declared.size >= MAX_RELAYED_BY_ONE || context.relayedExporters >= MAX_RELAYED_BY_ALL))
+      return;
+    context.relayedExporters++;
+    declared.intern(words, MASK_WORDS, length);
+    declaredExporters.push((this.currentEntry = { address, lastRecordMs: undefined, lastDelayMs: undefined }));
   }
 }
 

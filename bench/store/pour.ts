@@ -1,0 +1,94 @@
+// Sends as fast as a collector takes it in, so that nothing is lost however slow that is.
+import { createSocket, type Socket } from 'node:dgram';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { encodeMessage, encodeSet, encodeTemplateSet } from '../../src/ipfix/encoder';
+import { MINUTE_MS } from '../../src/model/units';
+import { EXPORTERS, LOADS, RECORDS_PER_DATAGRAM } from '../ingest/loads';
+
+/** `sender` picks a loopback address to send from. */
+export type Datagram = [sender: number, bytes: Uint8Array];
+
+const BURST_BYTES = 300_000;
+const MAX_QUEUED_BYTES = 1_500_000;
+const MAX_OPEN_SOCKETS = 64;
+
+export const senderAddress = (sender: number): string =>
+  `127.${1 + (sender >> 16)}.${(sender >> 8) & 0xff}.${sender & 0xff}`;
+
+function queuedBytes(port: number): number {
+  const local = `0100007F:${port.toString(16).toUpperCase().padStart(4, '0')}`;
+  const columns = readFileSync('/proc/net/udp', 'utf8')
+    .split('\n')
+    .map((line) => line.trim().split(/\s+/));
+  return parseInt(columns.find((row) => row[1] === local)?.[4].split(':')[1] ?? '0', 16);
+}
+
+export async function pour(port: number, datagrams: Iterable<Datagram>): Promise<void> {
+  const sockets = new Map<number, Socket>();
+  const closeAll = async (): Promise<void> => {
+    await nextTurn();
+    for (const socket of sockets.values()) socket.close();
+    sockets.clear();
+  };
+  let burstBytes = 0;
+  for (const [sender, bytes] of datagrams) {
+    if (!sockets.has(sender)) {
+      if (sockets.size === MAX_OPEN_SOCKETS) await closeAll();
+      const socket = createSocket('udp4');
+      await once(socket.bind(0, senderAddress(sender)), 'listening');
+      socket.connect(port, '127.0.0.1');
+      await once(socket, 'connect');
+      sockets.set(sender, socket);
+    }
+    sockets.get(sender)?.send(bytes);
+    // The kernel charges a datagram about a kilobyte more than its length.
+    burstBytes += bytes.length + 1000;
+    if (burstBytes < BURST_BYTES) continue;
+    burstBytes = 0;
+    await nextTurn();
+    while (queuedBytes(port) > MAX_QUEUED_BYTES) await sleep(2);
+  }
+  await closeAll();
+  while (queuedBytes(port) > 0) await sleep(10);
+}
+
+export const message = (sets: Uint8Array[], nowMs = Date.now()): Uint8Array =>
+  encodeMessage({ exportSeconds: Math.floor(nowMs / 1000) }, sets);
+
+/** The second of each minute in which a flow of `everyMinute` reports. Flows are spread evenly over the minute. */
+export const reportSecond = (flow: number, flows: number): number => Math.floor((flow * 60) / flows);
+
+/** The plain load's flows, each reporting once a minute from `startMs` on. `exportMs` dates the messages. */
+export function* everyMinute(
+  flows: number,
+  minutes: number,
+  startMs: number,
+  exportMs = (_endMs: number) => Date.now(),
+): Generator<Datagram> {
+  const load = LOADS.plain;
+  const records = Array.from({ length: flows }, (_, flow) => load.recordOf(flow));
+  const { length } = records[0].bytes;
+  const templates = message([encodeTemplateSet({ id: 256, fields: load.fields })], exportMs(startMs));
+  const blank = message([encodeSet(256, [new Uint8Array(length * RECORDS_PER_DATAGRAM)])]);
+  for (let exporter = 0; exporter < EXPORTERS; exporter++) yield [exporter, templates];
+
+  for (let minute = 0; minute < minutes; minute++) {
+    for (let first = 0; first < flows; first += EXPORTERS * RECORDS_PER_DATAGRAM) {
+      for (let exporter = 0; exporter < EXPORTERS; exporter++) {
+        const bytes = Buffer.from(blank);
+        let [at, endMs] = [20, 0];
+        for (let flow = first + exporter; flow < flows && at < bytes.length; flow += EXPORTERS, at += length) {
+          endMs = startMs + minute * MINUTE_MS + reportSecond(flow, flows) * 1000;
+          bytes.set(records[flow].bytes, at);
+          load.stamp(bytes, at, records[flow], endMs, 0);
+        }
+        bytes.writeUInt16BE(at, 2);
+        bytes.writeUInt32BE(Math.floor(exportMs(endMs) / 1000), 4);
+        bytes.writeUInt16BE(at - 16, 18);
+        yield [exporter, bytes.subarray(0, at)];
+      }
+    }
+  }
+}
