@@ -54,6 +54,9 @@ export class DelayStats {
   clockOffsetSeconds = 0;
   samplingRate: number | null = null;
   readonly declaredExporters: DeclaredExporter[] = [];
+  readonly perPacket = noPerPacketCounts();
+  /** Says which namespace's timestamps last ruled out their format, and how. */
+  lastRuledOut = '';
   readonly numberings = new Set<string>();
   readonly gapsSeconds = new RecentValues();
   readonly lagsSeconds = new RecentValues();
