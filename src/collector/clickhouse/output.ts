@@ -65,7 +65,6 @@ export class ClickHouseOutput {
       report: () => reportOf(this.settings ?? settings, detail(), present(), now()),
     }));
     database.sink = {
-      prefetch: (batch) => store.prefetch(batch),
       add(key, keyLength, observation, owner) {
         const gapSeconds = store.add(key, keyLength, observation, owner);
         if (gapSeconds !== EXPIRED) batcher.add(key, keyLength, observation);
