@@ -47,7 +47,12 @@ async function timeDashboard(reader: ClickHouseReader, dashboard, from: number, 
     }
   }
   const figures = times.length > 0 ? [median(times), Math.max(...times)].map((ms) => ms.toFixed(0)) : ['-', '-'];
-  return [dashboard.title, String(targets.length), ...figures, String(targets.length - times.length)];
+  return [
+    dashboard.title.replace('Path Delay: ', ''),
+    String(targets.length),
+    ...figures,
+    String(targets.length - times.length),
+  ];
 }
 
 async function measure(engine: Engine, wantedRows: number): Promise<string> {

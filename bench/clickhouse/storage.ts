@@ -1,5 +1,6 @@
 import { formatTextTable, type Column } from '../../src/cli/text-table';
 import { HOUR_MS, SECOND_MS } from '../../src/model/units';
+import { BATCH_SETTINGS } from '../../src/store/clickhouse/delivery';
 import { MAX_BATCH_ROWS } from '../../src/store/clickhouse/pending-buckets';
 import { bucketTable, DETAILS, RESOLUTIONS } from '../../src/store/clickhouse/tables';
 import type { Engine } from '../../tests/interop/clickhouse-engine/engine';
@@ -8,9 +9,10 @@ import { usageOf } from '../process-usage';
 import { FLOW_KEYS, insertSql, PHASE_SECONDS } from './network';
 import { DATABASE, withServer } from './server';
 
-/** An hour. */
-const DEFAULT_ROWS = 60 * FLOW_KEYS;
+/** Half an hour. */
+const DEFAULT_ROWS = 30 * FLOW_KEYS;
 const TABLES = DETAILS.flatMap((detail) => RESOLUTIONS.map((resolution) => bucketTable(detail, resolution)));
+const SETTINGS = Object.entries(BATCH_SETTINGS).map((setting) => setting.join(' = '));
 const COLUMNS: Column[] = [
   { title: 'table', align: 'left' },
   ...['buckets', 'bytes per bucket', 'bytes per record'].map((title): Column => ({ title, align: 'right' })),
@@ -27,7 +29,8 @@ async function measure(engine: Engine, wantedRows: number): Promise<string> {
     const rows = `SELECT number * 7919 % ${FLOW_KEYS} AS flowKey,
         ${startSeconds} + intDiv(number, ${FLOW_KEYS}) * 60 + ${PHASE_SECONDS} AS moment
       FROM numbers(${batch * MAX_BATCH_ROWS}, ${MAX_BATCH_ROWS})`;
-    await engine.sql(insertSql(`${DATABASE}.incoming`, { writer: '1', batch: `${batch}`, seconds: 'moment' }, rows));
+    const sql = insertSql(`${DATABASE}.incoming`, { writer: '1', batch: `${batch}`, seconds: 'moment' }, rows);
+    await engine.sql(`${sql} SETTINGS ${SETTINGS.join(', ')}`);
   }
   const lines: string[][] = [];
   for (const table of TABLES) {

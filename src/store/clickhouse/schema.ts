@@ -94,17 +94,22 @@ function bucketsOf(detail: Detail, resolution: Resolution, retention: Retention)
   };
 }
 
-/** The view does not group: the table merges as it stores, and a repeated batch then gives the very same block. */
+/** A batch's rows are already merged by flow key, so only the views by path gain from grouping. */
 function rollUp(place: Place, detail: Detail, resolution: Resolution): string {
   const seconds = resolution.resolutionMs / SECOND_MS;
   const folded = (column: KeyColumn): string =>
     `if(empty(${column}), ${column}, ${column === 'extras' ? `['${FOLDED_MARK}']` : `'${FOLDED_MARK}'`}) AS ${column}`;
-  return createView(place, bucketTable(detail, resolution), [
-    `toDateTime(intDiv(seconds, ${seconds}) * ${seconds}, 'UTC') AS time`,
-    'if(length(ioamNode) = 8, ioamNode, exporter) AS router',
-    ...KEY_COLUMNS.map((column) => (detail === 'paths' && isFlowColumn(column) ? folded(column) : column)),
-    ...measures.map(({ name }) => name),
-  ]);
+  return createView(
+    place,
+    bucketTable(detail, resolution),
+    [
+      `toDateTime(intDiv(seconds, ${seconds}) * ${seconds}, 'UTC') AS time`,
+      'if(length(ioamNode) = 8, ioamNode, exporter) AS router',
+      ...KEY_COLUMNS.map((column) => (detail === 'paths' && isFlowColumn(column) ? folded(column) : column)),
+      ...measures.map(({ name, merge }) => (detail === 'paths' ? `${merge}(${name}) AS ${name}` : name)),
+    ],
+    detail === 'paths' ? '\nGROUP BY ALL' : '',
+  );
 }
 
 const INCOMING: Table = {
@@ -124,7 +129,7 @@ const RECEIPTS: Table = {
   name: 'receipts',
   family: 'Replacing',
   isDeduplicated: true,
-  columns: ['writer UInt64', 'batch UInt32', `receivedAt DateTime64(3, 'UTC')`],
+  columns: ['writer UInt64', 'batch UInt32', 'days UInt32', `receivedAt DateTime64(3, 'UTC')`],
   clauses: [
     'PARTITION BY toMonday(receivedAt)',
     'ORDER BY (writer, batch)',
@@ -163,7 +168,12 @@ const MIGRATIONS: ((place: Place, retention: Retention) => string[])[] = [
       ...LATEST_WINS,
     ].flatMap((table) => createTable(place, table)),
     ...BUCKET_TABLES.map(({ detail, resolution }) => rollUp(place, detail, resolution)),
-    createView(place, 'receipts', ['writer', 'batch', 'now64(3) AS receivedAt'], '\nGROUP BY writer, batch'),
+    createView(
+      place,
+      'receipts',
+      ['writer', 'batch', 'uniqExact(intDiv(seconds, 86400)) AS days', 'now64(3) AS receivedAt'],
+      '\nGROUP BY writer, batch',
+    ),
   ],
 ];
 

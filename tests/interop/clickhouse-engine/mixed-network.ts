@@ -106,6 +106,7 @@ function measurement({ random, below }: Dice, us: number): Cell[] {
 export async function sendMixedNetwork(db: PacketDatabase, dice: Dice, between: () => Promise<void>) {
   const { below, pick } = dice;
   for (const [i, name] of AWKWARD.entries()) {
+    db.send([[10, 4, 1 + i], [96, VAR, Buffer.from(name)], ...delay(1, 1 + i, 9, 2)], { sender: ROUTERS[2] });
     for (const sender of ROUTERS.slice(0, 4))
       db.send(
         [
