@@ -24,7 +24,7 @@ export const TRACE_LOAD: Load = {
   description: `${SECTION_OCTETS}-octet packet sections with a four-node IOAM trace`,
   unit: 'packets',
   count: 2_000_000,
-  perSecond: 50_000,
+  perSecond: 40_000,
   flows: FLOW_COUNT,
   flowKeys: FLOW_COUNT * (2 * NODES - 1),
   fields: [field(313, SECTION_OCTETS)],

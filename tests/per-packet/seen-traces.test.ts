@@ -2,7 +2,7 @@ import { SeenTraces } from '../../src/delay/per-packet/seen-traces';
 import { Trace } from '../../src/delay/per-packet/trace';
 
 test('the log keeps telling repeats from new packets as it wraps', () => {
-  const seen = new SeenTraces(10_000);
+  const seen = new SeenTraces(8192);
   const trace = new Trace();
   const report = (packet: number, length: number, point: number) => {
     trace.begin(0);
@@ -14,7 +14,7 @@ test('the log keeps telling repeats from new packets as it wraps', () => {
     }
     return seen.add(trace, 0, point);
   };
-  // 4,000 reports of four entries fill the log four times over.
+  // 4,000 reports of four entries fill the log five times over.
   const lag = 200;
   const answers = new Set();
   for (let packet = 0; packet < 2000; packet++) {

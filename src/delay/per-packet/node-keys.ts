@@ -1,19 +1,42 @@
-import { KeyReader, Part, PART_COUNT } from '../flow-key';
+import { KeyReader, MASK_WORDS, Part, PART_COUNT } from '../flow-key';
 import { KeyWriter } from '../key-writer';
 import { UNFILLED, type NodeEntry } from './node-entry';
 import type { Key } from './delay-writer';
 
 const isInterface = (id: number): boolean => id !== UNFILLED && id !== 0;
 
+const bitsOf = (first: number, limit: number): number => ~(-1 << limit) & (-1 << first);
+/** The exporter's interfaces, next hops, label and active segment say nothing of the other nodes, and are left out. */
+const SHARED_PARTS =
+  bitsOf(Part.exporter, Part.ioamNode) |
+  bitsOf(Part.observationDomain, Part.nextHop) |
+  bitsOf(Part.segmentList, Part.hopLimit) |
+  bitsOf(Part.extras, PART_COUNT);
+
 /** Makes the keys of the nodes that one record speaks of, from the key of the record itself. Each replaces the last. */
 export class NodeKeys {
   private readonly source = new KeyReader();
   private readonly key = new KeyWriter();
   private omitted = 0;
+  /** Where the shared parts lie in the record's key. A trace needs them many times over. */
+  private exporterEnd = 0;
+  private domainStart = 0;
+  private domainEnd = 0;
+  private flowStart = 0;
+  private flowEnd = 0;
+  private extrasStart = 0;
+  private extrasEnd = 0;
 
   open(recordKey: Key, omitted: number): void {
-    this.source.open(recordKey.words, 0);
+    const source = this.source.open(recordKey.words, 0);
     this.omitted = omitted;
+    this.exporterEnd = source.endBefore(Part.ioamNode);
+    this.domainStart = source.endBefore(Part.observationDomain);
+    this.domainEnd = source.endBefore(Part.nextHop);
+    this.flowStart = source.endBefore(Part.segmentList);
+    this.flowEnd = source.endBefore(Part.hopLimit);
+    this.extrasStart = source.endBefore(Part.extras);
+    this.extrasEnd = recordKey.length;
   }
 
   /** A node of a trace. */
@@ -32,6 +55,7 @@ export class NodeKeys {
   exporter(node: NodeEntry): Key {
     const { source } = this;
     const key = this.begin(node);
+    this.takeMasks(1 << Part.exporter);
     if (isInterface(node.ingress)) key.number(Part.ingressInterface, node.ingress);
     else key.copy(source, Part.ingressInterface, Part.egressInterface);
     if (isInterface(node.egress)) key.number(Part.egressInterface, node.egress);
@@ -46,20 +70,31 @@ export class NodeKeys {
   private begin(node: NodeEntry | undefined): KeyWriter {
     const { key } = this;
     key.begin(this.omitted);
-    key.copy(this.source, Part.exporter, Part.ioamNode);
+    this.takeWords(MASK_WORDS, this.exporterEnd);
     if (node?.hasId) key.nodeId(Part.ioamNode, node.idHigh, node.idLow);
     return key;
   }
 
-  /** The exporter's interfaces, next hops, label and active segment say nothing of the other nodes, and are left out. */
   private finishInTrace(node: NodeEntry | undefined): Key {
-    const { key, source } = this;
+    const { key } = this;
+    this.takeMasks(SHARED_PARTS);
     if (node && isInterface(node.ingress)) key.number(Part.ingressInterface, node.ingress);
     if (node && isInterface(node.egress)) key.number(Part.egressInterface, node.egress);
-    key.copy(source, Part.observationDomain, Part.nextHop);
-    key.copy(source, Part.segmentList, Part.hopLimit);
+    this.takeWords(this.domainStart, this.domainEnd);
+    this.takeWords(this.flowStart, this.flowEnd);
     if (node && node.hopLimit > 0) key.number(Part.hopLimit, node.hopLimit);
-    key.copy(source, Part.extras, PART_COUNT);
+    this.takeWords(this.extrasStart, this.extrasEnd);
     return key;
+  }
+
+  private takeMasks(parts: number): void {
+    for (let i = 0; i < MASK_WORDS; i++) this.key.words[i] |= this.source.words[i] & parts;
+  }
+
+  private takeWords(start: number, end: number): void {
+    const { words, length } = this.key;
+    const from = this.source.words;
+    for (let at = start; at < end; at++) words[length + at - start] = from[at];
+    this.key.length = length + end - start;
   }
 }

@@ -31,6 +31,7 @@ export class SeenTraces {
   private readonly marks: { timeMs: number; end: number }[] = [];
   private readonly hashes = new Int32Array(MAX_TRACE_ENTRIES);
 
+  /** `logWords` is a power of two. */
   constructor(private readonly logWords = LOG_WORDS) {}
 
   /** Nothing until the first trace comes. */
@@ -45,7 +46,7 @@ export class SeenTraces {
     const { length } = trace;
     const size = Word.hashes + length;
     // A report is never split by the wrap.
-    const room = this.logWords - (this.end % this.logWords);
+    const room = this.logWords - this.indexOf(this.end);
     const position = room < size ? this.end + room : this.end;
     this.end = position + size;
     this.oldest = Math.max(this.oldest, this.end - this.logWords);
@@ -53,7 +54,7 @@ export class SeenTraces {
     const anchor = this.hash(trace);
     const head = heads[anchor & (HEADS - 1)];
     heads[anchor & (HEADS - 1)] = position;
-    const at = position % this.logWords;
+    const at = this.indexOf(position);
     log[at + Word.previous] = head >= this.oldest ? position - head : 0;
     log[at + Word.anchor] = anchor;
     log[at + Word.flow] = flow;
@@ -64,7 +65,7 @@ export class SeenTraces {
 
     const first = this.findPacket(position);
     log[at + Word.first] = position - first;
-    const lengths = (first % this.logWords) + Word.length;
+    const lengths = this.indexOf(first) + Word.length;
     const counted = log[lengths] >> LENGTH_BITS;
     log[lengths] = (log[lengths] & LENGTH_MASK) | (Math.max(counted, length) << LENGTH_BITS);
     return counted;
@@ -76,6 +77,10 @@ export class SeenTraces {
     if (this.end > (marks.at(-1)?.end ?? this.oldest)) marks.push({ timeMs: nowMs, end: this.end });
     while (marks.length > 0 && Math.abs(nowMs - marks[0].timeMs) > MAX_AGE_MS)
       this.oldest = Math.max(this.oldest, marks.shift()?.end ?? 0);
+  }
+
+  private indexOf(position: number): number {
+    return position & (this.logWords - 1);
   }
 
   /** Fills `hashes`, and returns the hash by which the trace is found. */
@@ -95,17 +100,17 @@ export class SeenTraces {
   /** The first report of the oldest packet that the report at `position` can be of; itself if there is none. */
   private findPacket(position: number): number {
     const { log } = this;
-    const own = position % this.logWords;
+    const own = this.indexOf(position);
     let found = position;
     // A packet's first report is its oldest, so the walk has met all its others by then.
     for (let other = position, at = own, steps = 0; steps < MAX_COMPARED; steps++) {
       const previous = log[at + Word.previous];
       other -= previous;
       if (previous === 0 || other < this.oldest) break;
-      at = other % this.logWords;
+      at = this.indexOf(other);
       const first = other - log[at + Word.first];
       if (log[at + Word.anchor] !== log[own + Word.anchor] || first < this.oldest) continue;
-      if (!this.canBeOnePacket(own, at)) log[(first % this.logWords) + Word.ruledOutFor] = own;
+      if (!this.canBeOnePacket(own, at)) log[this.indexOf(first) + Word.ruledOutFor] = own;
       else if (first === other && log[at + Word.ruledOutFor] !== own) found = other;
     }
     return found;
