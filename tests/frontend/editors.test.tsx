@@ -188,6 +188,16 @@ describe('config editor', () => {
     });
   });
 
+  test('ClickHouse mode keeps its password out of the settings, also when typed into the URL', async () => {
+    const { page } = await open({ jsonData: { mode: 'clickhouse' } });
+    await fill(field('ClickHouse URL'), 'https://me:secret@clickhouse:8443');
+    expect(await screen.findByText(/^must not hold a user or a password/)).toBeDefined();
+    await fill(field('ClickHouse URL'), 'https://clickhouse:8443');
+    await fill(field('Password'), 'secret');
+    expect(page().jsonData).toEqual({ mode: 'clickhouse', clickhouse: { url: 'https://clickhouse:8443' } });
+    expect(page().secureJsonData).toEqual({ clickhousePassword: 'secret' });
+  });
+
   test('secrets go to secureJsonData, and one that is reset is sent empty', async () => {
     const { page } = await open({ jsonData: { mode: 'remote' }, secureJsonFields: { httpsCa: true } });
     await fill(field('Token'), 'secret');
