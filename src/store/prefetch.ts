@@ -11,7 +11,12 @@ const sink = new Float64Array(1);
  * those places for a whole batch, one kind after the other, so that the misses overlap. It changes nothing, and a wrong
  * guess only wastes a read. `hintNote` is the note that holds a key's row in `buckets`.
  */
-export function prefetch(batch: ObservationBatch, table: WordTable, buckets: Buckets, hintNote: number): void {
+export function prefetch(
+  batch: ObservationBatch,
+  table: WordTable,
+  buckets: Pick<Buckets, 'peek'>,
+  hintNote: number,
+): void {
   const { length, hashes, keyLengths } = batch;
   const { data } = table;
   let read = 0;

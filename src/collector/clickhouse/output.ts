@@ -65,12 +65,15 @@ export class ClickHouseOutput {
       report: () => reportOf(this.settings ?? settings, detail(), present(), now()),
     }));
     database.sink = {
-      add(key, keyLength, observation, owner) {
-        const gapSeconds = store.add(key, keyLength, observation, owner);
-        if (gapSeconds !== EXPIRED) batcher.add(key, keyLength, observation);
+      add(key, keyLength, observation, owner, hash) {
+        const gapSeconds = store.add(key, keyLength, observation, owner, hash);
+        if (gapSeconds !== EXPIRED) batcher.add(key, keyLength, observation, hash);
         return gapSeconds;
       },
-      prefetch: (batch) => store.prefetch(batch),
+      prefetch(batch) {
+        store.prefetch(batch);
+        batcher.prefetch(batch);
+      },
     };
   }
 }

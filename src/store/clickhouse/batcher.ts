@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Observation } from '../../delay/observation';
+import type { ObservationBatch } from '../../delay/observation-batch';
 import { finish, type Work } from '../work';
 import { PendingBuckets } from './pending-buckets';
 import { encodeRows, type BatchId } from './row-binary';
@@ -29,9 +30,13 @@ export class Batcher {
     return this.filling.records + this.spare.records;
   }
 
-  add(key: Int32Array, keyLength: number, observation: Observation): void {
-    this.filling.add(key, keyLength, observation);
+  add(key: Int32Array, keyLength: number, observation: Observation, hash?: number): void {
+    this.filling.add(key, keyLength, observation, hash);
     if (this.filling.isFull) void this.seal();
+  }
+
+  prefetch(batch: ObservationBatch): void {
+    this.filling.prefetch(batch);
   }
 
   /** Resolves when all that came so far is in batches. */

@@ -7,7 +7,7 @@ import { FOLDED, KeyReader, Part, PART_COUNT } from '../../delay/flow-key';
 import { MAX_KEY_WORDS } from '../../delay/key-writer';
 import type { Work } from '../work';
 import { FOLDED_MARK, MEASURES } from './columns';
-import { MEASURE_COUNT, type PendingBuckets } from './pending-buckets';
+import { MEASURE_COUNT, ROW_CELLS, type PendingBuckets } from './pending-buckets';
 
 /** Under a millisecond's work. */
 const CHUNK_BYTES = 256 * 1024;
@@ -74,19 +74,20 @@ class RowWriter {
     const chunk = Buffer.allocUnsafeSlow(CHUNK_BYTES);
     const view = new DataView(chunk.buffer, chunk.byteOffset, CHUNK_BYTES);
     let at = 0;
-    while (this.row < this.pending.keys.size && at + MAX_ROW_BYTES <= CHUNK_BYTES) at = this.writeRow(view, at);
+    while (this.row < this.pending.rows && at + MAX_ROW_BYTES <= CHUNK_BYTES) at = this.writeRow(view, at);
     // A quiet network's batches would otherwise hold far more memory than they count for.
     return at < CHUNK_BYTES / 2 ? Buffer.from(chunk.subarray(0, at)) : chunk.subarray(0, at);
   }
 
   private writeRow(view: DataView, start: number): number {
-    const { keys, measures } = this.pending;
-    const offset = keys.offsetOf(this.row);
+    const { keys, cells, keyOffsets } = this.pending;
+    const offset = keyOffsets[this.row];
+    const first = this.row++ * ROW_CELLS;
     const key = this.key.open(keys.data, offset);
     view.setInt32(start, this.writerLow, true);
     view.setInt32(start + 4, this.writerHigh, true);
     view.setUint32(start + 8, this.id.sequence, true);
-    view.setInt32(start + 12, keys.data[offset + keys.lengthAt(offset) - 1], true);
+    view.setUint32(start + 12, cells[first + MEASURE_COUNT], true);
     let at = start + 16;
     const given = keys.data[offset] | keys.data[offset + 1];
     for (let part = 0; part < PART_COUNT; part++) {
@@ -94,10 +95,9 @@ class RowWriter {
       else at = part === Part.extras ? writeExtras(view, at, key) : writePart(view, at, key, part);
     }
 
-    const first = this.row++ * MEASURE_COUNT;
-    for (let i = 0; i < FLOAT_COUNT; i++, at += 8) view.setFloat64(at, measures[first + i], true);
+    for (let i = 0; i < FLOAT_COUNT; i++, at += 8) view.setFloat64(at, cells[first + i], true);
     for (let i = FLOAT_COUNT; i < MEASURE_COUNT; i++, at += 8) {
-      view.setUint32(at, measures[first + i], true);
+      view.setUint32(at, cells[first + i], true);
       view.setUint32(at + 4, 0);
     }
     return at;
@@ -107,7 +107,7 @@ class RowWriter {
 export function* encodeRows(pending: PendingBuckets, id: BatchId): Work<Buffer[]> {
   const writer = new RowWriter(pending, id);
   const chunks: Buffer[] = [];
-  while (writer.row < pending.keys.size) {
+  while (writer.row < pending.rows) {
     chunks.push(writer.nextChunk());
     yield;
   }

@@ -1,16 +1,18 @@
 // ClickHouse's HTTP interface, as far as the product uses it, in front of the engine in this process.
 // Arguments: the engine's folder. Prints its port. The user "reader" has readonly = 1 and the password "secret".
 /* eslint-disable @typescript-eslint/no-require-imports */
+const { writeFileSync } = require('node:fs');
 const { createServer } = require('node:http');
 const { dirname, join } = require('node:path');
 const { buffer } = require('node:stream/consumers');
 const { Session } = require('chdb');
-// The package's own methods escape parameters again and refuse binary formats. A server does neither.
+// The package's own methods would escape the parameters a second time.
 const engine = require(join(dirname(require.resolve('chdb')), 'dist/loader.js')).loadNative();
 
 /** The server's defaults for http_max_uri_size and http_max_field_value_size. */
 const MAX_URL_BYTES = 1 << 20;
 const MAX_FIELD_BYTES = 1 << 17;
+const BODY_FILE = join(process.argv[2], 'request.body');
 const NOT_SETTINGS = ['query', 'query_id', 'database', 'default_format', 'wait_end_of_query'];
 
 function account(password, ...statements) {
@@ -58,12 +60,10 @@ async function run({ connection }, { fields, sql, data }) {
   }
   const clause = settings.length > 0 && /^\s*(SELECT|WITH|INSERT)/.test(sql) ? ` SETTINGS ${settings.join(', ')}` : '';
   if (data?.length > 0) {
-    await engine.InsertRawAsyncConnection(
-      connection,
-      sql.replace(/ FORMAT (\w+)$/, `${clause} FORMAT $1`),
-      data,
-      false,
-    );
+    // Data that follows its statement would end at the first empty line, which binary data may hold.
+    writeFileSync(BODY_FILE, data);
+    const fromFile = sql.replace(/ FORMAT (\w+)$/, ` FROM INFILE '${BODY_FILE}'${clause} FORMAT $1`);
+    await engine.QueryAsyncConnection(connection, fromFile, 'TSV');
     return '';
   }
   const format = fields.get('default_format') ?? 'TSV';
