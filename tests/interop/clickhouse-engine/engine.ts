@@ -1,7 +1,7 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
-import { constants, setPriority, tmpdir } from 'node:os';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 
@@ -12,11 +12,10 @@ function install() {
 }
 
 /** The real engine in a process of its own, on a loopback port, with a folder that `stop` removes. */
-export async function startEngine({ isNice = false } = {}) {
+export async function startEngine() {
   install();
   const folder = mkdtempSync(join(tmpdir(), 'pathdelay-clickhouse-'));
   const child = spawn(process.execPath, [join(__dirname, 'front.cjs'), folder], { stdio: ['pipe', 'pipe', 'inherit'] });
-  if (isNice) setPriority(child.pid as number, constants.priority.PRIORITY_LOW);
   const exited = once(child, 'close');
   const [port] = await Promise.race([once(createInterface(child.stdout), 'line'), exited.then(() => [])]);
   if (!port) throw new Error('ClickHouse did not start.');
