@@ -31,10 +31,10 @@ async function endure(target: Target, flood: Flood | null, budgetMib: number): P
   const from = Math.floor(Date.now() / MINUTE_MS - MINUTES - 1) * MINUTE_MS;
   const table = (query: QueryInput) => target.query({ kind: 'table', from, ...query });
   const detail = { groupBy: ['node', 'destinationPort'], metrics: ['packets', 'max', 'mean'], filters: [WELL_BEHAVED] };
-  await pour(target.port, everyMinute(budgetMib * FLOWS_PER_MIB, MINUTES, from));
+  await pour(target, everyMinute(budgetMib * FLOWS_PER_MIB, MINUTES, from));
   const before = await table(detail);
 
-  if (flood) await pour(target.port, flood.datagrams());
+  if (flood) await pour(target, flood.datagrams());
   else for (const query of LARGEST_QUERIES) await target.query({ ...query, from });
   await sleep(4000);
   const { peakBytes } = usageOf(target.pid);
@@ -65,7 +65,7 @@ export const floodsBenchmark: Benchmark = {
   collectors: [...BUILDS],
   async run({ collectors, memory: budgetMib = DEFAULT_BUDGET_MIB }) {
     const rows = [];
-    for (const flood of [...FLOODS, null]) {
+    for (const flood of [...FLOODS, null].filter((_, i) => process.env.ONLY?.includes(String(i)) ?? true)) {
       for (const build of chosenBuilds(collectors)) {
         const figures = await withTarget(build, { memory: `${budgetMib}MiB` }, (target) =>
           endure(target, flood, budgetMib),

@@ -12,6 +12,7 @@ export type Datagram = [sender: number, bytes: Uint8Array];
 
 const BURST_BYTES = 300_000;
 const MAX_QUEUED_BYTES = 1_500_000;
+const BURSTS_PER_BACKLOG = 25;
 const MAX_OPEN_SOCKETS = 64;
 
 export const senderAddress = (sender: number): string =>
@@ -25,7 +26,14 @@ function queuedBytes(port: number): number {
   return parseInt(columns.find((row) => row[1] === local)?.[4].split(':')[1] ?? '0', 16);
 }
 
-export async function pour(port: number, datagrams: Iterable<Datagram>): Promise<void> {
+/** The backend empties its socket into a backlog of its own, which is worked off once its main thread sleeps. */
+async function untilIdle(pid: number): Promise<void> {
+  // It also sleeps for a moment while its helper threads collect garbage.
+  for (let asleep = 0; asleep < 8; await sleep(2))
+    asleep = /\) R /.test(readFileSync(`/proc/${pid}/stat`, 'utf8')) ? 0 : asleep + 1;
+}
+
+export async function pour({ pid, port }: { pid: number; port: number }, datagrams: Iterable<Datagram>): Promise<void> {
   const sockets = new Map<number, Socket>();
   const closeAll = async (): Promise<void> => {
     await nextTurn();
@@ -33,6 +41,7 @@ export async function pour(port: number, datagrams: Iterable<Datagram>): Promise
     sockets.clear();
   };
   let burstBytes = 0;
+  let bursts = 0;
   for (const [sender, bytes] of datagrams) {
     if (!sockets.has(sender)) {
       if (sockets.size === MAX_OPEN_SOCKETS) await closeAll();
@@ -49,9 +58,11 @@ export async function pour(port: number, datagrams: Iterable<Datagram>): Promise
     burstBytes = 0;
     await nextTurn();
     while (queuedBytes(port) > MAX_QUEUED_BYTES) await sleep(2);
+    if (++bursts % BURSTS_PER_BACKLOG === 0) await untilIdle(pid);
   }
   await closeAll();
   while (queuedBytes(port) > 0) await sleep(10);
+  await untilIdle(pid);
 }
 
 export const message = (sets: Uint8Array[], nowMs = Date.now()): Uint8Array =>

@@ -98,7 +98,7 @@ export const queriesBenchmark: Benchmark = {
     const memory: string[] = [];
     for (const build of chosenBuilds(collectors)) {
       await withTarget(build, {}, async (target) => {
-        await pour(target.port, everyMinute(FLOWS, MINUTES, startMs));
+        await pour(target, everyMinute(FLOWS, MINUTES, startMs));
         await sleep(5000);
         for (const [i, { title, query, maxima }] of QUERIES.entries()) {
           const { ms, answer } = await timed(() => target.query({ ...query, from: startMs }));

@@ -19,7 +19,7 @@ async function ingestCost(flows: number): Promise<number> {
   try {
     const minutes = RECORDS / flows;
     const before = usageOf(target.pid).cpuSeconds;
-    await pour(target.port, everyMinute(flows, minutes, Date.now() - (minutes + 1) * MINUTE_MS));
+    await pour(target, everyMinute(flows, minutes, Date.now() - (minutes + 1) * MINUTE_MS));
     await sleep(3000);
     const cpuSeconds = usageOf(target.pid).cpuSeconds - before;
     const { records, flowKeys } = await target.status();

@@ -1,4 +1,5 @@
 import { tmpdir } from 'node:os';
+import { keepGarbageSmall } from '../collector/garbage';
 import { messageOf } from '../model/errors';
 import { findDataFolder } from './instances/data-folder';
 import { Instances } from './instances/instances';
@@ -14,6 +15,7 @@ const SHUTDOWN_DEADLINE_MS = 1900;
 const DRAIN_DEADLINE_MS = 1000;
 
 async function main(): Promise<void> {
+  keepGarbageSmall();
   const dataFolder = findDataFolder(process.execPath, process.env);
   const keepsSecrets = process.env.GF_PLUGIN_SAVE_TLS_SECRETS === 'true';
   const instances = new Instances(log, dataFolder ? new SavedInstances(dataFolder, keepsSecrets, log) : undefined);

@@ -28,7 +28,7 @@ function describeListener({ transport, address, error, connections, socketDrops 
   const details = [
     error === null ? 'listening' : `DOWN: ${error}`,
     ...(connections === undefined ? [] : [`connections: ${connections}`]),
-    ...(socketDrops === undefined ? [] : [`dropped by the kernel: ${socketDrops}`]),
+    ...(socketDrops === undefined ? [] : [`dropped at the socket: ${socketDrops}`]),
   ];
   return `${transport.toUpperCase()} ${address} ${details.join(', ')}`;
 }

@@ -112,7 +112,6 @@ export class Exporter {
     const wire = this.decoder.stats;
     const delay = this.reader.stats;
     return {
-      ...delay.perPacket,
       messages: this.messages,
       records: delay.records,
       delayRecords: delay.delayRecords,
@@ -133,6 +132,8 @@ export class Exporter {
       templatesRefused: wire.templatesRefused,
       sequenceReceived: wire.sequence.received,
       sequenceLost: wire.sequence.lost,
+      // Last, or the engine would make a slow dictionary of the whole.
+      ...delay.perPacket,
     };
   }
 }

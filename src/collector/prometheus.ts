@@ -38,7 +38,7 @@ const LISTENER_FIGURES: Figure<ListenerStatus>[] = [
   ['listener_up', '1 while the listener is open', (l) => Number(l.listening)],
   ['listener_connections', 'Open connections', (l) => l.connections],
   ['listener_receive_buffer_bytes', 'The receive buffer that the system granted', (l) => l.receiveBufferBytes],
-  ['listener_socket_drops_total', 'Datagrams that the kernel dropped at the socket', (l) => l.socketDrops],
+  ['listener_socket_drops_total', 'Datagrams dropped because they came faster than they were decoded', (l) => l.socketDrops],
 ];
 
 // prettier-ignore

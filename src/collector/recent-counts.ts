@@ -21,18 +21,20 @@ export class RecentCounts<Name extends string> {
     this.sampledMs = startedMs;
   }
 
-  /** Books what the counters gained since the last call. Keeps `totals`, so pass a fresh object. */
+  /** Books what the counters gained since the last call. Keeps `totals`, so pass a fresh object with the same keys in the same order. */
   sample(totals: Record<Name, number>, nowMs: number): void {
     const index = slotOf(nowMs);
     const oldest = slotOf(nowMs - RECENT_MS);
     // A slot from the future is left by a system clock that was set back.
-    this.slots = this.slots.filter((slot) => slot.index >= oldest && slot.index <= index);
-    this.names.forEach((name, i) => {
-      const growth = totals[name] - this.totals[name];
-      if (growth === 0) return;
+    const isKept = (slot: { index: number }): boolean => slot.index >= oldest && slot.index <= index;
+    if (!this.slots.every(isKept)) this.slots = this.slots.filter(isKept);
+    // By position, which is several times faster than by name, and this runs for every exporter every second.
+    const before = Object.values<number>(this.totals);
+    for (const [i, total] of Object.values<number>(totals).entries()) {
+      if (total === before[i]) continue;
       if (this.slots.at(-1)?.index !== index) this.slots.push({ index, growth: this.names.map(() => 0) });
-      this.slots[this.slots.length - 1].growth[i] += growth;
-    });
+      this.slots[this.slots.length - 1].growth[i] += total - before[i];
+    }
     this.totals = totals;
     this.sampledMs = nowMs;
   }

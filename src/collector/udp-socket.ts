@@ -6,12 +6,15 @@ import type { HostPort } from '../model/address';
 import type { Logger } from '../model/logger';
 import { MIB } from '../model/units';
 import { withIpv4Fallback } from './binding';
+import { DatagramBacklog } from './datagram-backlog';
 import type { ExporterTable } from './exporter-table';
 import type { OpenSocket } from './listener';
 import { socketDropCounter } from './socket-drops';
 
 export const WANTED_RECEIVE_BUFFER_BYTES = 16 * MIB;
 const SMALLEST_RECEIVE_BUFFER_BYTES = MIB / 4;
+/** Saving must still fit in the two seconds that a stop may take. */
+const LAST_DRAIN_MS = 500;
 
 /** Returns the size granted. Linux silently caps the request and reports twice what it gave; others refuse it. */
 function enlargeReceiveBuffer(socket: Socket): number | undefined {
@@ -43,7 +46,8 @@ async function bind({ host, port }: HostPort): Promise<Socket> {
 
 export async function openUdpSocket(wanted: HostPort, exporters: ExporterTable, log: Logger): Promise<OpenSocket> {
   const socket = await withIpv4Fallback(wanted, bind);
-  socket.on('message', (bytes, sender) => exporters.receiveDatagram(bytes, sender.address, sender.port));
+  const backlog = new DatagramBacklog((bytes, sender, port) => exporters.receiveDatagram(bytes, sender, port));
+  socket.on('message', (bytes, sender) => backlog.receive(bytes, sender.address, sender.port));
   socket.on('error', (error) => log('warn', 'The UDP socket reported an error', { error: error.message }));
 
   const receiveBufferBytes = enlargeReceiveBuffer(socket);
@@ -51,7 +55,16 @@ export async function openUdpSocket(wanted: HostPort, exporters: ExporterTable, 
   const readDrops = socketDropCounter(address);
   return {
     address,
-    figures: () => ({ receiveBufferBytes, socketDrops: readDrops() }),
-    close: () => new Promise((resolve) => socket.close(resolve)),
+    figures: () => {
+      const kernelDrops = readDrops();
+      return {
+        receiveBufferBytes,
+        socketDrops: backlog.dropped > 0 ? backlog.dropped + (kernelDrops ?? 0) : kernelDrops,
+      };
+    },
+    close: async () => {
+      await new Promise<void>((resolve) => socket.close(resolve));
+      backlog.drain(LAST_DRAIN_MS);
+    },
   };
 }

@@ -23,7 +23,7 @@ const STEP_WORDS = 4;
 export class FieldSteps {
   private readonly table: Int32Array;
   /** By part: where in the table its steps, or those of a later part, start. */
-  private readonly starts: Int32Array;
+  private readonly starts: Uint8Array;
 
   /** Of several steps for one part, the first that has a value counts. */
   constructor(
@@ -34,10 +34,8 @@ export class FieldSteps {
     this.table = Int32Array.from(
       sorted.flatMap(({ part, field, keepsZero, shift }) => [part, field, Number(keepsZero ?? false), shift ?? 0]),
     );
-    this.starts = Int32Array.from(
-      { length: PART_COUNT + 1 },
-      (_, part) => STEP_WORDS * sorted.filter((step) => step.part < part).length,
-    );
+    this.starts = new Uint8Array(PART_COUNT + 1);
+    for (const [i, { part }] of sorted.entries()) this.starts.fill(STEP_WORDS * (i + 1), part + 1);
   }
 
   /** Writes the parts from `first` up to, but without, `limit`. */

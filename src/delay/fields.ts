@@ -20,14 +20,31 @@ export const isVariable: LengthTest = (length) => length === VARIABLE_LENGTH;
 
 /** Indexes of an element's occurrences. One of an impossible length is some prototype's use of the number. */
 export function findFields(layout: Layout, id: number, fits: LengthTest, enterprise = 0): number[] {
-  return layout.fields.flatMap((field, index) =>
-    field.id === id && field.enterprise === enterprise && fits(field.length) ? [index] : [],
-  );
+  const indexes: number[] = [];
+  for (
+    let i = nextField(layout, 0, id, fits, enterprise);
+    i !== MISSING;
+    i = nextField(layout, i + 1, id, fits, enterprise)
+  )
+    indexes.push(i);
+  return indexes;
 }
 
 /** The first occurrence of the first of `ids` that the template has. */
 export function findField(layout: Layout, ids: readonly number[], fits: LengthTest, enterprise = 0): number {
-  return ids.flatMap((id) => findFields(layout, id, fits, enterprise))[0] ?? MISSING;
+  for (const id of ids) {
+    const index = nextField(layout, 0, id, fits, enterprise);
+    if (index !== MISSING) return index;
+  }
+  return MISSING;
+}
+
+/** A plain loop, since an exporter may send a new template with every record. */
+function nextField({ fields }: Layout, from: number, id: number, fits: LengthTest, enterprise: number): number {
+  for (let i = from; i < fields.length; i++) {
+    if (fields[i].id === id && fields[i].enterprise === enterprise && fits(fields[i].length)) return i;
+  }
+  return MISSING;
 }
 
 /** An element's IPv4 and IPv6 forms in template order. Exporters send both and fill the unused one with zeros. */

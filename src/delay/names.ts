@@ -5,6 +5,9 @@ export type NameKind = 'interfaces' | 'vrfs';
 export const MAX_NAMES = 200_000;
 export const MAX_NAMES_PER_SENDER = 32_768;
 
+/** A long name counts as several against those limits. */
+const weightOf = (name = ''): number => Math.ceil(name.length / 48);
+
 const ENTRIES_PER_PIECE = 1000;
 
 /** A part of what routers have told. */
@@ -33,6 +36,7 @@ export class Names {
   /** Keyed by `kind exporter index`. */
   private readonly learned = new Map<string, string>();
   private readonly learnedBySender = new Map<string, number>();
+  private learnedWeight = 0;
   /** Pairs, both ways, of a sender's address and the one exporter address that its records declare. */
   private readonly twins = new Map<string, string>();
 
@@ -73,12 +77,14 @@ export class Names {
   /** Returns false if there is no room for one more name. */
   learn(kind: NameKind, sender: string, exporter: string, index: number, name: string): boolean {
     const key = `${kind} ${exporter} ${index}`;
-    if (!this.learned.has(key)) {
-      const count = this.learnedBySender.get(sender) ?? 0;
-      if (count >= MAX_NAMES_PER_SENDER || this.learned.size >= MAX_NAMES) return false;
-      this.learnedBySender.set(sender, count + 1);
-    }
-    if (this.learned.get(key) !== name) this.revision++;
+    const old = this.learned.get(key);
+    if (old === name) return true;
+    const growth = weightOf(name) - weightOf(old);
+    const count = (this.learnedBySender.get(sender) ?? 0) + growth;
+    if (growth > 0 && (count > MAX_NAMES_PER_SENDER || this.learnedWeight + growth > MAX_NAMES)) return false;
+    this.learnedBySender.set(sender, count);
+    this.learnedWeight += growth;
+    this.revision++;
     this.learned.set(key, name);
     return true;
   }
@@ -127,7 +133,11 @@ export class Names {
   /** What was learned since the start is newer, and stays. */
   restore({ table, entries }: LearnedNames): void {
     const known: Map<string, string | number> = this[table];
-    for (const [key, value] of entries) if (!known.has(key) && known.size < MAX_NAMES) known.set(key, value);
+    for (const [key, value] of entries) {
+      if (known.has(key) || known.size >= MAX_NAMES) continue;
+      known.set(key, value);
+      if (table === 'learned') this.learnedWeight += weightOf(String(value));
+    }
     this.revision++;
   }
 }

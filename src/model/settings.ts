@@ -135,7 +135,7 @@ const settingsSchema = section({
     allowNames: z.array(z.string().trim().min(1).max(253)).max(MAX_NODES).default([]),
   }).prefault({}),
   limits: section({
-    exporters: z.int().min(1).max(MAX_NODES).default(MAX_NODES),
+    exporters: z.int().min(1).max(MAX_NODES).default(4000),
     connections: z.int().min(1).max(MAX_NODES).default(1000),
     idleTimeout: duration.prefault('15m'),
     templateLifetime: duration.prefault('24h'),

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { Command, InvalidArgumentError } from 'commander';
 import { Collector } from '../../collector/collector';
 import { describeFailure } from '../../collector/data-folder-problems';
+import { keepGarbageSmall } from '../../collector/garbage';
 import { startHttpServer, type HttpServer } from '../../collector/http-server';
 import { PathDelayError } from '../../model/errors';
 import { checkSettings, parseSettings, type Settings, type SettingsInput } from '../../model/settings';
@@ -80,6 +81,7 @@ function applyFlags(settings: Settings, { udp, tcp, tls, http, allow, memory }: 
 }
 
 async function collect(flags: CollectFlags): Promise<void> {
+  keepGarbageSmall();
   const stopped = once(stopSignal(), 'abort');
   const settings = applyFlags(await loadSettings(flags.config), flags);
   const secrets = await loadSecrets(flags.tokenFile, settings.files);

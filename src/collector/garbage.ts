@@ -1,0 +1,34 @@
+import { createRequire } from 'node:module';
+import { setFlagsFromString } from 'node:v8';
+import { MIB } from '../model/units';
+
+const CHECK_EVERY_MS = 25;
+/** Processor time since the last collection, as a measure of the garbage made meanwhile. */
+const YOUNG_AFTER_US = 20_000;
+const FULL_AFTER_GROWTH_BYTES = 12 * MIB;
+
+/** Each returns the size of the heap after it. */
+interface JavaScriptCore {
+  edenGC(): number;
+  gcAndSweep(): number;
+}
+
+/** JavaScriptCore has no setting that a compiled executable could use, so it is asked to collect. */
+function collectOften(engine: JavaScriptCore): void {
+  let collectedAtUs = 0;
+  let liveBytes = engine.gcAndSweep();
+  setInterval(() => {
+    if (process.cpuUsage().user - collectedAtUs < YOUNG_AFTER_US) return;
+    if (engine.edenGC() - liveBytes > FULL_AFTER_GROWTH_BYTES) liveBytes = engine.gcAndSweep();
+    collectedAtUs = process.cpuUsage().user;
+  }, CHECK_EVERY_MS).unref();
+}
+
+/**
+ * Both engines let garbage grow in proportion to what is live, and the rings count as live. Beside a large store that
+ * would be hundreds of megabytes beyond the budget. For a process that runs collectors, once.
+ */
+export function keepGarbageSmall(): void {
+  if (process.versions.bun) collectOften(createRequire(import.meta.url)('bun:jsc') as JavaScriptCore);
+  else for (const flag of ['--heap-growing-percent=30', '--semi-space-growth-factor=1']) setFlagsFromString(flag);
+}
