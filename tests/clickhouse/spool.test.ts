@@ -90,9 +90,9 @@ test.each([
   ['a lost frame', (bytes: Buffer) => bytes.subarray(0, 84)],
 ])('a file with %s is never sent', async (_, damage) => {
   const spool = await add(spoolOf(), 1, 2);
-  writeFileSync(files()[1], damage(readFileSync(files()[1])));
-  expect(await drain(spool)).toEqual([[1, false]]);
-  expect(spool.dropped).toMatchObject({ batches: 1, records: 2 });
+  writeFileSync(files()[0], damage(readFileSync(files()[0])));
+  expect(await drain(spool)).toEqual([[2, false]]);
+  expect(spool.dropped).toMatchObject({ batches: 1, records: 1 });
 });
 
 test("another release's batch is left alone", async () => {

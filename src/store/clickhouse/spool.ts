@@ -31,6 +31,8 @@ export class Spool {
   private entries: Entry[] = [];
   /** Kept until the server has confirmed it. */
   private current: Entry | undefined;
+  /** Spares reading back the batch that was just written, which is the usual one to send. */
+  private newest: { batch: Batch; chunks: Buffer[] } | undefined;
   private hasTakenStock = false;
   private lastDiskWork: Promise<void> = Promise.resolve();
 
@@ -55,6 +57,7 @@ export class Spool {
 
   add(batch: Batch, chunks: Buffer[]): void {
     this.entries.push({ batch, chunks, wasTried: false });
+    this.newest = { batch, chunks };
     this.giveUpOldest(this.entries, this.limitBytes);
     this.giveUpOldest(this.inMemory, MAX_MEMORY_BYTES);
     void this.save();
@@ -99,6 +102,7 @@ export class Spool {
   }
 
   private async read(batch: Batch): Promise<Buffer[] | undefined> {
+    if (this.newest?.batch === batch) return this.newest.chunks;
     const path = this.dataFolder();
     if (path === undefined) throw new Error('The data folder, which holds the spool, cannot be used now.');
     return new SpoolFiles(path).read(batch);
@@ -134,6 +138,7 @@ export class Spool {
   private remove(entry: Entry): Promise<void> {
     this.entries.splice(this.entries.lastIndexOf(entry), 1);
     entry.chunks = undefined;
+    if (this.newest?.batch === entry.batch) this.newest = undefined;
     return this.onDisk((files) => files.remove(entry.batch));
   }
 
