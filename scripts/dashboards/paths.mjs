@@ -27,7 +27,7 @@ export default dashboard({
   panels: [
     nodeGraph({
       title: 'The network',
-      description: `Links are coloured by the mean delay that they add in the time range, relative to the slowest, so one is always red. A dashed one is an estimate. ${A_HOP}`,
+      description: `The thicker and bluer a link, the more mean delay it adds in the time range, relative to the slowest. A dashed one is an estimate. ${A_HOP}`,
       height: 12,
       query: { metrics: ['mean'], groupBy: [], filters: traffic, limit: 200 },
     }),

@@ -86,6 +86,14 @@ describe('hops', () => {
     expect(new Set(columns(edges).color).size).toBe(5);
   });
 
+  test("an edge's id can stand in an SVG reference, whatever its nodes are called", () => {
+    const [, edges] = framesOf(
+      { rows: [hop('(entry)', 'core "west"', 1)], notices: [] },
+      { kind: 'hops', view: 'graph' },
+    );
+    expect(columns(edges).id).toEqual([expect.stringMatching(/^[\w-]+$/)]);
+  });
+
   test('parallel links have ids of their own', () => {
     const rows = [hop('R1', 'R2', 0), hop('R1', 'R2', 0, { labels: { egressInterface: '8' } })];
     const [, edges] = framesOf({ rows, notices: [] }, { kind: 'hops', view: 'graph' });

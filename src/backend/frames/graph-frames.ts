@@ -2,8 +2,8 @@ import { METRICS, type Metric } from '../../model/metrics';
 import type { HopRow, HopsResult } from '../../model/result';
 import { numberField, textField, type Field, type Frame } from './frame';
 
-/** From Grafana's palette, by thirds of the greatest value in the graph. */
-const RISING_COLOURS = ['#73BF69', '#FF9830', '#F2495C'];
+/** By thirds of the greatest value in the graph. One hue, since a calm network has a slowest link too. */
+const RISING_COLOURS = ['#A9C4EB', '#6BA0F0', '#1F6FFF'];
 const NEGATIVE_COLOUR = '#B877D9';
 const UNKNOWN_COLOUR = '#8E8E8E';
 const ESTIMATE_DASHES = '6 4';
@@ -24,7 +24,8 @@ function edgeFields(rows: HopRow[], metrics: Metric[]): Field[] {
     textField(`detail__${name}`, rows, read, { displayName: name });
 
   return [
-    textField('id', rows, ({ from, to, labels }) => JSON.stringify([from, to, ...Object.values(labels)])),
+    // Grafana puts the id into an SVG `url(#…)`, where a name's quotes, spaces or brackets would lose the arrowhead.
+    textField('id', [...rows.keys()], (index) => `hop-${index}`),
     textField('source', rows, (hop) => hop.from),
     textField('target', rows, (hop) => hop.to),
     statistic('mainstat', main),
