@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PathDelayError } from '../../model/errors';
 import type { SeriesResult } from '../../model/result';
-import { SECOND_MS } from '../../model/units';
+import { MIB, SECOND_MS } from '../../model/units';
 import { encodeJson } from '../frames/json';
 import { isOverTime, liveFrame, presentationOf } from '../frames/result-frames';
 import { wideSeriesFrame } from '../frames/series-frames';
@@ -11,6 +11,8 @@ import type { Backend } from './context';
 import { asFailure } from './failure';
 
 const MAX_STREAMS_PER_ORGANISATION = 200;
+/** Grafana closes a viewer's connection, with all its channels, once more than 4 MiB wait for it. */
+const MAX_PACKET_BYTES = 3 * MIB;
 const PATH = /^series\/[\w=.-]+$/;
 const PERIOD_MS = 2 * SECOND_MS;
 /** A slow query rests this many times as long as it ran, so that it cannot keep the collector busy. */
@@ -77,7 +79,10 @@ export class LiveStreams {
       const { service } = await this.backend.instances.of(request);
       const to = Date.now();
       const result = await service.query({ ...query, from: Math.max(0, to - windowMs), to }, signal);
-      return encodeJson(liveFrame(result as SeriesResult, presentation));
+      const packet = encodeJson(liveFrame(result as SeriesResult, presentation));
+      if (packet.length <= MAX_PACKET_BYTES) return packet;
+      const message = `A live update holds at most ${MAX_PACKET_BYTES / MIB} MiB. Lower its limit, or shorten the range.`;
+      throw new PathDelayError('query_too_large', message);
     } catch (error) {
       return failurePacket(asFailure(error, this.backend.log).message);
     }
