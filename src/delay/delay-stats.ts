@@ -66,7 +66,8 @@ export class DelayStats {
     return this.gapsSeconds.quantile(0.25);
   }
 
+  /** The lower quartile, because a backlog that is sent at the start or after an outage is no habit. */
   get lagSeconds(): number | null {
-    return this.lagsSeconds.quantile(0.5);
+    return this.lagsSeconds.quantile(0.25);
   }
 }

@@ -105,3 +105,12 @@ test('cadence and lag are learned, and the default step follows the cadence', as
   expect((await db.series({ from: undefined })).stepMs).toBe(60_000);
   expect((await db.series({ from: undefined, intervalMs: 100_000 })).stepMs).toBe(120_000);
 });
+
+test('a backlog that has been caught up with is not taken for lag', () => {
+  const db = new TestDatabase();
+  for (const [second, lagMs] of [900_000, 450_000, 5000].entries()) {
+    db.nowMs = T0 + second * 1000;
+    db.send([[153, 8, db.nowMs - lagMs], ...packetOf(1)]);
+  }
+  expect(db.stats().lagSeconds).toBe(5);
+});
