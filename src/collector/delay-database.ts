@@ -93,11 +93,12 @@ export class DelayDatabase {
       case 'table':
         return this.table(query, range, signal);
       case 'series':
-        return this.queue.run(() => new RingQuery(this.view(range), query).series(), signal);
+        return this.queue.query('quick', () => new RingQuery(this.view(range), query).series(), signal);
       case 'hops':
-        return this.queue.run(() => ringHops(this.view(range), query), signal);
+        return this.queue.query('slow', () => ringHops(this.view(range), query), signal);
       case 'changes':
-        return this.queue.run(
+        return this.queue.query(
+          'slow',
           () => ringChanges(this.view(rangeWithContext(range, this.cadenceMs())), query, range),
           signal,
         );
@@ -133,7 +134,7 @@ export class DelayDatabase {
     }
     if (!this.fromFiles) this.context.advance(this.now());
     return (this.upkeep ??= this.queue
-      .run(() => this.store.upkeep(this.now()))
+      .exclusive(() => this.store.upkeep(this.now()))
       .finally(() => (this.upkeep = undefined)));
   }
 
@@ -143,7 +144,7 @@ export class DelayDatabase {
   }
 
   private table(query: Query, range: TimeRange, signal: AbortSignal | undefined): Promise<TableResult> {
-    return this.queue.run(() => new RingQuery(this.view(range), query).table(), signal);
+    return this.queue.query('quick', () => new RingQuery(this.view(range), query).table(), signal);
   }
 
   private view(range: TimeRange): RingView {

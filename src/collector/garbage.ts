@@ -1,11 +1,13 @@
 import { createRequire } from 'node:module';
-import { setFlagsFromString } from 'node:v8';
+import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { MIB } from '../model/units';
 
 const CHECK_EVERY_MS = 25;
 /** Processor time since the last collection, as a measure of the garbage made meanwhile. */
 const YOUNG_AFTER_US = 20_000;
 const FULL_AFTER_GROWTH_BYTES = 12 * MIB;
+const V8_CHECK_EVERY_MS = 250;
+const V8_GARBAGE_BYTES = 24 * MIB;
 
 /** Each returns the size of the heap after it. */
 interface JavaScriptCore {
@@ -24,11 +26,20 @@ function collectOften(engine: JavaScriptCore): void {
   }, CHECK_EVERY_MS).unref();
 }
 
+/** V8 takes its allowance as a share of the heap, and a small share of a small heap would keep it collecting. */
+function limitHeapGrowth(): void {
+  setFlagsFromString('--semi-space-growth-factor=1');
+  setInterval(() => {
+    const percent = Math.ceil((100 * V8_GARBAGE_BYTES) / getHeapStatistics().used_heap_size);
+    setFlagsFromString(`--heap-growing-percent=${percent}`);
+  }, V8_CHECK_EVERY_MS).unref();
+}
+
 /**
  * Both engines let garbage grow in proportion to what is live, and the rings count as live. Beside a large store that
  * would be hundreds of megabytes beyond the budget. For a process that runs collectors, once.
  */
 export function keepGarbageSmall(): void {
   if (process.versions.bun) collectOften(createRequire(import.meta.url)('bun:jsc') as JavaScriptCore);
-  else for (const flag of ['--heap-growing-percent=30', '--semi-space-growth-factor=1']) setFlagsFromString(flag);
+  else limitHeapGrowth();
 }

@@ -109,12 +109,13 @@ export class DelayReader implements RecordSink {
 
   private addBatch(): void {
     this.context.sink.prefetch?.(batch);
-    for (let i = 0; i < batch.length; i++) this.add(batch.keys[i], batch.keyLengths[i], batch.observations[i]);
+    for (let i = 0; i < batch.length; i++)
+      this.add(batch.keys[i], batch.keyLengths[i], batch.observations[i], batch.hashes[i]);
     batch.length = 0;
   }
 
-  private add(words: Int32Array, length: number, observation: Observation): void {
-    const gapSeconds = this.context.sink.add(words, length, observation, this.owner);
+  private add(words: Int32Array, length: number, observation: Observation, hash?: number): void {
+    const gapSeconds = this.context.sink.add(words, length, observation, this.owner, hash);
     if (gapSeconds > 0) this.stats.gapsSeconds.add(gapSeconds);
     else if (gapSeconds === EXPIRED) this.stats.expiredRecords++;
   }

@@ -7,28 +7,34 @@ import { finish, type Work } from './work';
 const SLICE_MS = 1;
 /** One turn of the event loop reads at most 32 datagrams, so a backlog needs several. */
 const MAX_TURNS_PER_PAUSE = 16;
-/** After this many fresh starts, the work is done without a pause, so that a flood cannot starve it. */
+/** After this many fresh starts, quick work is done without a pause, so that a flood cannot starve it. */
 const MAX_PACED_ATTEMPTS = 2;
 export const MAX_WAITING_QUERIES = 1000;
 
 const STALE = Symbol('stale');
 
-/** Runs queries and upkeep one after another, in short slices between which records are taken in. */
+/** Tables and series are quick. Hops and changes may take seconds, which an alert rule should not have to wait for. */
+export type Lane = 'quick' | 'slow';
+
+/** Runs one query in each lane, or else upkeep, in short slices between which records are taken in. */
 export class WorkQueue {
-  private last: Promise<unknown> = Promise.resolve();
-  private waiting = 0;
+  private readonly lasts: Record<Lane, Promise<unknown>> = { quick: Promise.resolve(), slow: Promise.resolve() };
+  private readonly waiting: Record<Lane, number> = { quick: 0, slow: 0 };
   private readonly holds = new Set<Promise<unknown>>();
 
   constructor(private readonly store: Store) {}
 
-  async run<T>(start: () => Work<T>, signal?: AbortSignal): Promise<T> {
-    if (this.waiting >= MAX_WAITING_QUERIES) {
+  /** For work that only reads. */
+  async query<T>(lane: Lane, start: () => Work<T>, signal?: AbortSignal): Promise<T> {
+    if (this.waiting[lane] >= MAX_WAITING_QUERIES) {
       throw new PathDelayError('busy', `${MAX_WAITING_QUERIES} queries are already waiting. Ask less often.`);
     }
-    this.waiting++;
-    const result = this.last.then(() => this.complete(start, signal)).finally(() => this.waiting--);
-    this.last = result.catch(() => undefined);
-    return result;
+    return this.inTurn(lane, () => this.complete(start, signal, lane === 'quick'));
+  }
+
+  /** For work that moves buckets. Quick queries go on while it waits for a slow one. */
+  exclusive<T>(start: () => Work<T>): Promise<T> {
+    return this.inTurn('slow', () => this.inTurn('quick', () => this.complete(start, undefined, true)));
   }
 
   /** Keeps all work, begun or not, at its next pause until `task` is over. */
@@ -53,12 +59,23 @@ export class WorkQueue {
     }
   }
 
-  private async complete<T>(start: () => Work<T>, signal: AbortSignal | undefined): Promise<T> {
+  private inTurn<T>(lane: Lane, task: () => Promise<T>): Promise<T> {
+    this.waiting[lane]++;
+    const result = this.lasts[lane].then(task).finally(() => this.waiting[lane]--);
+    this.lasts[lane] = result.catch(() => undefined);
+    return result;
+  }
+
+  private async complete<T>(start: () => Work<T>, signal: AbortSignal | undefined, mayBlock: boolean): Promise<T> {
     for (let attempt = 0; attempt < MAX_PACED_ATTEMPTS; attempt++) {
       const result = await this.pace(start, signal);
       if (result !== STALE) return result;
     }
-    return finish(start());
+    if (mayBlock) return finish(start());
+    throw new PathDelayError(
+      'busy',
+      'A flood of new flows keeps interrupting the query. Shorten its range, or add a filter.',
+    );
   }
 
   private async pace<T>(start: () => Work<T>, signal: AbortSignal | undefined): Promise<T | typeof STALE> {

@@ -40,3 +40,15 @@ test('a cancelled query stops, and the next one is answered', async () => {
   await expect(db.database.query({}, AbortSignal.abort())).rejects.toMatchObject({ code: 'cancelled' });
   expect(await db.by('node')).toEqual({ '192.0.2.1': 9 });
 });
+
+test('a table does not wait for a slow query, nor for the upkeep that waits for it', async () => {
+  const db = withPorts(10);
+  let isSlowOver = false;
+  function* slow() {
+    while (!isSlowOver) yield;
+  }
+  const waiting = Promise.all([db.database.queue.query('slow', slow), db.database.maintain()]);
+  expect(await db.by('node')).toEqual({ '192.0.2.1': 9 });
+  isSlowOver = true;
+  await waiting;
+});
