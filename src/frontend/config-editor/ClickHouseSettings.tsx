@@ -61,7 +61,7 @@ export function ClickHouseWritingSettings(): React.JSX.Element {
   return (
     <Section
       title="Write to ClickHouse"
-      description="With a URL, this collector also sends its buckets to ClickHouse, where a data source in that mode reads them."
+      description="With a URL, this collector also sends its buckets to ClickHouse, where a data source in that mode reads them. Keeping buckets for a shorter time than the database does deletes the older ones."
       isOpen={valueAt(jsonData, ['clickhouse']) !== undefined}
     >
       <Server />
