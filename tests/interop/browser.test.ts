@@ -161,6 +161,15 @@ describe('a panel', () => {
     await visualisation().getByRole('cell', { name: 'nextHop' }).first().waitFor();
   });
 
+  test("the annotation editor's filter suggests the backend's values", async () => {
+    await button('Edit an annotation').click();
+    const editor = page.getByTestId('annotation-editor');
+    await button('Add filter', editor).click();
+    await choose('Filter 1 dimension', 'BGP community', editor);
+    await editor.getByRole('combobox', { name: 'Filter 1 values', exact: true }).click();
+    await page.getByRole('option', { name: '65000:200' }).waitFor();
+  });
+
   test('a live query updates by itself, and its stream ends with it', async () => {
     const answers = async () => Number(await page.getByTestId('panel').getAttribute('data-answers'));
     const live = page.getByRole('switch', { name: 'Live' });

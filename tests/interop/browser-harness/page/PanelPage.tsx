@@ -13,10 +13,12 @@ variables.push(variable);
 export function PanelPage({ plugin, dataSource }) {
   const { QueryEditor } = plugin.components;
   const VariableEditor = dataSource.variables.editor;
+  const AnnotationEditor = dataSource.annotations.QueryEditor;
   const datasource = { type: dataSource.type, uid: '${source}' };
   const [query, setQuery] = useState({ refId: 'A', datasource, ...dataSource.getDefaultQuery() });
   const [runs, setRuns] = useState(0);
   const [variableQuery, setVariableQuery] = useState(dataSource.variables.getDefaultQuery());
+  const [annotation, setAnnotation] = useState(dataSource.annotations.getDefaultQuery());
   const [filter, setFilter] = useState({ key: '', operator: '=', value: '' });
   const [answer, setAnswer] = useState({ series: [], range: range(), count: 0 });
   const run = () => setRuns(runs + 1);
@@ -56,6 +58,9 @@ export function PanelPage({ plugin, dataSource }) {
         </div>
         <CollapsableSection label="Edit the variable" isOpen={false} contentDataTestId="variable-editor">
           <VariableEditor {...editor} query={variableQuery} onChange={setVariableQuery} />
+        </CollapsableSection>
+        <CollapsableSection label="Edit an annotation" isOpen={false} contentDataTestId="annotation-editor">
+          <AnnotationEditor {...editor} query={annotation} onChange={setAnnotation} />
         </CollapsableSection>
       </Stack>
     </Box>
