@@ -7,6 +7,8 @@ import { NAMED_INDEXES } from './dimension-readers';
 /** What a scan met that its answer does not show. */
 export interface Findings {
   groupCount: number;
+  /** Groups that could not be among the top ones were not all counted. */
+  isCountPartial?: boolean;
   /** Dimensions with `(other)` among their groups. */
   foldedGroups: Iterable<string>;
   /** Dimensions whose filter met `(other)`. */
@@ -56,7 +58,7 @@ export function caveatsOf(query: Query, findings: Findings): Notice[] {
     const isAtMaximum = query.limit === MAX_LIMIT;
     const mend = isAtMaximum ? 'Group by fewer dimensions or add a filter.' : 'Raise the limit to see more.';
     warn(
-      `Only the top ${query.limit} of ${groupCount} groups, by ${query.metrics[0]}, fit in the answer. ${mend}`,
+      `Only the top ${query.limit} of ${findings.isCountPartial ? 'at least ' : ''}${groupCount} groups, by ${query.metrics[0]}, fit in the answer. ${mend}`,
       isAtMaximum,
     );
   }

@@ -140,11 +140,16 @@ export function readerFor(dimension: Dimension | ExtraDimension, names: Names): 
   if (named) return indexNameReader(dimension, Part[named.index], named.kind, names);
   if (type === 'name' || type === 'text') return new NameReader(dimension, null, (router) => names.node(router));
 
-  const common = { dimension, spelling: SPELLINGS[type], memberWords: MEMBER_WORDS[type] ?? 0 };
+  // One literal for all, since readers of different shapes would slow the loop that calls them.
+  const reader = (parts: number, read: DimensionReader['read']): DimensionReader => {
+    return { dimension, spelling: SPELLINGS[type], parts, memberWords: MEMBER_WORDS[type] ?? 0, read };
+  };
   if (name === 'finalDestination') {
-    const parts = (1 << Part.segmentList) | (1 << Part.activeSegment) | (1 << Part.destinationAddress);
-    return { ...common, parts, read: readFinalDestination };
+    return reader(
+      (1 << Part.segmentList) | (1 << Part.activeSegment) | (1 << Part.destinationAddress),
+      readFinalDestination,
+    );
   }
   const part = Part[name as keyof typeof Part];
-  return { ...common, parts: 1 << part, read: (key, into) => void readPart(key, part, into) };
+  return reader(1 << part, (key, into) => void readPart(key, part, into));
 }

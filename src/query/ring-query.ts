@@ -1,6 +1,7 @@
 import type { DelayMetric } from '../model/metrics';
 import type { Query } from '../model/query';
 import type { Notice, Series, SeriesResult, TableResult } from '../model/result';
+import type { Block } from '../store/block';
 import type { Slot } from '../store/tiers';
 import type { Work } from '../store/work';
 import { caveatsOf, MAX_SERIES_VALUES, tooManyValues } from './caveats';
@@ -8,8 +9,12 @@ import type { Grouping } from './grouping';
 import type { RingView } from './ring-view';
 import { topGroups } from './ranking';
 import { Scan } from './scan';
+import { SeriesBuilder, type Points } from './series-builder';
 import { chooseStepMs } from './step';
 import { Totals, type Selection } from './totals';
+
+/** Fewer groups are quick to rank in full, and then the answer can say how many there are. */
+const MIN_GROUPS_TO_PRUNE = 12_000;
 
 /** One `table` or `series` query over the rings. */
 export class RingQuery {
@@ -27,81 +32,107 @@ export class RingQuery {
   }
 
   *table(): Work<TableResult> {
-    const totals = new Totals(this.metrics);
-    const { top, notices } = yield* this.rank(totals);
+    const { grouping, metrics } = this;
+    const totals = new Totals(metrics);
+    const scan = new Scan(grouping, (block, selection) => this.addTo(totals, block, selection));
+    const onlyMax = metrics.length === 1 && metrics[0] === 'max';
+    let rankedAt = 0;
+    for (const slot of this.slots) {
+      yield* scan.slot(slot);
+      if (
+        !onlyMax ||
+        grouping.size < Math.max(MIN_GROUPS_TO_PRUNE, 1.25 * rankedAt) ||
+        grouping.size <= this.query.limit
+      )
+        continue;
+      // A bucket that does not beat the last of the top groups cannot change them, so its key need not be looked at.
+      rankedAt = grouping.size;
+      scan.floor = totals.value('max', this.topOf(totals)[this.query.limit - 1]) ?? -Infinity;
+    }
+
+    const notices = this.notices(scan.floor > -Infinity);
     const rows: TableResult['rows'] = [];
-    for (const group of top) {
-      const values = this.metrics.map((metric) => [metric, totals.value(metric, group)] as const);
-      rows.push({ ...this.grouping.describe(group), ...Object.fromEntries(values) });
+    for (const group of this.topOf(totals)) {
+      const values = metrics.map((metric) => [metric, totals.value(metric, group)] as const);
+      rows.push({ ...grouping.describe(group), ...Object.fromEntries(values) });
       yield;
     }
     return { rows, notices };
   }
 
+  /** While every group fits in the answer, the pass that ranks them draws them too. */
   *series(): Work<SeriesResult> {
-    const { top, notices } = yield* this.rank(new Totals(this.metrics.slice(0, 1)));
+    const { grouping, query } = this;
+    const stepMs = chooseStepMs(query, this.view);
+    const totals = new Totals(this.metrics.slice(0, 1));
+    const all = new SeriesBuilder(this.metrics, query.limit);
+    const allFit = (): boolean => grouping.size <= query.limit && all.valueCount <= MAX_SERIES_VALUES;
+    const scan = new Scan(grouping, (block, selection) => {
+      this.addTo(totals, block, selection);
+      if (allFit()) all.add(block, selection);
+    });
+    yield* this.inSteps(scan, stepMs, (startMs) => all.endStep(startMs));
+
+    const notices = this.notices(false);
+    const top = this.topOf(totals);
+    const points = allFit() ? top.map((group) => all.points[group]) : yield* this.draw(top, stepMs);
     const series: Series[] = [];
-    for (const group of top) {
-      const values = Object.fromEntries(this.metrics.map((metric) => [metric, []]));
-      series.push({ ...this.grouping.describe(group), times: [], values });
+    for (const [place, group] of top.entries()) {
+      series.push({ ...grouping.describe(group), ...points[place] });
       yield;
     }
-    const stepMs = chooseStepMs(this.query, this.view);
-    yield* this.fill(series, top, stepMs);
     return { stepMs, series, notices };
   }
 
-  private *rank(totals: Totals): Work<{ top: number[]; notices: Notice[] }> {
-    const { grouping, query } = this;
-    const scan = new Scan(grouping, (block, selection) => {
-      totals.reserve(grouping.size);
-      totals.add(block, selection);
+  private *draw(top: number[], stepMs: number): Work<Points[]> {
+    const places = new Int32Array(this.grouping.size).fill(-1);
+    top.forEach((group, place) => (places[group] = place));
+    const builder = new SeriesBuilder(this.metrics, top.length);
+    const scan = new Scan(this.grouping, (block, selection) => builder.add(block, narrow(selection, places)));
+    yield* this.inSteps(scan, stepMs, (startMs) => {
+      builder.endStep(startMs);
+      if (builder.valueCount > MAX_SERIES_VALUES) throw tooManyValues();
     });
-    for (const slot of this.slots) yield* scan.slot(slot);
-    const notices = caveatsOf(query, {
+    return builder.points;
+  }
+
+  private *inSteps(scan: Scan, stepMs: number, endStep: (startMs: number) => void): Work {
+    const stepOf = (slot: Slot): number => Math.floor(slot.startMs / stepMs) * stepMs;
+    for (const [i, slot] of this.slots.entries()) {
+      yield* scan.slot(slot);
+      if (i + 1 === this.slots.length || stepOf(this.slots[i + 1]) !== stepOf(slot)) endStep(stepOf(slot));
+    }
+  }
+
+  private addTo(totals: Totals, block: Block, selection: Selection): void {
+    totals.reserve(this.grouping.size);
+    totals.add(block, selection);
+  }
+
+  private topOf(totals: Totals): number[] {
+    return topGroups(totals, this.metrics[0], this.grouping.size, this.query.limit);
+  }
+
+  private notices(isCountPartial: boolean): Notice[] {
+    const { grouping } = this;
+    return caveatsOf(this.query, {
       groupCount: grouping.size,
+      isCountPartial,
       foldedGroups: grouping.folded,
       undecidedFilters: grouping.filter.undecided,
       spansRouters: grouping.spansRouters,
       shortenedUntilMs: this.view.shortenedUntilMs,
     });
-    return { top: topGroups(totals, this.metrics[0], grouping.size, query.limit), notices };
-  }
-
-  /** Merges the top groups' buckets one step at a time, so that nothing but the answer grows with the range. */
-  private *fill(series: Series[], top: number[], stepMs: number): Work {
-    const places = new Int32Array(this.grouping.size).fill(-1);
-    top.forEach((group, place) => (places[group] = place));
-    const totals = new Totals(this.metrics);
-    totals.reserve(top.length);
-    const isInStep = new Uint8Array(top.length);
-    const scan = new Scan(this.grouping, (block, selection) => totals.add(block, narrow(selection, places, isInStep)));
-
-    let valueCount = 0;
-    const stepOf = (slot: Slot): number => Math.floor(slot.startMs / stepMs) * stepMs;
-    for (const [i, slot] of this.slots.entries()) {
-      yield* scan.slot(slot);
-      if (i + 1 < this.slots.length && stepOf(this.slots[i + 1]) === stepOf(slot)) continue;
-      for (let place = isInStep.indexOf(1); place >= 0; place = isInStep.indexOf(1, place + 1)) {
-        series[place].times.push(stepOf(slot));
-        for (const metric of this.metrics) series[place].values[metric]?.push(totals.value(metric, place));
-        totals.clear(place);
-        valueCount += this.metrics.length;
-      }
-      isInStep.fill(0);
-      if (valueCount > MAX_SERIES_VALUES) throw tooManyValues();
-    }
   }
 }
 
 /** Keeps the rows of the top groups, renumbered by their place. */
-function narrow(selection: Selection, places: Int32Array, isInStep: Uint8Array): Selection {
+function narrow(selection: Selection, places: Int32Array): Selection {
   const { rows, groups } = selection;
   let kept = 0;
   for (let i = 0; i < selection.length; i++) {
     const place = groups[i] < places.length ? places[groups[i]] : -1;
     if (place < 0) continue;
-    isInStep[place] = 1;
     rows[kept] = rows[i];
     groups[kept++] = place;
   }

@@ -13,6 +13,8 @@ const RESOLVED_PER_STEP = 128;
 
 /** Walks slots, giving each bucket that passes the filters to its groups. */
 export class Scan {
+  /** Buckets whose maximum is not above this are passed over, unless it is -Infinity. */
+  floor = -Infinity;
   private readonly selection = new Selection(2 * BLOCK_ROWS);
 
   constructor(
@@ -32,7 +34,8 @@ export class Scan {
       const blockStart = row & -BLOCK_ROWS;
       const block = buckets.blocks[row >> BLOCK_SHIFT];
       this.grouping.catchUp();
-      row = blockStart + this.select(block, row - blockStart, Math.min(BLOCK_ROWS, end - blockStart));
+      const limit = Math.min(BLOCK_ROWS, end - blockStart);
+      row = blockStart + this.select(block, row - blockStart, limit);
       this.consume(block, this.selection);
       yield;
     }
@@ -40,14 +43,16 @@ export class Scan {
 
   /** Returns the row that it stopped before. */
   private select(block: Block, start: number, end: number): number {
-    const { grouping, selection } = this;
+    const { grouping, selection, floor } = this;
+    const isPruned = floor > -Infinity;
     const { codes } = grouping;
     const { rows, groups } = selection;
-    const keys = block.key;
+    const { key: keys, max } = block;
     let length = 0;
     let resolved = 0;
     let row = start;
     for (; row < end; row++) {
+      if (isPruned && max[row] <= floor) continue;
       let code = codes[keys[row]];
       if (code === UNRESOLVED) {
         if (resolved++ === RESOLVED_PER_STEP) break;

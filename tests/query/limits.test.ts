@@ -52,3 +52,21 @@ test('a table does not wait for a slow query, nor for the upkeep that waits for 
   isSlowOver = true;
   await waiting;
 });
+
+test('the worst few of very many groups are exact, though most buckets are passed over', async () => {
+  const db = new TestDatabase();
+  const worst = new Map<string, number>();
+  for (let round = 0; round < 8; round++, db.nowMs += 10_000) {
+    const records = Array.from({ length: 5000 }, (_, i): Cell[] => {
+      const [port, us] = [(round * 5000 + i) % 30_000, ((round * 5000 + i) * 7919) % 1_000_003];
+      worst.set(String(port), Math.max(us, worst.get(String(port)) ?? 0));
+      return [[7, 2, port], [532, 4, us]]; // prettier-ignore
+    });
+    db.sendAll(records);
+  }
+  const { rows, notices } = await db.table({ groupBy: ['sourcePort'], limit: 20 });
+  expect(rows.map(({ labels, max }) => [labels.sourcePort, max])).toEqual(
+    [...worst].sort((a, b) => b[1] - a[1]).slice(0, 20),
+  );
+  expect(notices[0].text).toMatch(/top 20 of at least/);
+});

@@ -14,7 +14,7 @@ import { innermost, ServerFlows, type ServerFlow } from './server-flows';
 import type { ServerView } from './server-view';
 import { Statement } from './statement';
 
-type FlowFindings = Required<Omit<Findings, 'groupCount' | 'spansRouters'>>;
+type FlowFindings = Required<Omit<Findings, 'groupCount' | 'isCountPartial' | 'spansRouters'>>;
 
 function flowOperands(statement: Statement, { flowBy }: Query, role: KeyRole): Operand[] {
   if (role === 'hop') {
