@@ -170,11 +170,26 @@ function checkKeys(input: object): Notice[] {
   return [{ severity: 'info', text: `Ignored unknown keys: ${unknown.slice(0, 5).map(quote).join(', ')}.` }];
 }
 
+const kindOf = (typed = 'series'): QueryKind => oneOf('kind', typed, Object.keys(KINDS) as QueryKind[]);
+
+/** A key that does not apply to the kind is ignored, whatever it holds. */
+function withoutIdleKeys(input: unknown): unknown {
+  if (typeof input !== 'object' || input === null || Array.isArray(input)) return input;
+  const { kind: typed } = input as { kind?: unknown };
+  const kind = kindOf(typeof typed === 'string' ? typed : undefined);
+  const idle = [
+    ...(KINDS[kind].metrics.length === 0 ? ['metrics', 'groupBy'] : []),
+    ...(KINDS[kind].views.length === 0 ? ['view', 'flowBy'] : []),
+    ...(kind === 'series' || kind === 'hops' ? [] : ['stepMs']),
+  ];
+  return Object.fromEntries(Object.entries(input).filter(([key]) => !idle.includes(key)));
+}
+
 const unique = <T>(items: T[]): T[] => [...new Set(items)];
 
 /** Checks a query against the dimensions that exist. Filter values are checked when the filter is compiled. */
 export function parseQuery(input: unknown, known: readonly Dimension[] = DIMENSIONS): Query {
-  const parsed = querySchema.safeParse(input);
+  const parsed = querySchema.safeParse(withoutIdleKeys(input));
   if (!parsed.success) throw new PathDelayError('invalid_query', describeIssues(parsed.error.issues));
   const notices = checkKeys(input as object);
   const { from, to, stepMs, intervalMs, maxDataPoints, strict = false, ...given } = parsed.data;
@@ -182,10 +197,10 @@ export function parseQuery(input: unknown, known: readonly Dimension[] = DIMENSI
     throw new PathDelayError('invalid_query', '"from" is later than "to". Swap them.');
   }
 
-  const kind = oneOf('kind', given.kind ?? 'series', Object.keys(KINDS) as QueryKind[]);
+  const kind = kindOf(given.kind);
   const { metrics, defaultMetrics, defaultGroupBy, views } = KINDS[kind];
   const isGrouped = metrics.length > 0;
-  if (isGrouped && given.metrics?.length === 0) {
+  if (given.metrics?.length === 0) {
     throw new PathDelayError('invalid_query', 'The list of metrics is empty. Name at least one, such as "max".');
   }
   const dimensions = (typed: readonly string[]): Dimension[] =>
@@ -199,7 +214,7 @@ export function parseQuery(input: unknown, known: readonly Dimension[] = DIMENSI
     kind,
     metrics: isGrouped ? unique((given.metrics ?? defaultMetrics).map((name) => oneOf('metric', name, metrics))) : [],
     groupBy: isGrouped ? dimensions(given.groupBy ?? defaultGroupBy) : [],
-    flowBy: views.length > 0 && given.flowBy ? dimensions(given.flowBy) : null,
+    flowBy: given.flowBy ? dimensions(given.flowBy) : null,
     view: views.length > 0 ? oneOf('view', given.view ?? views[0], views) : null,
     filters: filters.filter(({ dimension }) => !HOP_ENDS.includes(dimension)),
     hopFilters: filters.filter(({ dimension }) => HOP_ENDS.includes(dimension)),
