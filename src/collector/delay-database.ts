@@ -95,7 +95,11 @@ export class DelayDatabase {
       case 'series':
         return this.queue.query('quick', () => new RingQuery(this.view(range), query).series(), signal);
       case 'hops':
-        return this.queue.query('slow', () => ringHops(this.view(range), query), signal);
+        return this.queue.query(
+          'slow',
+          () => ringHops(this.view(range), query, Math.min(range.toMs, this.now())),
+          signal,
+        );
       case 'changes':
         return this.queue.query(
           'slow',

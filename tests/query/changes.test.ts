@@ -15,7 +15,12 @@ function see(db: TestDatabase, sightings: string, { port = 1, sender = '192.0.2.
 const changesOf = (db: TestDatabase, query = {}) =>
   db.database.query({ kind: 'changes', from: 0, ...query }) as Promise<ChangesResult>;
 
+/** Sightings a minute apart, one for each digit. */
+const eachMinute = (indexes: string) => [...indexes].map((index, minute) => `${index}@${minute * 60}`).join(' ');
+
 test.each([
+  ['a flap of two records at a time', eachMinute('1122112211'), ['1>2@120', '2>1@240', '1>2@360', '2>1@480']],
+  ['a lasting move after a spell of taking turns', eachMinute('11121211111111122222222'), ['1>2@900']],
   ['a move', '1@0 2@60', ['1>2@60']],
   ['a move in the middle of an export period', '1@0 1@60 1@80 2@140 2@200', ['1>2@140']],
   ['a move whose last old record is exported late', '1@0 1@60 2@120 1@130 2@180 2@240', ['1>2@120']],
@@ -63,6 +68,17 @@ test('each dimension has its row, with the delay at the furthest node', async ()
   expect(events).toMatchObject([{ flows: 1, meanBefore: 122, meanAfter: 910 }]);
 });
 
+test.each([
+  ['exports at other moments', '1@0 1@60 1@120 2@180 2@240 2@300', '0@40 0@100 0@160', '0@220 0@280 0@340', 910],
+  ['does so for a short flow', '1@0 1@60 2@120 2@180', '0@40 0@100', '0@160 0@220', 910],
+  ['exports less often', '1@100 1@110 1@120 1@130 2@140 2@150 2@160 2@170', '0@10 0@70 0@130', '0@190 0@250', 910],
+  ['has not reported since', '1@0 1@60 2@120', '0@20 0@80', '', null],
+])('the means are those of the furthest node if it %s', async (_, near, farBefore, farAfter, meanAfter) => {
+  const db = see(see(new TestDatabase(), near, { us: 10 }), farBefore, { sender: '192.0.2.4', us: 122 });
+  if (farAfter) see(db, farAfter, { sender: '192.0.2.4', us: 910 });
+  expect((await changesOf(db)).rows).toMatchObject([{ meanBefore: 122, meanAfter }]);
+});
+
 test('a change at the start of the range is seen against what came before it', async () => {
   const db = see(new TestDatabase(), '1@0 1@60 2@120 2@180');
   expect((await changesOf(db, { from: START + 120_000 })).count.changes).toBe(1);
@@ -80,4 +96,11 @@ test('a thousand flows moved by one event are one event, apart from its return a
   expect(events.map(({ flows, moves }) => [flows, moves[0].after])).toEqual([[1000, '2'], [1, '6'], [1000, '1']]); // prettier-ignore
   expect(rows).toHaveLength(100);
   expect(notices[0].text).toMatch(/latest 100 of 2001/);
+});
+
+test.each([
+  { kind: 'changes', metrics: 'max', groupBy: 3, stepMs: 0 },
+  { kind: 'table', flowBy: 'node', view: 1, stepMs: 0 },
+])('keys that do not apply to $kind are ignored, whatever they hold', async (query) => {
+  expect(await changesOf(new TestDatabase(), query)).toMatchObject({ rows: [], notices: [] });
 });

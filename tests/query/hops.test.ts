@@ -136,6 +136,37 @@ test('differing packet counts make an estimate, of the packets that arrived', as
   expect(rows).toMatchObject([{ mean: 20, packets: 90, estimate: true }]);
 });
 
+test('counts that happen to add up, and never come together again, are loss and not a fork', async () => {
+  const network = new Network().see('A', 0).see('B', 20, { packets: 60 }).see('C', 90, { packets: 40 });
+  expect(await network.means()).toEqual({ 'A>B': 20, 'B>C': 70 });
+});
+
+test("a node's only record is set against all of its neighbour's that hold its packets", async () => {
+  const network = new Network().see('B', 10).see('B', 30, { minute: 1 }).see('C', 60, { minute: 1, packets: 200 });
+  network.see('D', 1000).see('D', 100, { minute: 1 });
+  expect(await network.means()).toEqual({ '(entry)>B': 20, 'B>C': 60 - 20, 'C>D': 550 - 60 });
+});
+
+describe('the same packets, exported half a minute apart', () => {
+  const hopOf = async (near: number[], far: number[], { counts = [100, 100, 100], start = 0 } = {}) => {
+    const network = new Network();
+    for (const [i, packets] of counts.entries()) {
+      network.see('B', near[i], { minute: start + i, packets }).see('C', far[i], { minute: start + i + 0.5, packets });
+    }
+    return (await network.means())['B>C'];
+  };
+
+  test('give the difference of the means', async () => {
+    expect(await hopOf([10, 610, 1210], [30, 630, 1230])).toBe(20);
+    expect(await hopOf([10, 30], [30, 90], { counts: [100, 300] })).toBe((100 * 20 + 300 * 60) / 400);
+  });
+
+  test('show a slow last record, once the near node can no longer explain it', async () => {
+    expect(await hopOf([10, 10, 10], [30, 30, 3030])).toBe((20 + 20 + 3020) / 3);
+    expect(await hopOf([10, 10, 10], [30, 30, 3030], { start: 27.5 })).toBe(20);
+  });
+});
+
 test('a reroute between two exports joins no node of the old path to one of the new', async () => {
   const network = new Network().see('A', 0).see('B', 10).see('D', 100);
   network.see('A', 0, { minute: 1 }).see('C', 500, { minute: 1 }).see('D', 900, { minute: 1 });

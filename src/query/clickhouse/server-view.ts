@@ -58,6 +58,10 @@ export class ServerView implements Timing, Extent {
     return this.context.cadenceMs;
   }
 
+  get untilMs(): number {
+    return Math.min(this.range.toMs, this.context.nowMs);
+  }
+
   /** An open end of the range lies where the data ends. */
   get spanMs(): number {
     const { fromMs, toMs } = this.range;

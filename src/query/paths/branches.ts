@@ -55,8 +55,9 @@ export class Branches {
     };
     if (splits.length > 0) return !splits.some(isOneBranch);
 
-    // With no fork or join in sight, only counts that add up to the whole tell of a split.
+    // With no ports to go by, a split shows only in counts that add up, and that come together again: loss does not.
     if (!this.isPartial(earlier) || !this.isPartial(later)) return false;
+    if (ordered.slice(ordered.indexOf(earlier)).every((visit) => this.isPartial(visit))) return false;
     return Math.min(differ(together, fullVolume), differ(this.partialVolume, fullVolume)) <= COUNT_TOLERANCE;
   }
 

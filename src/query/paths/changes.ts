@@ -4,16 +4,11 @@ import { MINUTE_MS } from '../../model/units';
 import { caveatsOf, tooLarge, type Findings } from '../caveats';
 import type { TimeRange } from '../time-range';
 import { eventsOf, type Change } from './change-events';
+import { ChangeMeans, MEAN_RECORDS } from './change-means';
 import type { Flow, NodeAt } from './flow';
-import { orderVisits } from './node-order';
-import { firstAfter } from './statistics';
-import { switchesOf, type Switch } from './switches';
-import { layOut } from './tracks';
-import { visitsOf } from './visits';
+import { switchesOf } from './switches';
 
 const MAX_CHANGES = 250_000;
-/** The means are taken over at most this many records on either side of a change. */
-const MEAN_RECORDS = 5;
 
 /** A change shows only against what came before and after, so a store must hand in this wider range. */
 export function rangeWithContext({ fromMs, toMs }: TimeRange, cadenceMs: number): TimeRange {
@@ -34,12 +29,11 @@ export class ChangesAnalysis {
 
   addFlow(flow: Flow): void {
     const { range, resolutionMs } = this;
-    const meansByTime = new Map<number, { meanBefore: number | null; meanAfter: number | null }>();
+    let flowMeans: ChangeMeans | undefined;
     for (const found of switchesOf(flow.legs, resolutionMs)) {
       const { timeMs: time, node, dimension, before, after, cadenceMs } = found;
       if (time + resolutionMs <= range.fromMs || time >= range.toMs) continue;
-      const means = meansByTime.get(time) ?? this.meansAround(flow, found);
-      meansByTime.set(time, means);
+      const means = (flowMeans ??= new ChangeMeans(flow.legs, resolutionMs, this.nodeAt)).around(found);
       if (
         this.changes.push({ time, labels: flow.labels, node, dimension, before, after, ...means, cadenceMs }) >
         MAX_CHANGES
@@ -73,30 +67,5 @@ export class ChangesAnalysis {
       },
       notices,
     };
-  }
-
-  /** Records within a cadence of the change may hold both paths, so they count only where there are no others. */
-  private meansAround(flow: Flow, found: Switch): { meanBefore: number | null; meanAfter: number | null } {
-    const { timeMs, cadenceMs, beforeFromMs, beforeToMs, afterToMs } = found;
-    const reachMs = MEAN_RECORDS * cadenceMs;
-    const cleanEndMs = Math.min(beforeToMs, timeMs - cadenceMs);
-    const earliestMs = Math.max(beforeFromMs, cleanEndMs - reachMs);
-    const latestMs = Math.min(afterToMs, timeMs + reachMs);
-    const between = (fromMs: number, toMs: number): number | null => this.furthestMean(flow, fromMs, toMs);
-    return {
-      meanBefore: between(earliestMs + cadenceMs, cleanEndMs) ?? between(earliestMs - cadenceMs + 1, timeMs - 1),
-      meanAfter:
-        between(timeMs + cadenceMs, latestMs - cadenceMs) ??
-        between(timeMs, Math.max(latestMs, timeMs + cadenceMs - 1)),
-    };
-  }
-
-  /** The flow's mean at its furthest node, over the records from `fromMs` to `toMs`, both included. */
-  private furthestMean({ legs }: Flow, fromMs: number, toMs: number): number | null {
-    const within = legs.map((leg) => {
-      return { ...leg, samples: leg.samples.slice(firstAfter(leg.samples, fromMs - 1), firstAfter(leg.samples, toMs)) };
-    });
-    const visits = visitsOf(layOut(within, this.resolutionMs), { startMs: -Infinity, endMs: Infinity }, this.nodeAt);
-    return orderVisits(visits).at(-1)?.mean ?? null;
   }
 }

@@ -2,6 +2,7 @@ import { crossingsOf, type Crossing } from './crossings';
 import { findEpochs } from './epochs';
 import type { Flow, NodeAt } from './flow';
 import { linksOf, type Link } from './links';
+import { pairRecords } from './pairing';
 import { total } from './statistics';
 import { layOut, type Track } from './tracks';
 import { discountTransitions } from './transitions';
@@ -59,7 +60,7 @@ function settle(claims: Claim[], epochsOf: Map<FlowHop, Link[]>): void {
 }
 
 /** Works out one flow's paths over time, and subtracts along them. */
-export function hopsOfFlow(flow: Flow, resolutionMs: number, nodeAt: NodeAt): FlowHop[] {
+export function hopsOfFlow(flow: Flow, resolutionMs: number, untilMs: number, nodeAt: NodeAt): FlowHop[] {
   const tracks = layOut(flow.legs, resolutionMs);
   const epochs = findEpochs(tracks);
   const links = epochs.flatMap((epoch) => linksOf(epoch, nodeAt));
@@ -72,8 +73,9 @@ export function hopsOfFlow(flow: Flow, resolutionMs: number, nodeAt: NodeAt): Fl
     epochsOf.set(hop, same);
     // Which far legs make up a link may differ between epochs, so claims are settled leg by leg.
     for (const to of isPlain ? [hop.link.to] : hop.link.to.map((track) => [track])) {
-      const crossings = crossingsOf(hop.link.from, to);
-      discountTransitions(crossings);
+      const byTime = crossingsOf(hop.link.from, to);
+      discountTransitions(byTime);
+      const crossings = pairRecords(hop.link.from, to, byTime, untilMs);
       const far = isPlain ? 0 : tracks.indexOf(to[0]);
       for (const crossing of crossings) {
         if (isPlain) {

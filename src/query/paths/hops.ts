@@ -19,6 +19,8 @@ const MAX_NEGATIVE_NOTICES = 5;
 export interface Extent {
   firstMs: number;
   lastMs: number;
+  /** The end of the range, or the present if that is earlier. No later record can be seen. */
+  untilMs: number;
 }
 
 /** Answers a `hops` query from flows that a store hands in one by one. */
@@ -46,7 +48,7 @@ export class HopsAnalysis {
   addFlow(flow: Flow): void {
     const isConfirmed = !this.isAtEdge(flow);
     let isMixed = false;
-    for (const hop of hopsOfFlow(flow, this.timing.resolutionMs, this.nodeAt))
+    for (const hop of hopsOfFlow(flow, this.timing.resolutionMs, this.timing.untilMs, this.nodeAt))
       isMixed = this.addHop(hop, isConfirmed) || isMixed;
     if (isMixed) this.mixedFlows++;
   }

@@ -37,7 +37,7 @@ function* feedFlows(view: RingView, query: Query, role: KeyRole, addFlow: (flow:
   };
 }
 
-export function* ringHops(view: RingView, query: Query): Work<HopsResult | HopSeriesResult> {
+export function* ringHops(view: RingView, query: Query, untilMs: number): Work<HopsResult | HopSeriesResult> {
   const { spanMs, resolutionMs, cadenceMs, slots, names } = view;
   const timing = {
     spanMs,
@@ -45,6 +45,7 @@ export function* ringHops(view: RingView, query: Query): Work<HopsResult | HopSe
     cadenceMs,
     firstMs: slots[0]?.startMs ?? 0,
     lastMs: slots.at(-1)?.startMs ?? 0,
+    untilMs,
   };
   const analysis = new HopsAnalysis(query, timing, (address) => names.nodeAt(address));
   const findings = yield* feedFlows(view, query, 'untracedNode', (flow) => analysis.addFlow(flow));

@@ -6,6 +6,8 @@ const FORWARDING = ['nextHop', 'egressInterface', 'activeSegment', 'segmentList'
 
 /** A value that is overdue by this share of the cadence has stopped. */
 const OVERDUE = 0.9;
+/** Values that take turns hardly ever give two runs of this many records, one after the other. */
+const LASTING_RECORDS = 8;
 
 /** One dimension taking a new value at one node. */
 export interface Switch {
@@ -27,6 +29,8 @@ interface Run {
   firstMs: number;
   lastMs: number;
   records: number;
+  /** When its value was next seen. */
+  resumedMs: number;
 }
 
 const ascending = (times: Iterable<number>): number[] => [...new Set(times)].sort((a, b) => a - b);
@@ -42,7 +46,8 @@ function runsOf(value: string, times: number[], longestGapMs: number, places: Ma
     const run = runs.at(-1);
     const continues = run && (timeMs - run.lastMs <= longestGapMs || placeOf(timeMs) === placeOf(run.lastMs) + 1);
     if (continues) Object.assign(run, { lastMs: timeMs, records: run.records + 1 });
-    else runs.push({ value, firstMs: timeMs, lastMs: timeMs, records: 1 });
+    else runs.push({ value, firstMs: timeMs, lastMs: timeMs, records: 1, resumedMs: Infinity });
+    if (run && !continues) run.resumedMs = timeMs;
   }
   return runs;
 }
@@ -53,7 +58,8 @@ function isTakingTurns(runs: readonly Run[], switchCount: number, valueCount: nu
     runs.map(({ records }) => records),
     0.5,
   );
-  return runs.length > valueCount && (switchCount >= 4 ? usualRecords <= 2 : switchCount === 3 && usualRecords === 1);
+  if (runs.length <= valueCount || runs.every(({ records }) => records > 1)) return false;
+  return switchCount >= 4 ? usualRecords <= 2 : switchCount === 3 && usualRecords === 1;
 }
 
 function switchesIn(
@@ -78,34 +84,31 @@ function switchesIn(
   const lastMs = allTimes[allTimes.length - 1];
 
   const switches: Switch[] = [];
+  const lasting: Switch[] = [];
+  let open: Run[] = [];
   for (const [timeMs, started] of groupBy(runs, ({ firstMs }) => firstMs)) {
     const previousMs = allTimes[(places.get(timeMs) ?? 0) - 1];
-    const wasLive = (run: Run): boolean =>
-      run.firstMs < timeMs && run.lastMs >= Math.min(previousMs, timeMs - longestGapMs);
+    const live = open.filter((run) => run.lastMs >= Math.min(previousMs, timeMs - longestGapMs));
+    open = live.concat(started);
     // The old entry's last record may be exported after the new one's first, but not a whole cadence after.
     const hasStopped = (run: Run): boolean =>
       run.lastMs < timeMs + cadenceMs && lastMs >= run.lastMs + OVERDUE * cadenceMs;
-    const isReplaced = (run: Run): boolean =>
-      switches.some(({ beforeToMs, before }) => beforeToMs === run.lastMs && before.split(', ').includes(run.value));
-    const live = runs.filter((run) => wasLive(run) && !isReplaced(run));
+    const goesOnToMs = Math.max(...started.map((run) => run.lastMs));
     // A value that comes back at once, while the new one goes on, had only lost a record.
     const resumes = (run: Run): boolean =>
-      runs.some(
-        ({ value, firstMs }) =>
-          value === run.value &&
-          firstMs > run.lastMs &&
-          firstMs - run.lastMs <= longestGapMs + cadenceMs &&
-          started.some((other) => other.lastMs > firstMs),
-      );
+      run.resumedMs - run.lastMs <= longestGapMs + cadenceMs && goesOnToMs > run.resumedMs;
     const ended = live.filter((run) => hasStopped(run) && !resumes(run));
-    const fresh = started.filter(({ value }) => !live.some((run) => run.value === value));
+    const liveValues = new Set(live.map(({ value }) => value));
+    const fresh = started.filter(({ value }) => !liveValues.has(value));
     if (ended.length === 0 || fresh.length === 0) continue;
+    const replaced = new Set(ended);
+    open = open.filter((run) => !replaced.has(run));
     const spell = (members: Run[]): string =>
       members
         .map(({ value }) => value)
         .sort()
         .join(', ');
-    switches.push({
+    const found = {
       node: legs[0].station.node,
       dimension,
       before: spell(ended),
@@ -115,9 +118,11 @@ function switchesIn(
       timeMs,
       afterToMs: Math.min(...fresh.map((run) => run.lastMs)),
       cadenceMs,
-    });
+    };
+    switches.push(found);
+    if ([...ended, ...fresh].every(({ records }) => records >= LASTING_RECORDS)) lasting.push(found);
   }
-  return isTakingTurns(runs, switches.length, byValue.size) ? [] : switches;
+  return isTakingTurns(runs, switches.length, byValue.size) ? lasting : switches;
 }
 
 /** Where one of a flow's forwarding values stopped at a node and another took its place. */

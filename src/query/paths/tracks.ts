@@ -1,6 +1,6 @@
 import { MINUTE_MS } from '../../model/units';
 import { groupBy, type Leg, type Sample } from './flow';
-import { firstAfter, gapsBetween, quantile } from './statistics';
+import { firstAfter, gapsBetween, quantile, total } from './statistics';
 
 /** Where a flow's own records tell nothing of the cadence. */
 const USUAL_CADENCE_MS = MINUTE_MS;
@@ -37,7 +37,8 @@ export function layOut(legs: readonly Leg[], resolutionMs: number): Track[] {
     .filter(({ samples }) => samples.length > 0);
 
   let slowestMs = 0;
-  for (const atNode of groupBy(tracks, ({ station }) => station.node).values()) {
+  const nodes = [...groupBy(tracks, ({ station }) => station.node).values()];
+  for (const atNode of nodes) {
     const cadenceMs = quantile(
       atNode.flatMap(({ samples }) => gapsBetween(samples)),
       0.5,
@@ -46,9 +47,10 @@ export function layOut(legs: readonly Leg[], resolutionMs: number): Track[] {
     if (cadenceMs > slowestMs) slowestMs = cadenceMs;
   }
   const fallbackMs = slowestMs || guessCadenceMs(tracks, resolutionMs);
+  const periodsIn = periodCounter(nodes.find(([{ cadenceMs }]) => cadenceMs === slowestMs) ?? []);
 
   for (const track of tracks) {
-    track.cadenceMs ||= fallbackMs;
+    track.cadenceMs ||= fallbackMs * periodsIn(track.samples[0]);
     // A longer gap means that the flow paused, or that a record was lost.
     const longestGapMs = 1.5 * track.cadenceMs + resolutionMs;
     let previousMs = -Infinity;
@@ -60,6 +62,13 @@ export function layOut(legs: readonly Leg[], resolutionMs: number): Track[] {
     }
   }
   return tracks;
+}
+
+/** A node's only record stands for as many of another node's export periods as its packets fill. */
+function periodCounter(atOtherNode: readonly Track[]): (only: Sample) => number {
+  const periods = atOtherNode.reduce((most, { samples }) => Math.max(most, samples.length), 1);
+  const packets = total(atOtherNode, ({ samples }) => total(samples, (sample) => sample.weight));
+  return ({ weight }) => Math.max(1, Math.round(periods * Math.min(1, weight / packets)));
 }
 
 /** For a flow of one record on each leg. */

@@ -4,7 +4,7 @@ import { quantile } from './statistics';
 /** A change of this many times the usual one is a transition, not just noise. */
 const TRANSITION_FACTOR = 5;
 /** Below this, a disturbance is not worth a gap. */
-const NEGLIGIBLE_US = 1;
+export const NEGLIGIBLE_US = 1;
 /** With fewer crossings there is no telling what is usual for a hop. */
 const LEAST_CROSSINGS = 6;
 const NEIGHBOURS = 3;
@@ -41,9 +41,9 @@ export function discountTransitions(crossings: readonly Crossing[]): void {
     whole.map(({ nearSwing }) => nearSwing),
     0.25,
   );
-  const isDoubtful = ({ nearSwing, mean, coverage }: Crossing): boolean =>
-    // What the near node saw in the rest of a partly covered period is anybody's guess.
-    (coverage < 1 && whole.length > 0) ||
+  const isDoubtful = ({ nearSwing, nearMean, mean, coverage }: Crossing): boolean =>
+    // What the near node saw in the rest of a partly covered period is anybody's guess, unless delay starts there.
+    (coverage < 1 && whole.length > 0 && nearMean !== 0) ||
     nearSwing > Math.max(TRANSITION_FACTOR * usualSwing, Math.abs(mean) / 2, NEGLIGIBLE_US);
   for (const crossing of [...findStrays(crossings.filter(hasMean)), ...crossings.filter(isDoubtful)]) {
     crossing.mean = NaN;

@@ -1,0 +1,53 @@
+import type { Crossing } from './crossings';
+import type { Track } from './tracks';
+import { NEGLIGIBLE_US } from './transitions';
+
+/** Less than this share is jitter. */
+const JITTER = 0.1;
+/** A node that has been quiet for this many cadences has no more to say of the flow. */
+const ENDED_CADENCES = 2;
+
+function spreadOf(values: readonly number[]): number {
+  const known = values.filter((value) => !Number.isNaN(value));
+  return known.reduce((a, b) => Math.max(a, b), -Infinity) - known.reduce((a, b) => Math.min(a, b), Infinity);
+}
+
+const meansOf = (crossings: readonly Crossing[]): number[] => crossings.map(({ mean }) => mean);
+
+function matchRecordForRecord(near: Track, far: Track): boolean {
+  return (
+    near.samples.length === far.samples.length &&
+    near.samples.some(({ timeMs }, i) => timeMs !== far.samples[i].timeMs) &&
+    near.samples.every(
+      ({ timeMs, weight }, i) =>
+        weight === far.samples[i].weight && Math.abs(timeMs - far.samples[i].timeMs) < near.cadenceMs,
+    )
+  );
+}
+
+/**
+ * Two nodes may report the very same packets under different times. Their records are then subtracted one from one,
+ * in place of `byTime`. Traffic at a constant rate has equal counts too, so those alone are not enough.
+ */
+export function pairRecords(
+  from: readonly Track[],
+  to: readonly Track[],
+  byTime: Crossing[],
+  untilMs: number,
+): Crossing[] {
+  const [near, far] = [from[0], to[0]];
+  if (from.length !== 1 || to.length !== 1 || !matchRecordForRecord(near, far)) return byTime;
+  const { samples } = near;
+  // The bounds stay those by time, which hold whether or not the packets are the same.
+  const paired = byTime.map((crossing, i) => {
+    return { ...crossing, isExact: false, mean: (crossing.arrived.sum - samples[i].sum) / samples[i].weight };
+  });
+
+  const spread = spreadOf(meansOf(paired));
+  const countsVary = spreadOf(samples.map(({ weight }) => weight)) > JITTER * samples[0].weight;
+  const isAsSteady = spread <= Math.max(0, spreadOf(meansOf(byTime))) + NEGLIGIBLE_US;
+  // While the near node may still report a jump, the far node's latest record could be showing that one.
+  const hasEnded = samples[samples.length - 1].timeMs + ENDED_CADENCES * near.cadenceMs <= untilMs;
+  const isOwnDoing = hasEnded && near.highestMean - near.lowestMean <= JITTER * spread;
+  return countsVary || isAsSteady || isOwnDoing ? paired : byTime;
+}
