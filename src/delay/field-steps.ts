@@ -1,7 +1,6 @@
-import { readWord } from '../ipfix/bytes';
+import { VARIABLE_LENGTH, type Layout } from '../ipfix/layout';
 import type { RecordCursor } from '../ipfix/records';
 import { MISSING } from './fields';
-import { PART_COUNT } from './flow-key';
 import type { KeyWriter } from './key-writer';
 
 /** The field of a step that takes the message's observation domain. */
@@ -17,66 +16,54 @@ export interface FieldStep {
   shift?: number;
 }
 
-const STEP_WORDS = 4;
+export type WriteFields = (record: RecordCursor, domain: number, key: KeyWriter) => void;
 
-/** Copies a record's plain fields into its key. This is the inner loop of ingest, so the steps are a table of numbers. */
-export class FieldSteps {
-  private readonly table: Int32Array;
-  /** By part: where in the table its steps, or those of a later part, start. */
-  private readonly starts: Uint8Array;
+/** Exporters of one make share their code, which keeps it warm. */
+const compiled = new Map<string, WriteFields>();
+const MAX_COMPILED = 1000;
 
-  /** Of several steps for one part, the first that has a value counts. */
-  constructor(
-    steps: readonly FieldStep[],
-    private readonly omitted: number,
-  ) {
-    const sorted = steps.filter(({ field }) => field !== MISSING).sort((a, b) => a.part - b.part);
-    this.table = Int32Array.from(
-      sorted.flatMap(({ part, field, keepsZero, shift }) => [part, field, Number(keepsZero ?? false), shift ?? 0]),
-    );
-    this.starts = new Uint8Array(PART_COUNT + 1);
-    for (const [i, { part }] of sorted.entries()) this.starts.fill(STEP_WORDS * (i + 1), part + 1);
+const LOAD = 'held = words[0]; marked = words[1]; length = key.length;';
+const STORE = 'words[0] = held; words[1] = marked; key.length = length;';
+
+function placeOf({ fields }: Layout, field: number): string {
+  const before = fields.slice(0, field);
+  if (before.some(({ length }) => length === VARIABLE_LENGTH)) return `start + offsets[${field}]`;
+  return `start + ${before.reduce((offset, { length }) => offset + length, 0)}`;
+}
+
+function numberAt(place: string, octets: number): string {
+  if (octets === 3) return `view.getUint16(${place}) << 8 | view.getUint8(${place} + 2)`;
+  return `view.get${octets === 4 ? 'Int32' : `Uint${8 * octets}`}(${place})`;
+}
+
+function codeOf(layout: Layout, { part, field, keepsZero, shift = 0 }: FieldStep, omitted: number): string {
+  const bit = 1 << part;
+  const octets = field === DOMAIN ? 0 : layout.fields[field].length;
+  const isUnwritten = `((held | marked) & ${bit}) === 0`;
+  if (octets === 16)
+    return `if (${isUnwritten}) { ${STORE} key.address(${part}, record.bytes, ${placeOf(layout, field)}, 16); ${LOAD} }`;
+  const value = field === DOMAIN ? 'domain' : numberAt(placeOf(layout, field), octets);
+  const write = omitted & bit ? `marked |= ${bit};` : `held |= ${bit}; words[length++] = value >>> ${shift};`;
+  return `value = ${value}; if (${isUnwritten}${keepsZero ? '' : ' && value !== 0'}) { ${write} }`;
+}
+
+/**
+ * Compiles the copying of a record's plain fields into its key. This is the inner loop of ingest, and straight code with
+ * its offsets filled in runs several times faster than a loop over the steps. Nothing but our own numbers enters the
+ * source. Of several steps for one part, the first that has a value counts.
+ */
+export function compileSteps(layout: Layout, steps: readonly FieldStep[], omitted: number): WriteFields {
+  const lines = steps
+    .filter(({ field }) => field !== MISSING)
+    .sort((a, b) => a.part - b.part)
+    .map((step) => codeOf(layout, step, omitted));
+  const head = 'const { view, start, offsets } = record, { words } = key; let held, marked, length, value;';
+  const source = [head, LOAD, ...lines, STORE].join('\n');
+  let write = compiled.get(source);
+  if (!write) {
+    if (compiled.size === MAX_COMPILED) compiled.clear();
+    // eslint-disable-next-line @typescript-eslint/no-implied-eval -- see above
+    compiled.set(source, (write = new Function('record', 'domain', 'key', source) as WriteFields));
   }
-
-  /** Writes the parts from `first` up to, but without, `limit`. */
-  write(record: RecordCursor, domain: number, key: KeyWriter, first: number, limit: number): void {
-    const { table, omitted } = this;
-    const { bytes, start, offsets, lengths } = record;
-    const { words } = key;
-    let held = words[0];
-    let marked = words[1];
-    let keyLength = key.length;
-    for (let step = this.starts[first], end = this.starts[limit]; step < end; step += STEP_WORDS) {
-      const bit = 1 << table[step];
-      if (((held | marked) & bit) !== 0) continue;
-      const field = table[step + 1];
-      let value = domain | 0;
-      if (field !== DOMAIN) {
-        const at = start + offsets[field];
-        const length = lengths[field];
-        if (length === 16) {
-          words[0] = held;
-          words[1] = marked;
-          key.length = keyLength;
-          key.address(table[step], bytes, at, length);
-          held = words[0];
-          marked = words[1];
-          keyLength = key.length;
-          continue;
-        }
-        value = length === 4 ? readWord(bytes, at) : bytes[at];
-        if (length < 4) for (let i = 1; i < length; i++) value = (value << 8) | bytes[at + i];
-      }
-      if (value === 0 && table[step + 2] === 0) continue;
-      if ((omitted & bit) !== 0) {
-        marked |= bit;
-      } else {
-        held |= bit;
-        words[keyLength++] = value >>> table[step + 3];
-      }
-    }
-    words[0] = held;
-    words[1] = marked;
-    key.length = keyLength;
-  }
+  return write;
 }

@@ -55,5 +55,9 @@ export function findAddressFields(layout: Layout, ipv4Id: number, ipv6Id: number
 }
 
 export function unsignedField(record: RecordCursor, index: number): number {
-  return readUnsigned(record.bytes, record.start + record.offsets[index], record.lengths[index]);
+  const at = record.start + record.offsets[index];
+  const length = record.lengths[index];
+  if (length === 4) return record.view.getUint32(at);
+  if (length === 8) return record.view.getUint32(at) * 2 ** 32 + record.view.getUint32(at + 4);
+  return readUnsigned(record.bytes, at, length);
 }

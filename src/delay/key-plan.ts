@@ -1,8 +1,7 @@
 import type { Layout } from '../ipfix/layout';
 import type { RecordCursor } from '../ipfix/records';
-import type { PacketHeaders } from '../packet/headers';
 import { ExtraParts } from './extra-dimensions';
-import { DOMAIN, FieldSteps, type FieldStep } from './field-steps';
+import { compileSteps, DOMAIN, type FieldStep, type WriteFields } from './field-steps';
 import { exactly, findAddressFields, findField, upTo } from './fields';
 import { Part, PART_COUNT } from './flow-key';
 import { HeaderLocator, type Header } from './header-locator';
@@ -13,6 +12,7 @@ import type { DelayRules } from './rules';
 
 const CLASS_OF_SERVICE = 5;
 const LABEL_BITS = 20;
+const CUTS_FOR_HEADERS = [Part.activeSegment, Part.segmentList, Part.vrf, Part.sourceAddress];
 
 /** The parts that are one field each, but for those of the IP headers. */
 function stepsOf(layout: Layout): FieldStep[] {
@@ -54,7 +54,8 @@ export class KeyPlan {
   private readonly headers: HeaderLocator;
   /** Whether the header must be looked for in each record, rather than being among the steps. */
   private readonly locatesHeaders: boolean;
-  private readonly steps: FieldSteps;
+  /** The steps, cut at the parts where something else may have to be written. */
+  private readonly spans: WriteFields[];
   private readonly ioamNode: IoamNodeField | undefined;
   private readonly lists: ListParts;
   private readonly extras: ExtraParts;
@@ -63,25 +64,30 @@ export class KeyPlan {
     this.headers = new HeaderLocator(layout, rules);
     const headerSteps = rules.prefixes.isEmpty ? this.headers.asSteps() : undefined;
     this.locatesHeaders = headerSteps === undefined;
-    this.steps = new FieldSteps([...stepsOf(layout), ...(headerSteps ?? [])], rules.omitted);
     this.ioamNode = IoamNodeField.find(layout);
     this.lists = new ListParts(layout, rules);
     this.extras = new ExtraParts(layout, rules.extras);
+    const steps = [...stepsOf(layout), ...(headerSteps ?? [])];
+    const cuts = this.locatesHeaders ? CUTS_FOR_HEADERS : this.lists.isNeeded ? [Part.segmentList] : [];
+    this.spans = [0, ...cuts].map((first, i) => {
+      const inSpan = steps.filter(({ part }) => part >= first && part < (cuts[i] ?? PART_COUNT));
+      return compileSteps(layout, inSpan, rules.omitted);
+    });
   }
 
   /** Writes every part after the exporter. Returns false if a list was too long to keep. */
   write(record: RecordCursor, domain: number, key: KeyWriter): boolean {
-    const { steps, lists, headers } = this;
+    const { spans, lists, headers } = this;
     let areListsKept = true;
     this.ioamNode?.write(record, key);
     if (this.locatesHeaders) {
       areListsKept = this.writeWithHeaders(record, domain, key);
     } else if (lists.isNeeded) {
-      steps.write(record, domain, key, 0, Part.segmentList);
+      spans[0](record, domain, key);
       areListsKept = lists.write(record, headers, key);
-      steps.write(record, domain, key, Part.dscp, PART_COUNT);
+      spans[1](record, domain, key);
     } else {
-      steps.write(record, domain, key, 0, PART_COUNT);
+      spans[0](record, domain, key);
     }
     if (this.extras.isNeeded) this.extras.write(record, key);
     return areListsKept;
@@ -93,31 +99,28 @@ export class KeyPlan {
     return this.headers.outer;
   }
 
+  /** What the record's own fields do not give comes from its packet section. */
   private writeWithHeaders(record: RecordCursor, domain: number, key: KeyWriter): boolean {
-    const { steps, lists, headers } = this;
+    const { spans, lists, headers } = this;
     headers.locate(record);
     const { packet } = headers;
-    steps.write(record, domain, key, 0, packet ? Part.activeSegment : Part.segmentList);
-    if (packet) this.writeSteering(record, domain, packet, key);
+    spans[0](record, domain, key);
+    if (packet && packet.mplsTopLabel >= 0 && !key.has(Part.mplsTopLabel))
+      key.number(Part.mplsTopLabel, packet.mplsTopLabel);
+    spans[1](record, domain, key);
+    // Under a segment routing header, the destination address is the active segment.
+    if (packet && packet.segmentsLeft >= 0 && !key.has(Part.activeSegment)) {
+      key.address(Part.activeSegment, record.bytes, packet.outer.destinationAt, 16);
+    }
     const areListsKept = !(lists.isNeeded || packet) || lists.write(record, headers, key);
-    steps.write(record, domain, key, Part.dscp, Part.vrf);
+    spans[2](record, domain, key);
     if (packet && packet.outer.dscp >= 0 && !key.has(Part.dscp)) key.number(Part.dscp, packet.outer.dscp);
-    steps.write(record, domain, key, Part.vrf, Part.sourceAddress);
+    spans[3](record, domain, key);
     writeHeader(record.bytes, headers.outer, Part.sourceAddress, key);
     if (headers.inner.addressLength > 0) writeHeader(record.bytes, headers.inner, Part.innerSourceAddress, key);
-    steps.write(record, domain, key, Part.hopLimit, PART_COUNT);
+    spans[4](record, domain, key);
     if (packet && packet.outer.hopLimit > 0 && !key.has(Part.hopLimit))
       key.number(Part.hopLimit, packet.outer.hopLimit);
     return areListsKept;
-  }
-
-  /** The top label and the active segment, from the packet where the record's own fields do not give them. */
-  private writeSteering(record: RecordCursor, domain: number, packet: PacketHeaders, key: KeyWriter): void {
-    if (packet.mplsTopLabel >= 0 && !key.has(Part.mplsTopLabel)) key.number(Part.mplsTopLabel, packet.mplsTopLabel);
-    this.steps.write(record, domain, key, Part.activeSegment, Part.segmentList);
-    // Under a segment routing header, the destination address is the active segment.
-    if (packet.segmentsLeft >= 0 && !key.has(Part.activeSegment)) {
-      key.address(Part.activeSegment, record.bytes, packet.outer.destinationAt, 16);
-    }
   }
 }

@@ -66,8 +66,9 @@ export class OptionsReader {
       rate = unsignedField(record, this.samplingInterval);
     } else if (this.samplingProbability !== MISSING) {
       const index = this.samplingProbability;
-      const view = new DataView(record.bytes.buffer, record.bytes.byteOffset + record.start + record.offsets[index]);
-      rate = Number((1 / (record.lengths[index] === 4 ? view.getFloat32(0) : view.getFloat64(0))).toPrecision(6));
+      const { view } = record;
+      const at = record.start + record.offsets[index];
+      rate = Number((1 / (record.lengths[index] === 4 ? view.getFloat32(at) : view.getFloat64(at))).toPrecision(6));
     }
     return rate >= 1 && Number.isFinite(rate) ? rate : null;
   }

@@ -1,4 +1,4 @@
-// Big-endian reads without a DataView, which would be one more object for every message. Callers check bounds.
+// Big-endian reads for where a DataView would be one more object to make. Callers check bounds.
 
 export function readUint16(bytes: Uint8Array, at: number): number {
   return (bytes[at] << 8) | bytes[at + 1];

@@ -11,6 +11,8 @@ export interface RecordCursor {
   /** The templates that lists in these records may name. */
   readonly templates: LayoutSource;
   readonly bytes: Uint8Array;
+  /** Of the same octets. */
+  readonly view: DataView;
   /** The value of field `i` starts at `bytes[start + offsets[i]]` and has `lengths[i]` octets, without any prefix. */
   readonly start: number;
   readonly offsets: Int32Array;

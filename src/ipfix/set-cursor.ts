@@ -4,6 +4,7 @@ import type { RecordCursor } from './records';
 import { valueEnd, valueStart } from './variable-length';
 
 const NO_BYTES = new Uint8Array(0);
+const NO_VIEW = new DataView(NO_BYTES.buffer);
 const NO_FIELDS = new Int32Array(0);
 
 /** The RecordCursor over checked records. For a fixed layout a step is one addition. */
@@ -12,6 +13,7 @@ export class SetCursor implements RecordCursor {
   templates!: LayoutSource;
   templateId = 0;
   bytes: Uint8Array = NO_BYTES;
+  view: DataView = NO_VIEW;
   start = 0;
   offsets: Int32Array = NO_FIELDS;
   lengths: Int32Array = NO_FIELDS;
@@ -38,6 +40,7 @@ export class SetCursor implements RecordCursor {
     this.layout = layout;
     this.templates = templates;
     this.bytes = bytes;
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.start = this.nextStart = start;
     this.end = end;
     return this;
@@ -46,6 +49,7 @@ export class SetCursor implements RecordCursor {
   /** Lets go of the message, which may be a view of a far larger buffer. */
   close(): void {
     this.bytes = NO_BYTES;
+    this.view = NO_VIEW;
   }
 
   next(): boolean {
