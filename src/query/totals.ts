@@ -1,5 +1,5 @@
 import type { DelayMetric } from '../model/metrics';
-import type { Block, Column } from '../store/block';
+import { FLOAT_STRIDE, strideOf, type Block, type Column } from '../store/block';
 
 export const COLUMNS_OF: Record<DelayMetric, Column[]> = {
   min: ['min'],
@@ -28,15 +28,23 @@ export class Selection {
 }
 
 function keepLeast({ rows, groups, length }: Selection, source: Float64Array, target: Float64Array): void {
-  for (let i = 0; i < length; i++) if (source[rows[i]] < target[groups[i]]) target[groups[i]] = source[rows[i]];
+  for (let i = 0; i < length; i++) {
+    const value = source[rows[i] * FLOAT_STRIDE];
+    if (value < target[groups[i]]) target[groups[i]] = value;
+  }
 }
 
 function keepGreatest({ rows, groups, length }: Selection, source: Float64Array, target: Float64Array): void {
   for (let i = 0; i < length; i++) if (source[rows[i]] > target[groups[i]]) target[groups[i]] = source[rows[i]];
 }
 
-function addUp({ rows, groups, length }: Selection, source: Float64Array | Uint32Array, target: Float64Array): void {
-  for (let i = 0; i < length; i++) target[groups[i]] += source[rows[i]];
+function addUp(
+  { rows, groups, length }: Selection,
+  source: Float64Array | Uint32Array,
+  stride: number,
+  target: Float64Array,
+): void {
+  for (let i = 0; i < length; i++) target[groups[i]] += source[rows[i] * stride];
 }
 
 /** Merged buckets by group, in just the columns that some metrics need. */
@@ -63,7 +71,7 @@ export class Totals {
     for (const column of this.needed) {
       if (column === 'min') keepLeast(selection, block.min, this.columns.min);
       else if (column === 'max') keepGreatest(selection, block.max, this.columns.max);
-      else addUp(selection, block[column], this.columns[column]);
+      else addUp(selection, block[column], strideOf(column), this.columns[column]);
     }
   }
 

@@ -9,10 +9,21 @@ export const ROW_BYTES = 5 * 8 + 3 * 4;
 /** The engine's own objects for a buffer and its views. */
 const OVERHEAD_BYTES = 1024;
 
-/** Buckets, stored by column so that a query reads only what it asks for. */
+/** Row `n` of a column is its item `n * strideOf(column)`. */
+export const FLOAT_STRIDE = 5;
+export const COUNT_STRIDE = 10;
+
+export function strideOf(column: Column): number {
+  return column === 'max' ? 1 : column === 'records' || column === 'clockFaults' ? COUNT_STRIDE : FLOAT_STRIDE;
+}
+
+/**
+ * Buckets. Keys and maxima, which are all that most queries read, each lie in a column of their own. The other measures
+ * of a bucket lie together, so that adding to it misses the cache three times and not seven.
+ */
 export class Block {
-  readonly min: Float64Array;
   readonly max: Float64Array;
+  readonly min: Float64Array;
   readonly sum: Float64Array;
   readonly weight: Float64Array;
   readonly packets: Float64Array;
@@ -25,14 +36,23 @@ export class Block {
 
   constructor(readonly capacity: number) {
     const buffer = new ArrayBuffer(capacity * ROW_BYTES);
-    this.min = new Float64Array(buffer, 0, capacity);
-    this.max = new Float64Array(buffer, 8 * capacity, capacity);
-    this.sum = new Float64Array(buffer, 16 * capacity, capacity);
-    this.weight = new Float64Array(buffer, 24 * capacity, capacity);
-    this.packets = new Float64Array(buffer, 32 * capacity, capacity);
-    this.records = new Uint32Array(buffer, 40 * capacity, capacity);
-    this.clockFaults = new Uint32Array(buffer, 44 * capacity, capacity);
+    const floats = capacity * FLOAT_STRIDE;
+    this.min = new Float64Array(buffer, 0, floats);
+    this.sum = new Float64Array(buffer, 8, floats - 1);
+    this.weight = new Float64Array(buffer, 16, floats - 2);
+    this.packets = new Float64Array(buffer, 24, floats - 3);
+    this.records = new Uint32Array(buffer, 32, capacity * COUNT_STRIDE - 8);
+    this.clockFaults = new Uint32Array(buffer, 36, capacity * COUNT_STRIDE - 9);
+    this.max = new Float64Array(buffer, 40 * capacity, capacity);
     this.key = new Int32Array(buffer, 48 * capacity, capacity);
+  }
+
+  /** Takes all rows of a block that is no larger. */
+  copyFrom(other: Block): void {
+    // As words, since the counts among the floats may look like a NaN, which a copy need not keep.
+    new Int32Array(this.key.buffer).set(new Int32Array(other.key.buffer, 0, other.capacity * COUNT_STRIDE));
+    this.max.set(other.max);
+    this.key.set(other.key);
   }
 
   get bytes(): number {

@@ -1,5 +1,5 @@
 import type { Observation } from '../delay/observation';
-import { BLOCK_ROWS, BLOCK_SHIFT, COLUMNS, type Block, type BlockPool } from './block';
+import { BLOCK_ROWS, BLOCK_SHIFT, COUNT_STRIDE, FLOAT_STRIDE, type Block, type BlockPool } from './block';
 
 const FIRST_BLOCK_ROWS = 8;
 const ROW_MASK = BLOCK_ROWS - 1;
@@ -21,20 +21,12 @@ export class Buckets {
     return row >= this.frozen && row < this.length && this.blocks[row >> BLOCK_SHIFT].key[row & ROW_MASK] === key;
   }
 
-  /** Reads the columns that `add` would write. The result means nothing. */
+  /** Reads the places that `add` would write. The result means nothing. */
   peek(row: number): number {
     if (row >= this.length) return 0;
     const block = this.blocks[row >> BLOCK_SHIFT];
     const at = row & ROW_MASK;
-    return (
-      block.key[at] +
-      block.records[at] +
-      block.min[at] +
-      block.max[at] +
-      block.sum[at] +
-      block.weight[at] +
-      block.packets[at]
-    );
+    return block.key[at] + block.max[at] + block.min[at * FLOAT_STRIDE] + block.records[at * COUNT_STRIDE];
   }
 
   /** Adds an empty bucket and returns its row. */
@@ -45,35 +37,40 @@ export class Buckets {
     else if (row === this.blocks[0].capacity) this.growFirstBlock();
     const block = this.blocks[row >> BLOCK_SHIFT];
     block.key[at] = key;
-    block.min[at] = Infinity;
     block.max[at] = -Infinity;
-    block.sum[at] = block.weight[at] = block.packets[at] = block.records[at] = block.clockFaults[at] = 0;
+    const floats = at * FLOAT_STRIDE;
+    block.min[floats] = Infinity;
+    block.sum[floats] = block.weight[floats] = block.packets[floats] = 0;
+    block.records[at * COUNT_STRIDE] = block.clockFaults[at * COUNT_STRIDE] = 0;
     return row;
   }
 
   add(row: number, observation: Observation): void {
     const block = this.blocks[row >> BLOCK_SHIFT];
     const at = row & ROW_MASK;
+    const floats = at * FLOAT_STRIDE;
     block.hasNews = true;
-    if (observation.min < block.min[at]) block.min[at] = observation.min;
     if (observation.max > block.max[at]) block.max[at] = observation.max;
-    block.sum[at] += observation.sum;
-    block.weight[at] += observation.weight;
-    block.packets[at] += observation.packets;
-    block.records[at] += observation.records;
-    if (observation.clockFaults > 0) block.clockFaults[at] += observation.clockFaults;
+    if (observation.min < block.min[floats]) block.min[floats] = observation.min;
+    block.sum[floats] += observation.sum;
+    block.weight[floats] += observation.weight;
+    block.packets[floats] += observation.packets;
+    block.records[at * COUNT_STRIDE] += observation.records;
+    if (observation.clockFaults > 0) block.clockFaults[at * COUNT_STRIDE] += observation.clockFaults;
   }
 
   merge(row: number, source: Block, sourceAt: number): void {
     const block = this.blocks[row >> BLOCK_SHIFT];
     const at = row & ROW_MASK;
-    if (source.min[sourceAt] < block.min[at]) block.min[at] = source.min[sourceAt];
+    const floats = at * FLOAT_STRIDE;
+    const sourceFloats = sourceAt * FLOAT_STRIDE;
     if (source.max[sourceAt] > block.max[at]) block.max[at] = source.max[sourceAt];
-    block.sum[at] += source.sum[sourceAt];
-    block.weight[at] += source.weight[sourceAt];
-    block.packets[at] += source.packets[sourceAt];
-    block.records[at] += source.records[sourceAt];
-    block.clockFaults[at] += source.clockFaults[sourceAt];
+    if (source.min[sourceFloats] < block.min[floats]) block.min[floats] = source.min[sourceFloats];
+    block.sum[floats] += source.sum[sourceFloats];
+    block.weight[floats] += source.weight[sourceFloats];
+    block.packets[floats] += source.packets[sourceFloats];
+    block.records[at * COUNT_STRIDE] += source.records[sourceAt * COUNT_STRIDE];
+    block.clockFaults[at * COUNT_STRIDE] += source.clockFaults[sourceAt * COUNT_STRIDE];
   }
 
   /** How many rows of that block are in use. */
@@ -90,7 +87,7 @@ export class Buckets {
   private growFirstBlock(): void {
     const small = this.blocks[0];
     const grown = (this.blocks[0] = this.pool.take(small.capacity * 2));
-    for (const column of [...COLUMNS, 'key'] as const) grown[column].set(small[column]);
+    grown.copyFrom(small);
     grown.hasNews = small.hasNews;
     this.pool.release(small);
   }

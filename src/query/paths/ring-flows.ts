@@ -1,6 +1,6 @@
 import { withRoom } from '../../delay/word-table';
 import type { Query } from '../../model/query';
-import { BLOCK_ROWS, BLOCK_SHIFT, type Block } from '../../store/block';
+import { BLOCK_ROWS, BLOCK_SHIFT, COUNT_STRIDE, FLOAT_STRIDE, type Block } from '../../store/block';
 import type { Work } from '../../store/work';
 import { tooLarge } from '../caveats';
 import type { DimensionReader } from '../dimension-readers';
@@ -114,12 +114,12 @@ export class RingFlows {
       const { min, max, sum, weight, packets, records } = block;
       appendSample(leg.samples, {
         timeMs,
-        min: min[row],
+        min: min[row * FLOAT_STRIDE],
         max: max[row],
-        sum: sum[row],
-        weight: weight[row],
-        packets: packets[row],
-        records: records[row],
+        sum: sum[row * FLOAT_STRIDE],
+        weight: weight[row * FLOAT_STRIDE],
+        packets: packets[row * FLOAT_STRIDE],
+        records: records[row * COUNT_STRIDE],
       });
       sampleCount += leg.samples.length;
       if (sampleCount > MAX_SAMPLES_PER_FLOW)

@@ -6,7 +6,7 @@
  *     for each row: owner 4 | key words * 2 + whether records came with that key 4 | the key's words
  *     zeros up to a multiple of 8
  */
-import { Block, BLOCK_ROWS, COLUMNS, ROW_BYTES } from '../block';
+import { Block, BLOCK_ROWS, COLUMNS, ROW_BYTES, strideOf } from '../block';
 import type { Buckets } from '../buckets';
 import { Note, type FlowKeys } from '../flow-keys';
 import type { FrameBatch } from './frames';
@@ -33,6 +33,11 @@ export interface BlockHeader extends FileFacts {
 const columnsAt = ({ supersedes }: FileFacts): number => FIXED_BYTES + supersedes.length * FLOAT_BYTES;
 const bytesOf = (column: Float64Array | Uint32Array, rows: number): Uint8Array =>
   new Uint8Array(column.buffer, column.byteOffset, rows * column.BYTES_PER_ELEMENT);
+const packedFloats = new Float64Array(BLOCK_ROWS);
+const packedCounts = new Uint32Array(BLOCK_ROWS);
+/** Room for a column as a frame holds it: with nothing between its rows. */
+const packedLike = (column: Float64Array | Uint32Array): Float64Array | Uint32Array =>
+  column instanceof Float64Array ? packedFloats : packedCounts;
 const wordsFrom = (bytes: Uint8Array, at: number): Int32Array =>
   new Int32Array(bytes.buffer, bytes.byteOffset + at, (bytes.length - at) / WORD_BYTES);
 
@@ -55,7 +60,9 @@ export function encodeBlock(
     for (const value of [index, firstBlocks, rows, supersedes.length]) at = payload.writeUInt32LE(value, at);
     for (const number of supersedes) at = payload.writeDoubleLE(number, at);
     for (const column of COLUMNS) {
-      const bytes = bytesOf(block[column], rows);
+      const [values, stride, packed] = [block[column], strideOf(column), packedLike(block[column])];
+      for (let row = 0; row < rows; row++) packed[row] = values[row * stride];
+      const bytes = bytesOf(packed, rows);
       payload.set(bytes, at);
       at += bytes.length;
     }
@@ -94,8 +101,10 @@ export class DecodedBlock implements Pick<Buckets, 'blocks' | 'rowsIn'> {
     const rows = (this.rows = header.rows);
     let at = columnsAt(header);
     for (const column of COLUMNS) {
-      const bytes = bytesOf(block[column], rows);
+      const [values, stride, packed] = [block[column], strideOf(column), packedLike(block[column])];
+      const bytes = bytesOf(packed, rows);
       at += payload.copy(bytes, 0, at, at + bytes.length);
+      for (let row = 0; row < rows; row++) values[row * stride] = packed[row];
     }
     // Damage earlier in the file may have shifted the frame off a word's boundary.
     const words = wordsFrom(payload.byteOffset % WORD_BYTES === 0 ? payload : new Uint8Array(payload), at);
