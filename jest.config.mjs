@@ -1,5 +1,3 @@
-import { existsSync } from 'node:fs';
-
 export const nodeProject = {
   testEnvironment: 'node',
   transform: { '\\.tsx?$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
@@ -15,6 +13,6 @@ export default {
       testMatch: ['<rootDir>/tests/**/*.test.ts'],
       testPathIgnorePatterns: ['/tests/frontend/', '/tests/interop/'],
     },
-    ...(existsSync('tests/frontend/jest.config.mjs') ? ['<rootDir>/tests/frontend/jest.config.mjs'] : []),
+    '<rootDir>/tests/frontend/jest.config.mjs',
   ],
 };

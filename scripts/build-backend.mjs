@@ -47,6 +47,8 @@ export function buildBackend(outDir, platform = THIS_PLATFORM, runtimePath = und
     const flags = [
       '--compile',
       '--loader=.proto:text',
+      // Inlines constants, for the hot path.
+      '--minify-syntax',
       // Else the executable would read these from Grafana's working directory, and run any script that they name.
       '--no-compile-autoload-dotenv',
       '--no-compile-autoload-bunfig',

@@ -4,7 +4,7 @@ import { MIB } from '../model/units';
 
 const CHECK_EVERY_MS = 25;
 /** Processor time since the last collection, as a measure of the garbage made meanwhile. */
-const YOUNG_AFTER_US = 20_000;
+const YOUNG_AFTER_US = 40_000;
 const FULL_AFTER_GROWTH_BYTES = 12 * MIB;
 const V8_CHECK_EVERY_MS = 250;
 const V8_GARBAGE_BYTES = 24 * MIB;
