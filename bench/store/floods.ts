@@ -65,7 +65,7 @@ export const floodsBenchmark: Benchmark = {
   collectors: [...BUILDS],
   async run({ collectors, memory: budgetMib = DEFAULT_BUDGET_MIB }) {
     const rows = [];
-    for (const flood of [...FLOODS, null].filter((_, i) => process.env.ONLY?.includes(String(i)) ?? true)) {
+    for (const flood of [...FLOODS, null]) {
       for (const build of chosenBuilds(collectors)) {
         const figures = await withTarget(build, { memory: `${budgetMib}MiB` }, (target) =>
           endure(target, flood, budgetMib),

@@ -138,7 +138,9 @@ const querySchema = z.object(
     from: optional(time),
     to: optional(time),
     stepMs: optional(z.number().positive().max(MAX_TIME_MS)),
-    limit: optional(z.int().min(1).max(MAX_LIMIT, `at most ${MAX_LIMIT} groups can be returned`)),
+    limit: optional(
+      z.int().min(1, 'expected at least 1').max(MAX_LIMIT, `at most ${MAX_LIMIT} groups can be returned`),
+    ),
     intervalMs: optional(z.number().min(0).max(MAX_TIME_MS)),
     maxDataPoints: optional(z.number().min(0)),
     strict: optional(z.boolean()),

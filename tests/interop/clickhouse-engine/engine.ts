@@ -6,9 +6,9 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 
 function install() {
-  if (existsSync(join(__dirname, 'node_modules/.package-lock.json'))) return;
+  if (existsSync(join(__dirname, 'node_modules/chdb/package.json'))) return;
   process.stderr.write('Installing ClickHouse (the package chdb, about 570 MB), once.\n');
-  execFileSync('npm', ['ci', '--ignore-scripts', '--no-audit', '--no-fund'], { cwd: __dirname, stdio: 'pipe' });
+  execFileSync('npm', ['install', '--ignore-scripts', '--no-audit', '--no-fund'], { cwd: __dirname, stdio: 'pipe' });
 }
 
 /** The real engine in a process of its own, on a loopback port, with a folder that `stop` removes. */
