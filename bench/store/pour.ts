@@ -76,7 +76,7 @@ export function* everyMinute(
   flows: number,
   minutes: number,
   startMs: number,
-  exportMs = (_endMs: number) => Date.now(),
+  exportMs: (endMs: number) => number = () => Date.now(),
 ): Generator<Datagram> {
   const load = LOADS.plain;
   const records = Array.from({ length: flows }, (_, flow) => load.recordOf(flow));
