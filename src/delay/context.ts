@@ -1,9 +1,11 @@
+import type { Layout } from '../ipfix/layout';
 import { Names } from './names';
 import type { ObservationSink } from './observation';
 import { DelayWriter } from './per-packet/delay-writer';
 import { PostcardJoin } from './per-packet/postcard-join';
 import { SeenTraces } from './per-packet/seen-traces';
 import type { DelayRules } from './rules';
+import { TemplatePlan } from './template-plan';
 
 /** What the readers of one collector share. */
 export class DelayContext {
@@ -13,6 +15,7 @@ export class DelayContext {
   /** How many declared exporters the readers remember between them. */
   relayedExporters = 0;
   readonly postcards: PostcardJoin;
+  private readonly plans = new WeakMap<Layout, TemplatePlan>();
 
   /** `rules` is replaced when the settings change. */
   constructor(
@@ -22,6 +25,12 @@ export class DelayContext {
   ) {
     this.writer = new DelayWriter(this);
     this.postcards = new PostcardJoin(this, fromFiles);
+  }
+
+  planOf(layout: Layout): TemplatePlan {
+    let plan = this.plans.get(layout);
+    if (plan?.rules !== this.rules) this.plans.set(layout, (plan = new TemplatePlan(layout, this.rules)));
+    return plan;
   }
 
   /** Ends the waits that are over. To be called about once a second. */

@@ -1,4 +1,3 @@
-import type { Layout } from '../ipfix/layout';
 import type { MessageInfo, RecordCursor, RecordSink } from '../ipfix/records';
 import type { DelayContext } from './context';
 import { DelayStats } from './delay-stats';
@@ -10,7 +9,7 @@ import { BATCH_KEY_WORDS, BATCH_SIZE, ObservationBatch } from './observation-bat
 import type { Carriers } from './per-packet/carriers';
 import { PacketReader } from './per-packet/packet-reader';
 import { Sighting } from './per-packet/sighting';
-import { TemplatePlan } from './template-plan';
+import type { TemplatePlan } from './template-plan';
 import { hashWords, mixWord } from './word-table';
 import { hashText } from './words';
 
@@ -33,7 +32,6 @@ export class DelayReader implements RecordSink {
   bootChanges = 0;
   private readonly identity: ExporterIdentity;
   private readonly owner: number;
-  private readonly plans = new WeakMap<Layout, TemplatePlan>();
   private packetReader: PacketReader | undefined;
   private readonly bootMsByDomain = new Map<number, number>();
   private latestBootMs = NaN;
@@ -58,9 +56,7 @@ export class DelayReader implements RecordSink {
 
   readSet(records: RecordCursor, message: MessageInfo): void {
     const { layout } = records;
-    let plan = this.plans.get(layout);
-    if (plan?.rules !== this.context.rules)
-      this.plans.set(layout, (plan = new TemplatePlan(layout, this.context.rules)));
+    const plan = this.context.planOf(layout);
     const offsetSeconds = message.exportSeconds - Math.floor(message.arrivalMs / 1000) || 0;
     this.stats.clockOffsetSeconds = offsetSeconds;
     if (layout.scopeCount > 0) this.readOptions(records, message, plan);

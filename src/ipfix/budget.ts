@@ -1,4 +1,5 @@
 import { HOUR_MS, MIB } from '../model/units';
+import type { RecordLayout } from './record-layout';
 
 const TEMPLATE_BYTES = 24 * MIB;
 const TEMPLATE_BYTES_PER_EXPORTER = 4 * MIB;
@@ -56,6 +57,8 @@ export class DecoderBudget {
   readonly fromFile: boolean;
   readonly templates: Pool;
   readonly held: Pool;
+  /** By their key. */
+  readonly layouts = new Map<string, RecordLayout>();
 
   constructor(options: { templateLifetimeMs?: number; fromFile?: boolean } = {}) {
     this.templateLifetimeMs = options.templateLifetimeMs ?? DEFAULT_TEMPLATE_LIFETIME_MS;

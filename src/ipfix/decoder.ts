@@ -43,7 +43,7 @@ export class ExporterDecoder {
     private readonly sink: RecordSink,
     private readonly budget: DecoderBudget,
   ) {
-    this.store = new TemplateStore(budget.templates, this.stats);
+    this.store = new TemplateStore(budget.templates, budget.layouts, this.stats);
     this.held = new HeldSets(budget, this.store, this.stats, (set, layout, templates, records) => {
       this.cursor.open(set.templateId, layout, set.bytes, 0, set.bytes.length, templates);
       this.deliver(set.message, records);

@@ -9,7 +9,7 @@ export interface Field {
 }
 
 /**
- * The fields of a template, without its id. An exporter's templates with the same fields share one Layout,
+ * The fields of a template, without its id. A collector's templates with the same fields share one Layout,
  * so whatever is worked out from one can be cached by its identity.
  */
 export interface Layout {

@@ -1,3 +1,4 @@
+import type { Tenant } from './budget';
 import { BASIC_LIST_HEADER_LENGTH } from './basic-list';
 import { elementById, isContestedId, type DataType } from './elements';
 import { VARIABLE_LENGTH, type Field, type Layout } from './layout';
@@ -34,8 +35,8 @@ export class RecordLayout implements Layout {
   readonly lengths: Int32Array;
   readonly listTypes: readonly (ListType | undefined)[];
   readonly hasLists: boolean;
-  /** How many stored templates have this layout. */
-  users = 0;
+  /** How many stored templates have this layout, by exporter. The first of these is charged for it. */
+  readonly users = new Map<Tenant, number>();
 
   constructor(
     readonly fields: readonly Field[],

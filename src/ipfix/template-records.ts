@@ -20,7 +20,7 @@ export type TemplateRecord =
   /** `refuse` is a definition past the limits. */
   | { action: 'withdraw' | 'refuse'; id: number };
 
-/** The layouts that an exporter already has, by key. */
+/** The layouts that are already stored, by key. */
 export type KnownLayouts = Pick<ReadonlyMap<string, RecordLayout>, 'get'>;
 
 export interface TemplateSet {

@@ -8,13 +8,12 @@ import { FIRST_TEMPLATE_ID } from './wire';
 
 // What each takes of the heap, rounded up. A layout's share covers the reader that a sink makes from it.
 const TEMPLATE_BYTES = 192;
-const LAYOUT_BYTES = 2048;
+const LAYOUT_BYTES = 4096;
 const FIELD_BYTES = 128;
 
 /** The sessions and templates of one exporter. */
 export class TemplateStore implements Tenant {
   usedBytes = 0;
-  readonly layouts = new Map<string, RecordLayout>();
   private readonly sessions = new Map<SessionKey, Map<number, Scope>>();
   // The longest of these lists gives way first, so that a flood of ports or ids pushes out only its own kind.
   private readonly withoutTemplates = new RecencyList<Template | Scope>();
@@ -23,6 +22,8 @@ export class TemplateStore implements Tenant {
 
   constructor(
     private readonly pool: Pool,
+    /** Of all exporters, since routers of one make send the same few. */
+    readonly layouts: Map<string, RecordLayout>,
     private readonly stats: DecoderStats,
   ) {}
 
@@ -58,10 +59,11 @@ export class TemplateStore implements Tenant {
       return this.touch(previous);
     }
     if (previous) this.removeTemplate(previous);
-    if (layout.users++ === 0) {
+    if (layout.users.size === 0) {
       this.layouts.set(layout.key, layout);
       this.charge(bytesOf(layout));
     }
+    layout.users.set(this, (layout.users.get(this) ?? 0) + 1);
     const template = new Template(scope, id, layout, nowMs);
     scope.templates.set(id, template);
     this.usedOnce.touch(template);
@@ -116,9 +118,17 @@ export class TemplateStore implements Tenant {
     template.scope.templates.delete(template.id);
     template.list?.remove(template);
     this.charge(-TEMPLATE_BYTES);
-    if (--layout.users > 0) return;
-    this.layouts.delete(layout.key);
+    const templatesLeft = (layout.users.get(this) ?? 0) - 1;
+    layout.users.set(this, templatesLeft);
+    if (templatesLeft > 0) return;
+
+    const [payer] = layout.users.keys();
+    layout.users.delete(this);
+    if (payer !== this) return;
     this.charge(-bytesOf(layout));
+    const [heir] = layout.users.keys();
+    if (heir) this.pool.charge(heir, bytesOf(layout));
+    else if (this.layouts.get(layout.key) === layout) this.layouts.delete(layout.key);
   }
 
   private charge(bytes: number): void {

@@ -1,5 +1,5 @@
 import { DecoderBudget, ExporterDecoder } from '../../src/ipfix/decoder';
-import { encodeDataSet, encodeSet, encodeTemplateSet } from '../../src/ipfix/encoder';
+import { encodeDataSet, encodeSet, encodeTemplateSet, field } from '../../src/ipfix/encoder';
 import { MIB } from '../../src/model/units';
 import { exporter, message, NOW_MS, PACKETS } from './harness';
 
@@ -63,4 +63,20 @@ test("greedy exporters together push out neither a modest one's templates nor it
 
   for (const decoder of [modest.decoder, ...greedy]) decoder.dispose();
   expect(budget.usedBytes).toBe(0);
+});
+
+test('thousands of routers with the same wide templates all keep them, also when the first one leaves', () => {
+  const budget = new DecoderBudget();
+  const fieldsOf = (id: number) => Array.from({ length: 40 }, (_, i) => field(i + 1, 1, id));
+  const templates = [256, 257, 258, 259, 260, 261].map((id) => ({ id, fields: fieldsOf(id) }));
+  const records = message(templates.map((template) => encodeDataSet(template, [Array(40).fill(1)])));
+  const definitions = message(templates.map(encodeTemplateSet));
+  const [first, ...others] = Array.from({ length: 3000 }, () => counting(budget));
+  for (const decoder of [first, ...others]) decoder.decode(definitions, 1, NOW_MS, 'udp');
+  first.dispose();
+  for (const decoder of others) decoder.decode(records, 1, NOW_MS, 'udp');
+  expect(new Set(others.map(({ stats }) => stats.flowRecords))).toEqual(new Set([6]));
+
+  for (const decoder of others) decoder.dispose();
+  expect([budget.usedBytes, budget.layouts.size]).toEqual([0, 0]);
 });
