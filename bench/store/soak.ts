@@ -1,4 +1,5 @@
 import { strictEqual } from 'node:assert';
+import { keepGarbageSmall } from '../../src/collector/garbage';
 import { DAY_MS, MINUTE_MS } from '../../src/model/units';
 import { SoakNetwork, SPIKE_US } from '../../tests/store/soak-network';
 import type { Benchmark } from '../benchmark';
@@ -11,6 +12,7 @@ export const soakBenchmark: Benchmark = {
   description: `${DAYS} simulated days of ${FLOWS} flows a minute, a tenth of them new, in a budget of 64 MiB`,
   collectors: [],
   async run() {
+    keepGarbageSmall();
     const network = new SoakNetwork('64MiB', FLOWS, MINUTE_MS);
     const rows = [];
     for (let day = 1; day <= DAYS; day++) {
