@@ -201,7 +201,7 @@ describe('the settings', () => {
     await page.getByLabel('Allowed exporters').fill('127.0.0.8/33');
     await page.getByText('Mend these settings before saving').waitFor();
     await page.getByLabel('Allowed exporters').fill(SIMULATED_SENDERS);
-    await page.getByRole('group', { name: 'node 2' }).getByLabel('Name').fill('Zurich');
+    await page.getByRole('group', { name: 'node 2' }).getByLabel('Name', { exact: true }).fill('Zurich');
     await saveAndTest();
     await page.getByRole('cell', { name: 'Zurich' }).waitFor();
     expect((await harness.client().status()).records).toBeGreaterThanOrEqual(records);
