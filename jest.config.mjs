@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+
 export const nodeProject = {
   testEnvironment: 'node',
   transform: { '\\.tsx?$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
@@ -5,6 +7,8 @@ export const nodeProject = {
 };
 
 export default {
+  // The default leaves one core free, which on two would be half. Many tests only wait for a process.
+  maxWorkers: Math.max(2, availableParallelism() - 1),
   testTimeout: 60_000,
   projects: [
     {
