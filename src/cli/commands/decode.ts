@@ -24,7 +24,7 @@ const BATCH_LENGTH = 1 << 20;
 
 export function decodeCommand(): Command {
   return new Command('decode')
-    .summary('print the records in files as JSON')
+    .summary('Print the records in files as JSON')
     .description('Print every IPFIX and NetFlow v9 record in the files as one line of JSON.')
     .argument('<file...>', 'IPFIX, pcap or pcapng files, also gzipped; - is standard input')
     .option('--summary', 'print one object of totals instead')

@@ -89,7 +89,7 @@ async function demo({ httpPort }: { httpPort?: number }): Promise<void> {
 
 export function demoCommand(): Command {
   return new Command('demo')
-    .summary('watch a simulated network, with nothing to set up')
+    .summary('Watch a simulated network, with nothing to set up')
     .description(
       'Run a collector and the simulated network on loopback, and show the delay by node and egress interface, ' +
         'and the slowest hop, until stopped. The table is redrawn on a terminal, and repeated otherwise.',

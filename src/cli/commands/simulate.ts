@@ -82,7 +82,7 @@ export function simulateCommand(): Command {
   const formText = `how the nodes export; altmark needs the setting perPacket.altMark.tlvType: ${ALT_MARK_TLV_TYPE}`;
   const form = new Option('--as <form>', formText).choices(Object.keys(EXPORT_FORMS)).default('records');
   return new Command('simulate')
-    .summary('send IPFIX from a simulated network')
+    .summary('Send IPFIX from a simulated network')
     .description(
       "Send IPFIX over UDP from five simulated routers: RFC 9951's example network with a second path. " +
         'Every 12 minutes a link is congested, and then a customer is rerouted. Waits until the collector listens.',
