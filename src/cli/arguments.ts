@@ -14,6 +14,13 @@ export function hostPortArgument(text: string): HostPort {
   return address;
 }
 
+/** A collector to send to. */
+export function targetArgument(text: string): HostPort {
+  const target = hostPortArgument(text);
+  if (target.port === 0) throw new InvalidArgumentError("Expected the collector's port, like 4739. It cannot be 0.");
+  return target;
+}
+
 /** In milliseconds. */
 export function durationArgument(text: string): number {
   const ms = text.trim() === '0' ? 0 : parseDuration(text);

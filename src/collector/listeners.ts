@@ -1,15 +1,13 @@
 import type { HostPort } from '../model/address';
 import type { Logger } from '../model/logger';
 import type { Secrets, Settings } from '../model/settings';
-import type { ListenerStatus, Problem, Transport } from '../model/status';
+import { TRANSPORTS, type ListenerStatus, type Problem, type Transport } from '../model/status';
 import { Connections } from './connections';
 import type { ExporterTable } from './exporter-table';
 import { Listener, type OpenSocket } from './listener';
 import { createTcpServer, openStreamServer } from './stream-server';
 import { createTlsServer } from './tls-server';
 import { openUdpSocket } from './udp-socket';
-
-const TRANSPORTS: readonly Transport[] = ['udp', 'tcp', 'tls'];
 
 const ALL_OFF: Problem = {
   code: 'listenerDown',

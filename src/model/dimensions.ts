@@ -90,11 +90,6 @@ export const LOCAL_DIMENSIONS: readonly string[] = [
   'activeSegment',
 ] satisfies DimensionName[];
 
-/** A record belongs to every member of such a dimension. */
-export function isList({ type }: Dimension): boolean {
-  return type === 'community' || type === 'extendedCommunity' || type === 'largeCommunity';
-}
-
 const spellings = (dimension: Dimension): string[] => [dimension.name, ...dimension.aliases];
 
 /** Finds a dimension by its name or an IANA alias, in any letter case. */

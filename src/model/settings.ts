@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { parseHostPort } from './address';
 import { clickHouseSchema, type ClickHouseSecrets } from './clickhouse-settings';
 import { parseCommunity, parseExtendedCommunity, parseLargeCommunity } from './communities';
-import { DIMENSIONS, findDimension, unknownDimensionMessage, type Dimension } from './dimensions';
+import { DIMENSIONS, findDimension, unknownDimensionMessage } from './dimensions';
 import { PathDelayError, quote } from './errors';
 import { perPacketSchema } from './per-packet-settings';
 import { describeIssues, formatPath } from './schema-errors';
@@ -193,12 +193,4 @@ export function parseSettings(input: unknown): Settings {
   const result = settingsSchema.safeParse(input ?? {});
   if (!result.success) throw new PathDelayError('invalid_settings', describeIssues(result.error.issues));
   return result.data;
-}
-
-/** The dimensions that a query may name, for code that needs only their names. */
-export function dimensionsOf(extraNames: readonly string[]): Dimension[] {
-  const extras = extraNames.map((title): Dimension => {
-    return { name: title, title, description: 'Added in the settings', type: 'text', aliases: [] };
-  });
-  return [...DIMENSIONS, ...extras];
 }

@@ -1,7 +1,8 @@
 import type { ClickHouseStatus } from './clickhouse-status';
 import type { PerPacketCounts } from './per-packet-counts';
 
-export type Transport = 'udp' | 'tcp' | 'tls';
+export const TRANSPORTS = ['udp', 'tcp', 'tls'] as const;
+export type Transport = (typeof TRANSPORTS)[number];
 
 export const PROBLEM_CODES = [
   'listenerDown',

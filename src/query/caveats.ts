@@ -20,6 +20,9 @@ export interface Findings {
   shortenedUntilMs: number | null;
 }
 
+/** What a store tells the analysis of hops or changes, which counts its own groups. */
+export type FlowFindings = Omit<Findings, 'groupCount' | 'isCountPartial' | 'spansRouters'>;
+
 const FOLDED_MEND = 'Shorten the range, raise the "memory" setting, or check "dimensions.omit".';
 
 export function tooLarge(

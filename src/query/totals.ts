@@ -13,7 +13,7 @@ export const COLUMNS_OF: Record<DelayMetric, Column[]> = {
 };
 
 const emptyValue = (column: Column): number => (column === 'min' ? Infinity : column === 'max' ? -Infinity : 0);
-const known = (value: number): number | null => (Number.isFinite(value) ? value : null);
+export const known = (value: number): number | null => (Number.isFinite(value) ? value : null);
 
 /** Rows of one block, each with the group that it goes to. A row may stand in several. */
 export class Selection {

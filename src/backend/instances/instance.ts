@@ -8,9 +8,9 @@ import { messageOf, PathDelayError } from '../../model/errors';
 import type { Logger } from '../../model/logger';
 import type { DelayService } from '../../model/service';
 import type { Settings } from '../../model/settings';
-import type { ListenerStatus, Status, Transport } from '../../model/status';
+import { TRANSPORTS, type ListenerStatus, type Status, type Transport } from '../../model/status';
 import type { SavedInstance } from './saved-instances';
-import { listeningOnlyOn, parseJsonData, TRANSPORTS, type SourceSettings } from './source-settings';
+import { listeningOnlyOn, parseJsonData, type SourceSettings } from './source-settings';
 
 /** TCP and TLS compete for one set of ports, and UDP has another. */
 const portOf = ({ transport, address }: ListenerStatus): string =>
@@ -52,7 +52,11 @@ export class Instance {
   }
 
   /** Never rejects: invalid settings leave the collector as it was, and show in `service`. */
-  async update(source: SourceSettings, updatedMs = this.updatedMs, transports = TRANSPORTS): Promise<void> {
+  async update(
+    source: SourceSettings,
+    updatedMs = this.updatedMs,
+    transports: readonly Transport[] = TRANSPORTS,
+  ): Promise<void> {
     try {
       const settings = parseJsonData(source.jsonData);
       const service = await (settings.mode === 'embedded'

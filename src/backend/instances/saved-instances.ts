@@ -6,7 +6,7 @@ import { z } from 'zod';
 import { messageOf } from '../../model/errors';
 import type { Logger } from '../../model/logger';
 import { describeIssues } from '../../model/schema-errors';
-import { TRANSPORTS } from './source-settings';
+import { TRANSPORTS } from '../../model/status';
 
 const FORMAT_VERSION = 1;
 const FILE_NAME = 'settings.json';

@@ -4,8 +4,6 @@ import type { Transport } from '../../model/status';
 import { parseJsonField } from '../protocol/json-field';
 import type { DataSource } from '../protocol/messages';
 
-export const TRANSPORTS: readonly Transport[] = ['udp', 'tcp', 'tls'];
-
 /** What Grafana's own pages and features keep in any data source's `jsonData`. */
 const GRAFANA_KEYS = new RegExp(
   '^(manageAlerts|alertmanagerUid|allowAsRecordingRulesTarget|enableSecureSocksProxy|secureSocksProxy\\w+|pdcInjected|' +

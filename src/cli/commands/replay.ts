@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError } from 'commander';
 import type { HostPort } from '../../model/address';
-import { hostPortArgument } from '../arguments';
+import { targetArgument } from '../arguments';
 import { onlyOption, type Content } from '../capture-content';
 import { loadSettings } from '../config-file';
 import { PACED_MESSAGE_SIZE, type Pace } from '../replay/pacer';
@@ -40,12 +40,6 @@ function positiveNumberArgument(text: string): number {
   const value = Number(text);
   if (/^\d*\.?\d+$/.test(text.trim()) && value > 0 && Number.isFinite(value)) return value;
   throw new InvalidArgumentError('Expected a number above zero, like 10 or 0.5.');
-}
-
-function targetArgument(text: string): HostPort {
-  const target = hostPortArgument(text);
-  if (target.port === 0) throw new InvalidArgumentError("Port 0 takes no traffic. Give the collector's, like 4739.");
-  return target;
 }
 
 async function replay(paths: string[], flags: ReplayFlags, command: Command): Promise<void> {

@@ -4,7 +4,7 @@ import { formatHostPort, type HostPort } from '../../model/address';
 import { PathDelayError } from '../../model/errors';
 import { unknownNameMessage } from '../../model/suggest';
 import { DAY_MS, formatDuration } from '../../model/units';
-import { durationArgument, hostPortArgument, integerArgument } from '../arguments';
+import { durationArgument, integerArgument, targetArgument } from '../arguments';
 import { listArgument } from '../query-arguments';
 import { EXPORT_FORMS, type ExportFormName } from '../simulator/export-forms';
 import { ALT_MARK_TLV_TYPE } from '../simulator/marked-packets';
@@ -26,12 +26,6 @@ interface SimulateOptions {
   as: ExportFormName;
   nodes?: NetworkNode[];
   duration?: number;
-}
-
-function targetArgument(text: string): HostPort {
-  const target = hostPortArgument(text);
-  if (target.port === 0) throw new InvalidArgumentError("Expected the collector's port, which cannot be 0.");
-  return target;
 }
 
 function nodesArgument(text: string): NetworkNode[] {

@@ -2,7 +2,7 @@ import { Names } from '../../delay/names';
 import { ENTRY, NONE, requireDimension } from '../../model/dimensions';
 import type { Query } from '../../model/query';
 import type { ChangesResult, HopSeriesResult, HopsResult } from '../../model/result';
-import type { Findings } from '../caveats';
+import type { FlowFindings } from '../caveats';
 import type { KeyRole } from '../key-filter';
 import { ChangesAnalysis } from '../paths/changes';
 import type { Flow, NodeAt } from '../paths/flow';
@@ -13,8 +13,6 @@ import type { Operand } from './operands';
 import { innermost, ServerFlows, type ServerFlow } from './server-flows';
 import type { ServerView } from './server-view';
 import { Statement } from './statement';
-
-type FlowFindings = Required<Omit<Findings, 'groupCount' | 'isCountPartial' | 'spansRouters'>>;
 
 function flowOperands(statement: Statement, { flowBy }: Query, role: KeyRole): Operand[] {
   if (role === 'hop') {
@@ -36,7 +34,7 @@ async function readFlows(
   query: Query,
   role: KeyRole,
   visit: (flow: ServerFlow) => void,
-): Promise<FlowFindings> {
+): Promise<Required<FlowFindings>> {
   const statement = new Statement(view, query.filters, role);
   const source = new ServerFlows(statement, query, flowOperands(statement, query, role));
   await source.forEach(visit);

@@ -1,7 +1,7 @@
 import type { Query } from '../../model/query';
 import type { ChangesResult } from '../../model/result';
 import { MINUTE_MS } from '../../model/units';
-import { caveatsOf, tooLarge, type Findings } from '../caveats';
+import { caveatsOf, tooLarge, type FlowFindings } from '../caveats';
 import type { TimeRange } from '../time-range';
 import { eventsOf, type Change } from './change-events';
 import { ChangeMeans, MEAN_RECORDS } from './change-means';
@@ -43,7 +43,7 @@ export class ChangesAnalysis {
     }
   }
 
-  result(findings: Omit<Findings, 'groupCount' | 'spansRouters'>): ChangesResult {
+  result(findings: FlowFindings): ChangesResult {
     const { limit } = this.query;
     const changes = this.changes.sort((a, b) => a.time - b.time);
     const events = eventsOf(changes);

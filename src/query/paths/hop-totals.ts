@@ -1,7 +1,6 @@
 import type { HopMetric } from '../../model/metrics';
+import { known } from '../totals';
 import type { Sample } from './flow';
-
-const known = (value: number): number | null => (Number.isFinite(value) ? value : null);
 
 /** One hop's figures, merged over flows and time. */
 export class HopTotals {

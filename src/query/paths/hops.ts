@@ -3,7 +3,7 @@ import type { HopMetric } from '../../model/metrics';
 import type { Query } from '../../model/query';
 import type { HopSeriesResult, HopsResult, Notice } from '../../model/result';
 import { MINUTE_MS } from '../../model/units';
-import { caveatsOf, type Findings } from '../caveats';
+import { caveatsOf, type FlowFindings } from '../caveats';
 import { compileLabelFilter } from '../label-filter';
 import { chooseStepMs, type Timing } from '../step';
 import type { Crossing } from './crossings';
@@ -65,7 +65,7 @@ export class HopsAnalysis {
     }
   }
 
-  result(findings: Omit<Findings, 'groupCount' | 'spansRouters'>): HopsResult | HopSeriesResult {
+  result(findings: FlowFindings): HopsResult | HopSeriesResult {
     const { query } = this;
     const metrics = query.metrics as HopMetric[];
     const score = ({ totals }: HopEntry): number => totals.value(metrics[0]) ?? -Number.MAX_VALUE;

@@ -2,7 +2,7 @@ import { ENTRY, NONE } from '../../model/dimensions';
 import type { Query } from '../../model/query';
 import type { ChangesResult, HopSeriesResult, HopsResult, Labels } from '../../model/result';
 import type { Work } from '../../store/work';
-import type { Findings } from '../caveats';
+import type { FlowFindings } from '../caveats';
 import type { KeyRole } from '../key-filter';
 import type { RingView } from '../ring-view';
 import type { TimeRange } from '../time-range';
@@ -11,8 +11,6 @@ import type { Flow } from './flow';
 import { DEFAULT_FLOW_BY, defaultFlowReaders, hasInnerHeader, hopEndReaders } from './flow-readers';
 import { HopsAnalysis } from './hops';
 import { RingFlows } from './ring-flows';
-
-type FlowFindings = Omit<Findings, 'groupCount' | 'spansRouters'>;
 
 function* feedFlows(view: RingView, query: Query, role: KeyRole, addFlow: (flow: Flow) => void): Work<FlowFindings> {
   const source = new RingFlows(
