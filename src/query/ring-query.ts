@@ -10,6 +10,7 @@ import type { RingView } from './ring-view';
 import { topGroups } from './ranking';
 import { Scan } from './scan';
 import { SeriesBuilder, type Points } from './series-builder';
+import { sourcesOf } from './sources';
 import { chooseStepMs } from './step';
 import { Totals, type Selection } from './totals';
 
@@ -37,8 +38,8 @@ export class RingQuery {
     const scan = new Scan(grouping, (block, selection) => this.addTo(totals, block, selection));
     const onlyMax = metrics.length === 1 && metrics[0] === 'max';
     let rankedAt = 0;
-    for (const slot of this.slots) {
-      yield* scan.slot(slot);
+    for (const source of sourcesOf(this.slots, grouping.needsFlowDetail)) {
+      yield* scan.rows(source);
       if (
         !onlyMax ||
         grouping.size < Math.max(MIN_GROUPS_TO_PRUNE, 1.25 * rankedAt) ||
@@ -97,10 +98,12 @@ export class RingQuery {
   }
 
   private *inSteps(scan: Scan, stepMs: number, endStep: (startMs: number) => void): Work {
-    const stepOf = (slot: Slot): number => Math.floor(slot.startMs / stepMs) * stepMs;
-    for (const [i, slot] of this.slots.entries()) {
-      yield* scan.slot(slot);
-      if (i + 1 === this.slots.length || stepOf(this.slots[i + 1]) !== stepOf(slot)) endStep(stepOf(slot));
+    const { slots, grouping } = this;
+    for (let first = 0, end = 0; first < slots.length; first = end) {
+      const startMs = Math.floor(slots[first].startMs / stepMs) * stepMs;
+      while (end < slots.length && slots[end].startMs < startMs + stepMs) end++;
+      for (const source of sourcesOf(slots.slice(first, end), grouping.needsFlowDetail)) yield* scan.rows(source);
+      endStep(startMs);
     }
   }
 

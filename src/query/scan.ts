@@ -1,8 +1,7 @@
 import { BLOCK_ROWS, BLOCK_SHIFT, type Block } from '../store/block';
-import type { Buckets } from '../store/buckets';
-import type { Slot } from '../store/tiers';
 import type { Work } from '../store/work';
 import { EXCLUDED, membershipOf, UNRESOLVED, type Grouping } from './grouping';
+import type { Source } from './sources';
 import { Selection } from './totals';
 
 /** Takes some rows of a block. The selection is reused, and may be changed. */
@@ -11,7 +10,7 @@ export type RowConsumer = (block: Block, selection: Selection) => void;
 /** Keys not met before are dear, so the scan offers a pause after this many. */
 const RESOLVED_PER_STEP = 128;
 
-/** Walks slots, giving each bucket that passes the filters to its groups. */
+/** Walks buckets, giving each one that passes the filters to its groups. */
 export class Scan {
   /** Buckets whose maximum is not above this are passed over, unless it is -Infinity. */
   floor = -Infinity;
@@ -22,13 +21,7 @@ export class Scan {
     private readonly consume: RowConsumer,
   ) {}
 
-  *slot({ buckets, summary }: Slot, needsFlowDetail = this.grouping.needsFlowDetail): Work {
-    const useSummary = summary !== null && !needsFlowDetail;
-    if (useSummary) yield* this.buckets(summary, 0);
-    yield* this.buckets(buckets, useSummary ? buckets.frozen : 0);
-  }
-
-  private *buckets(buckets: Buckets, firstRow: number): Work {
+  *rows({ buckets, firstRow }: Source): Work {
     // Rows that come during the scan are left out, or a flood could keep it going for ever.
     for (let row = firstRow, end = buckets.length; row < end;) {
       const blockStart = row & -BLOCK_ROWS;

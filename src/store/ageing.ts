@@ -1,12 +1,5 @@
-import { Buckets } from './buckets';
 import type { Rings } from './rings';
 import type { Work } from './work';
-
-/** Most late records have come by then. */
-const SETTLED_MS = 30_000;
-const MIN_SUMMARISED_ROWS = 256;
-/** A summary is worth its memory only if it is this many times shorter. */
-const MIN_SUMMARY_GAIN = 8;
 
 /** Merges slots that have passed their tier's horizon into the next tier, and lets the oldest expire. */
 export function* ageSlots(rings: Rings): Work {
@@ -20,24 +13,5 @@ export function* ageSlots(rings: Rings): Work {
       tier.remove(slot);
       yield;
     }
-  }
-}
-
-/** Summarises by path the settled slots that have no summary, or have grown by a quarter since. */
-export function* summariseSlots(rings: Rings, nowMs: number): Work {
-  for (const slot of rings.slots(-Infinity, nowMs - SETTLED_MS)) {
-    const { buckets } = slot;
-    if (buckets.length < Math.max(MIN_SUMMARISED_ROWS, slot.lengthWhenSummarised * 1.25)) continue;
-    slot.dropSummary();
-    slot.lengthWhenSummarised = buckets.length;
-    const summary = new Buckets(rings.pool);
-    if (rings.merge(buckets, summary, (id) => rings.keys.pathOf(id), buckets.length / MIN_SUMMARY_GAIN)) {
-      slot.summary = summary;
-      buckets.frozen = buckets.length;
-    } else {
-      summary.release();
-      rings.hasLooseKeys = true;
-    }
-    yield;
   }
 }

@@ -1,11 +1,12 @@
 import { EXPIRED, type Observation, type ObservationSink } from '../delay/observation';
 import type { ObservationBatch } from '../delay/observation-batch';
 import { MINUTE_MS } from '../model/units';
-import { ageSlots, summariseSlots } from './ageing';
+import { ageSlots } from './ageing';
 import { Note, REPORTED_SOMETIME, ROW_HINTS } from './flow-keys';
 import { foldOldest } from './folding';
 import { prefetch } from './prefetch';
 import { Rings } from './rings';
+import { summarise } from './summaries';
 import { FINEST_RESOLUTION_MS, type Slot, type TierSpec } from './tiers';
 import { finish, type Work } from './work';
 
@@ -99,7 +100,7 @@ export class Store implements ObservationSink {
     if (this.bucketLoad > BUCKET_MARKS.high || this.keyLoad > KEY_MARKS.high) {
       yield* this.forgettingLatestSlot(this.reclaim(MAX_PACED_ROUNDS));
     }
-    yield* summariseSlots(rings, nowMs);
+    yield* summarise(rings, nowMs);
     if (rings.hasLooseKeys && Math.abs(nowMs - this.sweptAtMs) >= SWEEP_INTERVAL_MS) {
       this.sweptAtMs = nowMs;
       rings.sweepKeys();

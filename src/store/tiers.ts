@@ -21,11 +21,25 @@ export const LIVE_TIERS: readonly TierSpec[] = [
 /** What files hold is kept whatever its age. */
 export const FILE_TIERS: readonly TierSpec[] = [{ resolutionMs: FINEST_RESOLUTION_MS, keepMs: Infinity }];
 
+/** The summaries of the slots in one period of the next tier, merged. It goes as soon as any of them does. */
+export class Rollup {
+  constructor(
+    readonly slots: readonly Slot[],
+    readonly buckets: Buckets,
+  ) {}
+
+  release(): void {
+    this.buckets.release();
+    for (const slot of this.slots) slot.rollup = null;
+  }
+}
+
 /** One position of every key's ring: the buckets of the keys that reported in that stretch of time. */
 export class Slot {
   buckets: Buckets;
   /** The frozen buckets merged by path, where that is far fewer rows. It spares dashboards a pass over every flow. */
   summary: Buckets | null = null;
+  rollup: Rollup | null = null;
   /** The number of buckets at the last attempt to summarise. */
   lengthWhenSummarised = 0;
   readonly endMs: number;
@@ -40,6 +54,7 @@ export class Slot {
   }
 
   dropSummary(): void {
+    this.rollup?.release();
     this.summary?.release();
     this.summary = null;
     this.buckets.frozen = this.lengthWhenSummarised = 0;
@@ -70,6 +85,16 @@ export class Tier {
     let slot = this.slots.get(number);
     if (!slot) this.slots.set(number, (slot = new Slot(number * this.resolutionMs, this.resolutionMs, this.pool)));
     return slot;
+  }
+
+  /** Oldest first. Both times are multiples of the resolution. */
+  between(fromMs: number, toMs: number): Slot[] {
+    const found: Slot[] = [];
+    for (let timeMs = fromMs; timeMs < toMs; timeMs += this.resolutionMs) {
+      const slot = this.slots.get(timeMs / this.resolutionMs);
+      if (slot) found.push(slot);
+    }
+    return found;
   }
 
   /** The horizon moves in whole slots of the next tier, so that each of those is filled in one go. */

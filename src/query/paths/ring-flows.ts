@@ -8,6 +8,7 @@ import { UNRESOLVED, type Grouping } from '../grouping';
 import type { KeyRole } from '../key-filter';
 import type { RingView } from '../ring-view';
 import { Scan } from '../scan';
+import { inFullDetail } from '../sources';
 import { requireDimension } from '../../model/dimensions';
 import { appendSample, MAX_LEGS_PER_FLOW, STATION_DIMENSIONS, type Group, type Leg, type Station } from './flow';
 import { hopLimitReader } from './flow-readers';
@@ -94,7 +95,7 @@ export class RingFlows {
     for (const slot of view.slots) {
       // One resolution for the whole range, or a flow's cadence would seem to change at a tier's edge.
       timeMs = Math.floor(slot.startMs / view.resolutionMs) * view.resolutionMs;
-      yield* scan.slot(slot, true);
+      yield* scan.rows(inFullDetail(slot));
     }
   }
 
