@@ -4,7 +4,7 @@ import { DelayStats } from './delay-stats';
 import { ExporterIdentity } from './exporter-identity';
 import { KeyWriter } from './key-writer';
 import { Outcome, type MeasurementReader } from './measurement-reader';
-import { EXPIRED, type Observation } from './observation';
+import type { Observation } from './observation';
 import { BATCH_KEY_WORDS, BATCH_SIZE, ObservationBatch } from './observation-batch';
 import type { Carriers } from './per-packet/carriers';
 import { PacketReader } from './per-packet/packet-reader';
@@ -111,9 +111,7 @@ export class DelayReader implements RecordSink {
   }
 
   private add(words: Int32Array, length: number, observation: Observation, hash?: number): void {
-    const gapSeconds = this.context.sink.add(words, length, observation, this.owner, hash);
-    if (gapSeconds > 0) this.stats.gapsSeconds.add(gapSeconds);
-    else if (gapSeconds === EXPIRED) this.stats.expiredRecords++;
+    this.stats.noteGap(this.context.sink.add(words, length, observation, this.owner, hash));
   }
 
   /** Epoch seconds on the collector's clock. */

@@ -1,4 +1,5 @@
 import { noPerPacketCounts } from '../model/per-packet-counts';
+import { EXPIRED } from './observation';
 
 const SAMPLE_SIZE = 63;
 
@@ -60,6 +61,12 @@ export class DelayStats {
   readonly numberings = new Set<string>();
   readonly gapsSeconds = new RecentValues();
   readonly lagsSeconds = new RecentValues();
+
+  /** Takes what the sink returned for that many records. */
+  noteGap(gapSeconds: number, records = 1): void {
+    if (gapSeconds > 0) this.gapsSeconds.add(gapSeconds);
+    else if (gapSeconds === EXPIRED) this.expiredRecords += records;
+  }
 
   /** The lower quartile, because flows that pause show gaps far longer than the exporter's timer. */
   get cadenceSeconds(): number | null {

@@ -17,6 +17,36 @@ export class Observation {
   clockFaults = 0;
   /** Epoch seconds, on the collector's clock. */
   seconds = 0;
+
+  /** Makes it that of one packet. NaN stands for a clock fault. */
+  setPacket(delayUs: number): void {
+    const isFault = Number.isNaN(delayUs);
+    this.min = isFault ? Infinity : delayUs;
+    this.max = isFault ? -Infinity : delayUs;
+    this.sum = isFault ? 0 : delayUs;
+    this.weight = this.packets = this.records = isFault ? 0 : 1;
+    this.clockFaults = isFault ? 1 : 0;
+  }
+}
+
+/** A string of words, from the start of its array. */
+export interface Key {
+  readonly words: Int32Array;
+  readonly length: number;
+}
+
+/** One packet's delays under several keys. Its own words determine those keys, and are far cheaper to come by. */
+export interface DelaySet extends Key {
+  readonly hash: number;
+  readonly size: number;
+  /** One for each key, as `Observation.setPacket` takes them. */
+  readonly delaysUs: Float64Array;
+  readonly seconds: number;
+  readonly owner: number;
+  /** For the sink to set: what `add` would have returned for the first key. */
+  gapSeconds: number;
+  /** A key is valid only during its call. */
+  forEachKey(use: (key: Key, member: number) => void): void;
 }
 
 /** What `ObservationSink.add` returns for a record older than the retention. */
@@ -30,4 +60,6 @@ export interface ObservationSink {
   add(key: Int32Array, keyLength: number, observation: Observation, owner: number, hash?: number): number;
   /** Says which observations are about to be added. */
   prefetch?(batch: ObservationBatch): void;
+  /** Does what `add` would for each key of the first `count` sets. */
+  addSets?(sets: readonly DelaySet[], count: number): void;
 }

@@ -1,7 +1,8 @@
+import { WORD_BYTES } from '../model/units';
+
 const LENGTH = 1;
 const ID = 2;
 const HEADER_WORDS = 2;
-const WORD_BYTES = 4;
 const FIRST_SIZE = 64;
 const MAX_LOAD = 0.65;
 /** No string starts at offset 0, since its header comes first. */
@@ -95,8 +96,8 @@ export class WordTable {
     return this.offsets[id];
   }
 
-  find(words: Int32Array, start: number, length: number): number {
-    return this.index[this.probe(hashWords(words, start, length), words, start, length) + 1];
+  find(words: Int32Array, start: number, length: number, hash = hashWords(words, start, length)): number {
+    return this.index[this.probe(hash, words, start, length) + 1];
   }
 
   /** Reads the index where a look-up of that hash would start. */

@@ -3,6 +3,7 @@ export const MINUTE_MS = 60 * SECOND_MS;
 export const HOUR_MS = 60 * MINUTE_MS;
 export const DAY_MS = 24 * HOUR_MS;
 export const MIB = 2 ** 20;
+export const WORD_BYTES = 4;
 
 const DURATION_UNITS = new Map([
   ['d', DAY_MS],

@@ -1,6 +1,7 @@
 import { KeyReader, Level, levelOf } from '../delay/flow-key';
 import { MAX_KEY_WORDS } from '../delay/key-writer';
 import { NOT_FOUND, WordTable } from '../delay/word-table';
+import { KeySets } from './key-sets';
 
 /** Records of one key reach the latest few slots in any order, so a key remembers a row for each. */
 export const ROW_HINTS = 4;
@@ -9,11 +10,12 @@ export const ROW_HINTS = 4;
 export const Note = { rowHints: 0, lastSeconds: ROW_HINTS, owner: ROW_HINTS + 1, foldedId: ROW_HINTS + 2 } as const;
 const NOTE_WORDS = ROW_HINTS + 3;
 /** The `lastSeconds` of a key from before a restart, so that the time down does not pass for its cadence. */
-export const REPORTED_SOMETIME = 1;
+const REPORTED_SOMETIME = 1;
 
 /** The flow keys that some bucket refers to. */
 export class FlowKeys {
   readonly table: WordTable;
+  readonly sets = new KeySets();
   /** A bit for each part that some key has a value for. */
   heldParts = 0;
   /** Keys that records came with, as against those made by folding. */
@@ -34,6 +36,19 @@ export class FlowKeys {
       this.heldParts |= words[start];
     }
     return offset;
+  }
+
+  /** Notes a record of the key at that offset. Returns the seconds since its last one, or 0. */
+  noteReport(offset: number, seconds: number): number {
+    const { data } = this.table;
+    const at = this.table.notesAt(offset) + Note.lastSeconds;
+    // Stored as a wrapping 32-bit number, which a difference survives.
+    const lastSeconds = data[at];
+    const hasNoTime = lastSeconds >>> 0 <= REPORTED_SOMETIME;
+    const gapSeconds = hasNoTime ? 0 : (seconds - lastSeconds) | 0;
+    if (lastSeconds === 0) this.reported++;
+    if (hasNoTime || gapSeconds > 0) data[at] = seconds || REPORTED_SOMETIME;
+    return gapSeconds > 0 ? gapSeconds : 0;
   }
 
   /** Notes that records came with the key at that offset before a restart. */
@@ -73,6 +88,7 @@ export class FlowKeys {
   retain(isUsed: Uint8Array): void {
     const { table } = this;
     table.retain(isUsed);
+    this.sets.clear();
     this.heldParts = this.reported = 0;
     for (let id = 0; id < table.idLimit; id++) {
       const offset = table.offsetOf(id);

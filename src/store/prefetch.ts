@@ -1,6 +1,10 @@
+import type { DelaySet } from '../delay/observation';
 import { BATCH_SIZE, type ObservationBatch } from '../delay/observation-batch';
 import { NOT_FOUND, type WordTable } from '../delay/word-table';
 import type { Buckets } from './buckets';
+import type { FlowKeys } from './flow-keys';
+
+const CACHE_LINE_WORDS = 16;
 
 const found = new Int32Array(BATCH_SIZE);
 /** Takes what was read, or the compiler would leave the reads out. */
@@ -30,5 +34,41 @@ export function prefetch(
   }
   let sum = read;
   for (let i = 0; i < length; i++) sum += buckets.peek(found[i]);
+  sink[0] = sum;
+}
+
+/** The same for sets. Their keys were mostly added together, and so were their buckets, so the two ends stand for all. */
+export function prefetchSets(
+  sets: readonly DelaySet[],
+  count: number,
+  keys: FlowKeys,
+  buckets: Buckets,
+  hintNote: number,
+): void {
+  const { table, keyOffsets } = keys.sets;
+  const { data } = table;
+  const keyData = keys.table.data;
+  let read = 0;
+  for (let i = 0; i < count; i++) read ^= table.peekIndex(sets[i].hash);
+  for (let i = 0; i < count; i++) found[i] = table.guess(sets[i].hash);
+  for (let i = 0; i < count; i++) {
+    const offset = found[i];
+    const end = offset === NOT_FOUND ? 0 : Math.min(offset + sets[i].length, data.length);
+    for (let at = end - 1; at >= offset; at -= CACHE_LINE_WORDS) read ^= data[at];
+    found[i] = offset === NOT_FOUND ? -1 : keys.sets.startAt(offset);
+  }
+  for (let i = 0; i < count; i++) if (found[i] >= 0) read ^= keyOffsets[found[i]];
+  for (let i = 0; i < count; i++) {
+    const end = found[i] < 0 ? 0 : Math.min(found[i] + sets[i].size, keyOffsets.length);
+    for (let at = Math.max(0, found[i]); at < end; at++)
+      if (keyOffsets[at] !== NOT_FOUND) read ^= keyData[keys.table.notesAt(keyOffsets[at]) + hintNote];
+  }
+  let sum = read;
+  for (let i = 0; i < count; i++) {
+    if (found[i] < 0) continue;
+    const row = keyData[keys.table.notesAt(keyOffsets[found[i]]) + hintNote];
+    const { size } = sets[i];
+    sum += buckets.peek(row) + buckets.peek(row + (size >> 1)) + buckets.peek(row + size - 1);
+  }
   sink[0] = sum;
 }

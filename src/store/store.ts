@@ -1,10 +1,11 @@
-import { EXPIRED, type Observation, type ObservationSink } from '../delay/observation';
+import { EXPIRED, Observation, type DelaySet, type ObservationSink } from '../delay/observation';
 import type { ObservationBatch } from '../delay/observation-batch';
 import { MINUTE_MS } from '../model/units';
 import { ageSlots } from './ageing';
-import { Note, REPORTED_SOMETIME, ROW_HINTS } from './flow-keys';
+import type { Buckets } from './buckets';
+import { Note, ROW_HINTS } from './flow-keys';
 import { foldOldest } from './folding';
-import { prefetch } from './prefetch';
+import { prefetch, prefetchSets } from './prefetch';
 import { Rings } from './rings';
 import { summarise } from './summaries';
 import { FINEST_RESOLUTION_MS, type Slot, type TierSpec } from './tiers';
@@ -34,6 +35,9 @@ export class Store implements ObservationSink {
   /** Most records fall in the same slot as the one before. */
   private latestSlot: Slot | null = null;
   private latestSlotNumber = 0;
+  /** The note in which a key remembers its row in that slot. */
+  private hintNote: number = Note.rowHints;
+  private readonly packet = new Observation();
 
   constructor(tiers: readonly TierSpec[], budgetBytes: number, nowMs: number) {
     // Folding makes new keys before the old ones are swept, so there is room beyond the limit.
@@ -43,7 +47,8 @@ export class Store implements ObservationSink {
   }
 
   get usedBytes(): number {
-    return this.rings.pool.usedBytes + this.rings.keys.table.bytes;
+    const { pool, keys } = this.rings;
+    return pool.usedBytes + keys.table.bytes + keys.sets.bytes;
   }
 
   get budgetBytes(): number {
@@ -58,38 +63,26 @@ export class Store implements ObservationSink {
 
   add(key: Int32Array, keyLength: number, observation: Observation, owner: number, hash?: number): number {
     const { seconds } = observation;
-    const slotNumber = Math.floor(seconds / FINEST_SECONDS);
-    const slot = (slotNumber === this.latestSlotNumber && this.latestSlot) || this.findSlot(slotNumber);
-    if (!slot) return EXPIRED;
-    this.added++;
+    const buckets = this.bucketsAt(seconds);
+    if (!buckets) return EXPIRED;
+    const { length } = buckets;
+    const offset = this.rings.keys.intern(key, 0, keyLength, owner, hash);
+    buckets.add(this.rowOf(offset, buckets), observation);
+    const gapSeconds = this.rings.keys.noteReport(offset, seconds);
+    if (buckets.length > length) this.keepWithinBudget();
+    return gapSeconds;
+  }
 
+  addSets(sets: readonly DelaySet[], count: number): void {
     const { keys } = this.rings;
-    const { table } = keys;
-    const offset = keys.intern(key, 0, keyLength, owner, hash);
-    const { data } = table;
-    const id = table.idAt(offset);
-    const notes = table.notesAt(offset);
-
-    // Stored as a wrapping 32-bit number, which a difference survives.
-    const lastSeconds = data[notes + Note.lastSeconds];
-    const hasNoTime = lastSeconds >>> 0 <= REPORTED_SOMETIME;
-    const gapSeconds = hasNoTime ? 0 : (seconds - lastSeconds) | 0;
-    if (lastSeconds === 0) keys.reported++;
-    if (hasNoTime || gapSeconds > 0) data[notes + Note.lastSeconds] = seconds || REPORTED_SOMETIME;
-
-    const { buckets } = slot;
-    const hint = notes + Note.rowHints + (slotNumber & (ROW_HINTS - 1));
-    const isNew = !buckets.holds(data[hint], id);
-    if (isNew) data[hint] = buckets.append(id);
-    buckets.add(data[hint], observation);
-    if (isNew) this.keepWithinBudget();
-    return gapSeconds > 0 ? gapSeconds : 0;
+    if (this.latestSlot && keys.table.size >= CACHED_KEYS)
+      prefetchSets(sets, count, keys, this.latestSlot.buckets, this.hintNote);
+    for (let i = 0; i < count; i++) sets[i].gapSeconds = this.addSet(sets[i]);
   }
 
   prefetch(batch: ObservationBatch): void {
     const { table } = this.rings.keys;
-    if (!this.latestSlot || table.size < CACHED_KEYS) return;
-    prefetch(batch, table, this.latestSlot.buckets, Note.rowHints + (this.latestSlotNumber & (ROW_HINTS - 1)));
+    if (this.latestSlot && table.size >= CACHED_KEYS) prefetch(batch, table, this.latestSlot.buckets, this.hintNote);
   }
 
   /** Ages, folds and summarises. It must not overlap a query, or itself. */
@@ -116,8 +109,14 @@ export class Store implements ObservationSink {
     return this.rings.keys.table.bytes / this.keyLimitBytes;
   }
 
+  /** Sets only save time, so they take the room that the keys leave. */
+  private get keyAndSetLoad(): number {
+    return this.keyLoad + this.rings.keys.sets.bytes / this.keyLimitBytes;
+  }
+
   /** Folds on the spot if need be. Whoever adds buckets calls it. */
   keepWithinBudget(): void {
+    if (this.keyAndSetLoad > 1) this.rings.keys.sets.clear();
     if (this.bucketLoad <= 1 && this.keyLoad <= 1) return;
     this.generation++;
     finish(this.reclaim(Infinity));
@@ -154,9 +153,54 @@ export class Store implements ObservationSink {
     this.rings.tiers.forEach((tier, i, tiers) => tier.advance(nowMs, tiers[i + 1]));
   }
 
-  private findSlot(slotNumber: number): Slot | null {
-    const timeMs = slotNumber * FINEST_RESOLUTION_MS;
-    this.latestSlotNumber = slotNumber;
-    return (this.latestSlot = this.rings.slotFor(timeMs, 0) ?? null);
+  private addSet(set: DelaySet): number {
+    const { seconds, delaysUs, size } = set;
+    const buckets = this.bucketsAt(seconds);
+    if (!buckets) return EXPIRED;
+    const { packet } = this;
+    const { keys } = this.rings;
+    const { length } = buckets;
+    let start = keys.sets.find(set);
+    if (start < 0) start = this.learn(set);
+    const { keyOffsets } = keys.sets;
+    let firstGapSeconds = 0;
+    for (let member = 0; member < size; member++) {
+      const offset = keyOffsets[start + member];
+      packet.setPacket(delaysUs[member]);
+      buckets.add(this.rowOf(offset, buckets), packet);
+      const gapSeconds = keys.noteReport(offset, seconds);
+      if (member === 0) firstGapSeconds = gapSeconds;
+    }
+    // Only now, since folding moves the keys.
+    if (buckets.length > length) this.keepWithinBudget();
+    return firstGapSeconds;
+  }
+
+  private learn(set: DelaySet): number {
+    const { keys } = this.rings;
+    const isKept = this.keyAndSetLoad < KEY_MARKS.high;
+    return keys.sets.add(set, (key, length) => keys.intern(key, 0, length, set.owner), isKept);
+  }
+
+  /** The key's open bucket in the latest slot, added if need be. */
+  private rowOf(keyOffset: number, buckets: Buckets): number {
+    const { table } = this.rings.keys;
+    const { data } = table;
+    const id = table.idAt(keyOffset);
+    const hint = table.notesAt(keyOffset) + this.hintNote;
+    return buckets.holds(data[hint], id) ? data[hint] : (data[hint] = buckets.append(id));
+  }
+
+  /** Makes that time's slot the latest, and counts an observation for it. Undefined if it has expired. */
+  private bucketsAt(seconds: number): Buckets | undefined {
+    const slotNumber = Math.floor(seconds / FINEST_SECONDS);
+    if (slotNumber !== this.latestSlotNumber || !this.latestSlot) {
+      this.latestSlotNumber = slotNumber;
+      this.hintNote = Note.rowHints + (slotNumber & (ROW_HINTS - 1));
+      this.latestSlot = this.rings.slotFor(slotNumber * FINEST_RESOLUTION_MS, 0) ?? null;
+      if (!this.latestSlot) return undefined;
+    }
+    this.added++;
+    return this.latestSlot.buckets;
   }
 }

@@ -1,24 +1,8 @@
 import type { DelayStats } from '../delay-stats';
-import { NEGATIVE_US } from '../measurement-reader';
-import { EXPIRED, type ObservationSink } from '../observation';
+import type { Key, ObservationSink } from '../observation';
 import { BATCH_KEY_WORDS, BATCH_SIZE, ObservationBatch } from '../observation-batch';
-import { NS_PER_US } from './timestamps';
-
-/** Whose packet a delay is, and when it counts. */
-export interface Report {
-  readonly stats: DelayStats;
-  readonly owner: number;
-  /** Epoch seconds, on the collector's clock. */
-  readonly seconds: number;
-}
-
-export interface Key {
-  readonly words: Int32Array;
-  readonly length: number;
-}
-
-/** The bound is that of exported delays, about 36 minutes. */
-const isImpossible = (delayNs: number): boolean => Math.abs(delayNs) >= NEGATIVE_US * NS_PER_US;
+import { nodeDelayUs, type Report } from './packet-delay';
+import { Route } from './route';
 
 /** Stores single packets' delays, in batches. They are in the sink only after `flush`. */
 export class DelayWriter {
@@ -26,22 +10,30 @@ export class DelayWriter {
   private readonly owners = new Int32Array(BATCH_SIZE);
   /** Unset for a hop, which says nothing more of its sender than its node does. */
   private readonly stats = new Array<DelayStats | undefined>(BATCH_SIZE).fill(undefined);
+  private readonly routes = Array.from({ length: BATCH_SIZE }, () => new Route());
+  private routeCount = 0;
 
   constructor(private readonly context: { sink: ObservationSink }) {}
 
-  /** A packet's delay since it entered the domain. A negative one is a clock fault. */
-  addNode(key: Key, delayNs: number, report: Report): void {
-    const isFault = delayNs < 0 || isImpossible(delayNs);
-    if (isFault) report.stats.clockFaults++;
-    this.add(key, delayNs, isFault, report, report.stats);
+  /** To be filled, and then given to `addRoute`. */
+  get nextRoute(): Route {
+    return this.routes[this.routeCount];
   }
 
-  /** A packet's delay from one node to the next, which keeps its sign. */
-  addHop(key: Key, delayNs: number, report: Report): void {
-    this.add(key, delayNs, isImpossible(delayNs), report, undefined);
+  /** A packet's delay since it entered the domain. A negative one is a clock fault. */
+  addNode(key: Key, delayNs: number, report: Report): void {
+    this.add(key, nodeDelayUs(delayNs, report.stats), report, report.stats);
+  }
+
+  addRoute(route: Route): void {
+    if (route.size === 0) return;
+    if (this.context.sink.addSets === undefined) return this.addEachKey(route);
+    route.end();
+    if (++this.routeCount === BATCH_SIZE) this.flushRoutes();
   }
 
   flush(): void {
+    if (this.routeCount > 0) this.flushRoutes();
     const { batch } = this;
     const { length } = batch;
     if (length === 0) return;
@@ -50,16 +42,22 @@ export class DelayWriter {
     for (let i = 0; i < length; i++) this.store(batch.keys[i], batch.keyLengths[i], i, batch.hashes[i]);
   }
 
-  private add(key: Key, delayNs: number, isFault: boolean, report: Report, stats: DelayStats | undefined): void {
+  private flushRoutes(): void {
+    const { routes, routeCount } = this;
+    this.routeCount = 0;
+    this.context.sink.addSets?.(routes, routeCount);
+    for (let i = 0; i < routeCount; i++) routes[i].stats.noteGap(routes[i].gapSeconds, routes[i].nodes);
+  }
+
+  private addEachKey(route: Route): void {
+    route.forEachKey((key, i, isNode) => this.add(key, route.delaysUs[i], route, isNode ? route.stats : undefined));
+  }
+
+  private add(key: Key, delayUs: number, report: Report, stats: DelayStats | undefined): void {
     const { batch } = this;
     const place = batch.length;
     const observation = batch.observations[place];
-    const delayUs = delayNs / NS_PER_US;
-    observation.min = isFault ? Infinity : delayUs;
-    observation.max = isFault ? -Infinity : delayUs;
-    observation.sum = isFault ? 0 : delayUs;
-    observation.weight = observation.packets = observation.records = isFault ? 0 : 1;
-    observation.clockFaults = isFault ? 1 : 0;
+    observation.setPacket(delayUs);
     observation.seconds = report.seconds;
     this.owners[place] = report.owner;
     this.stats[place] = stats;
@@ -70,8 +68,6 @@ export class DelayWriter {
 
   private store(words: Int32Array, length: number, place: number, hash?: number): void {
     const gapSeconds = this.context.sink.add(words, length, this.batch.observations[place], this.owners[place], hash);
-    const stats = this.stats[place];
-    if (stats && gapSeconds > 0) stats.gapsSeconds.add(gapSeconds);
-    else if (stats && gapSeconds === EXPIRED) stats.expiredRecords++;
+    this.stats[place]?.noteGap(gapSeconds);
   }
 }

@@ -2,12 +2,12 @@ import type { RecordCursor } from '../../ipfix/records';
 import { bufferOf } from '../../ipfix/bytes';
 import { IPV6_ADDRESS_SIZE } from '../../packet/numbers';
 import type { Header } from '../header-locator';
+import type { Key } from '../observation';
 import type { Carriers } from './carriers';
 import { NodeEntry, UNFILLED } from './node-entry';
 import { NodeKeys } from './node-keys';
 import type { PacketIdentity } from './postcard-join';
 import type { Sighting, Yield } from './sighting';
-import type { Key } from './delay-writer';
 import { Instant } from './timestamps';
 import { nodeIdOf } from './trace-delays';
 

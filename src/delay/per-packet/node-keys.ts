@@ -1,7 +1,7 @@
 import { KeyReader, MASK_WORDS, Part, PART_COUNT } from '../flow-key';
 import { KeyWriter } from '../key-writer';
+import type { Key } from '../observation';
 import { UNFILLED, type NodeEntry } from './node-entry';
-import type { Key } from './delay-writer';
 
 const isInterface = (id: number): boolean => id !== UNFILLED && id !== 0;
 

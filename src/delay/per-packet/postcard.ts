@@ -1,5 +1,5 @@
 import type { DelayStats } from '../delay-stats';
-import type { Report } from './delay-writer';
+import type { Report } from './packet-delay';
 
 /** One node's report that it saw a packet, which says nothing until it meets the encapsulating node's. */
 export interface Postcard extends Report {

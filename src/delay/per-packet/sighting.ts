@@ -1,6 +1,7 @@
 import type { DelayContext } from '../context';
 import type { DelayStats } from '../delay-stats';
-import type { Key, Report } from './delay-writer';
+import type { Key } from '../observation';
+import type { Report } from './packet-delay';
 import { Timestamps } from './timestamps';
 
 /** One sender's report of one packet. It is filled again for each record. */

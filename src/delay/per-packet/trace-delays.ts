@@ -1,11 +1,9 @@
 import { UNFILLED, type NodeEntry } from './node-entry';
-import { NodeKeys } from './node-keys';
 import type { Sighting, Yield } from './sighting';
 import { Instant, NS_PER_US } from './timestamps';
 import { MAX_TRACE_ENTRIES, type Trace } from './trace';
 
 // One packet is read at a time, so every sender shares these.
-const keys = new NodeKeys();
 const origin = new Instant();
 const arrival = new Instant();
 const delaysNs = new Float64Array(MAX_TRACE_ENTRIES);
@@ -25,21 +23,15 @@ export function storeTrace(trace: Trace, sighting: Sighting, earlier?: EarlierNo
 
   const { rules, writer, traces } = sighting.context;
   const counted = traces.add(trace, sighting.flow, sighting.point);
-  keys.open(sighting.key, rules.omitted);
-  let previous: NodeEntry | undefined;
-  let previousNs = 0;
+  const route = writer.nextRoute;
+  route.begin(sighting.key, rules.omitted, last + 1, sighting);
   for (let i = 0; i <= last; i++) {
     if (!isMeasured(trace, i)) continue;
     const node = trace.at(i);
-    const delayNs = delaysNs[i];
-    if (i >= counted && !earlier?.has(nodeIdOf(node))) {
-      writer.addNode(keys.traced(node), delayNs, sighting);
-      if (previous || delayNs > 0) writer.addHop(keys.hop(previous, node), delayNs - previousNs, sighting);
-    }
+    route.pass(node, delaysNs[i], i >= counted && !earlier?.has(nodeIdOf(node)));
     earlier?.add(nodeIdOf(node));
-    previous = node;
-    previousNs = delayNs;
   }
+  writer.addRoute(route);
   return counted > last ? 'tracesRepeated' : 'packetsMeasured';
 }
 

@@ -2,7 +2,7 @@ import { MAX_KEY_WORDS } from '../../delay/key-writer';
 import type { Observation } from '../../delay/observation';
 import type { ObservationBatch } from '../../delay/observation-batch';
 import { WordTable } from '../../delay/word-table';
-import { MIB, SECOND_MS } from '../../model/units';
+import { MIB, SECOND_MS, WORD_BYTES } from '../../model/units';
 import { COLUMNS } from '../block';
 import { ROW_HINTS } from '../flow-keys';
 import { prefetch } from '../prefetch';
@@ -12,7 +12,6 @@ import { FINEST_RESOLUTION_MS } from '../tiers';
 export const MAX_BATCH_ROWS = 200_000;
 /** Of all rows' keys, as they will be sent. */
 const MAX_KEY_BYTES = 24 * MIB;
-const WORD_BYTES = 4;
 const BUCKET_SECONDS = FINEST_RESOLUTION_MS / SECOND_MS;
 const NOTHING = new Uint8Array(0);
 
