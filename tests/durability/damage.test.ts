@@ -176,6 +176,17 @@ describe('a disk that cannot be written', () => {
     expect(await (await open(path)).counts()).toEqual(expected);
   });
 
+  test('(EROFS) is written by a stop that comes straight after the mend', async () => {
+    const { path } = await soundFolder();
+    const failing = failingDisk('EROFS', ['open']);
+    const site = await open(path, failing);
+    site.send({ id: 5, flows: 1 });
+    await site.counts();
+    failing.isFailing = false;
+    await site.folder.close();
+    expect(await (await open(path)).counts()).toEqual({ 0: 1024, 1: 1024, 2: 1024, 5: 1, 9: 5 });
+  });
+
   test('is not written later if another process has had it meanwhile', async () => {
     const { path } = await soundFolder();
     const failing = failingDisk('EACCES', ['open']);

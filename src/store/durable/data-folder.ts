@@ -106,9 +106,12 @@ export class DataFolder {
 
   /** Saves what is new and lets go of the folder. Queries and upkeep stand still meanwhile. */
   close(): Promise<void> {
+    const wasClosing = this.isClosing;
     this.isClosing = true;
     const closed = this.inTurn(async () => {
       const cleanUntil = performance.now() + STOP_CLEANING_MS;
+      // The disk may have been mended since the last attempt.
+      if (!wasClosing && this.failure && !this.isRefused) await this.attempt(() => this.attach());
       if (this.lock && (await this.lock.isHeld())) await this.write(() => performance.now() > cleanUntil, false);
     });
     return this.options.queue.holdDuring(closed).then(() => this.inTurn(() => this.unlock()));
