@@ -1,5 +1,5 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { dataFolderProblems } from '../../src/collector/data-folder-problems';
 import { frameOfVersion2 } from './newer-format';
 import { slotFiles, useSites } from './site';
@@ -185,6 +185,26 @@ describe('a disk that cannot be written', () => {
     failing.isFailing = false;
     await site.folder.close();
     expect(await (await open(path)).counts()).toEqual({ 0: 1024, 1: 1024, 2: 1024, 5: 1, 9: 5 });
+  });
+
+  test('and says so only at the flush gets the same buckets again', async () => {
+    const path = newFolder();
+    let hasFailed = false;
+    const disk = watchedDisk((operation, file) => {
+      if (hasFailed || operation !== 'flush' || !basename(file).startsWith('slot-')) return;
+      hasFailed = true;
+      // The kernel reports the failure once, and never writes those pages.
+      writeFileSync(file, readFileSync(file).fill(0));
+      throw diskError('EIO');
+    });
+    const site = await open(path, { disk });
+    site.send({ id: 1, flows: 10 });
+    await site.folder.save();
+    expect(site.problems).toEqual(['dataFolder']);
+    await site.folder.save();
+    expect(site.problems).toEqual([]);
+    await site.folder.close();
+    expect(await (await open(path)).counts()).toEqual({ 1: 10 });
   });
 
   test('is not written later if another process has had it meanwhile', async () => {

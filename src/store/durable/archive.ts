@@ -99,7 +99,7 @@ export class Archive {
       }
     } finally {
       // On a full disk too, where this is what makes room.
-      await this.folder.flush();
+      await this.folder.flush((lost) => this.ledger.noteLoss((name) => name === lost, this.store.rings.slots()));
       await housekeeper.removeObsolete(isHurried);
     }
   }

@@ -141,15 +141,21 @@ export class Folder {
     });
   }
 
-  /** Makes all that was written so far outlast a power cut. */
-  async flush(): Promise<void> {
+  /**
+   * Makes all that was written so far outlast a power cut. A file that fails is given to `onLost`, and not tried again:
+   * the kernel has given up its pages, and would call a second flush a success.
+   */
+  async flush(onLost?: (name: string) => void): Promise<void> {
     const names = [...this.unflushed];
     while (names.length > 0) {
       const flushes = names.splice(0, FLUSHES_AT_ONCE).map(async (name) => {
-        await unlessMissing(this.use(name, 'r+', (handle) => handle.datasync()));
         this.unflushed.delete(name);
+        await unlessMissing(this.use(name, 'r+', (handle) => handle.datasync())).catch((error) => {
+          onLost?.(name);
+          throw error;
+        });
       });
-      await Promise.all(flushes);
+      for (const flush of await Promise.allSettled(flushes)) if (flush.status === 'rejected') throw flush.reason;
     }
     if (!this.hasNewNames) return;
     await this.use('', 'r', (handle) => handle.sync()).catch((error) => {

@@ -121,14 +121,19 @@ export class Ledger {
     entry.mirror = undefined;
   }
 
-  /** The slots whose files have vanished are written again. */
-  forgetAllBut(names: Set<string>, slots: Slot[]): void {
+  /** The slots that stand for such a file are written again. */
+  noteLoss(isLost: (name: string) => boolean, slots: Slot[]): void {
     for (const slot of slots) {
       const entry = this.entryOf(slot);
-      if (entry.files.every((file) => file.isObsolete || names.has(file.name))) continue;
+      if (entry.files.every((file) => file.isObsolete || !isLost(file.name))) continue;
       entry.hasNews = true;
       entry.mirror = undefined;
     }
+  }
+
+  /** For when the other files have vanished. */
+  forgetAllBut(names: Set<string>, slots: Slot[]): void {
+    this.noteLoss((name) => !names.has(name), slots);
     for (const { name, number } of this.files.values()) if (!names.has(name)) this.files.delete(number);
   }
 
