@@ -5,7 +5,7 @@ import type { DataFolderStatus, Problem } from '../model/status';
 import { DAMAGED_FOLDER } from '../store/durable/kept-aside';
 
 const MENDS: Partial<Record<DataFolderStatus['state'], string>> = {
-  failing: 'Make room on its disk, or make the folder writable. Saving resumes by itself.',
+  failing: 'Make room on its disk, or make the folder and its files readable and writable. Saving resumes by itself.',
   inUse: 'Stop that process, or give each its own folder.',
   newerFormat: 'It was left untouched. Run the release that wrote it, or use another folder.',
   changed: 'Restart the collector to use what is there now.',

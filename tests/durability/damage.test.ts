@@ -238,6 +238,39 @@ describe('a disk that cannot be written', () => {
   });
 });
 
+describe('a file that cannot be opened', () => {
+  async function openBesideIt() {
+    const { path, file } = await soundFolder();
+    const disk = watchedDisk(() => {});
+    const openOthers = (name, ...rest) =>
+      name === file ? Promise.reject(diskError('EACCES')) : disk.open(name, ...rest);
+    const site = await open(path, { disk: { ...disk, open: openOthers } });
+    await site.folder.save();
+    expect(site.folder.status).toMatchObject({ state: 'failing', isLoaded: false });
+    return { path, site };
+  }
+
+  test('does not let the other files grow without end', async () => {
+    const { path, site } = await openBesideIt();
+    const usedBytes: number[] = [];
+    for (let round = 0; round < 5; round++) {
+      site.send({ id: 5, flows: 1000 });
+      for (let i = 0; i < 2; i++) await site.folder.save();
+      usedBytes.push(site.folder.status.usedBytes);
+    }
+    expect(new Set(usedBytes).size).toBe(1);
+    await site.folder.close();
+    expect(await (await open(path)).counts()).toEqual({ 0: 1024, 1: 1024, 2: 1024, 5: 5000, 9: 5 });
+  });
+
+  test('does not make queries start again with each attempt', async () => {
+    const { site } = await openBesideIt();
+    const { generation } = site.database.store;
+    await site.folder.save();
+    expect(site.database.store.generation).toBe(generation);
+  });
+});
+
 describe('the lock', () => {
   test('makes a successor wait, at any length of path, and it then has all the history', async () => {
     const path = join(newFolder(), 'long'.repeat(40));

@@ -64,8 +64,6 @@ export class Archive {
   }
 
   async loadNext(pause: () => Promise<void>): Promise<void> {
-    // Paused queries have seen only a part, and must start again.
-    this.store.generation++;
     await this.loader?.loadNext(pause);
   }
 
@@ -92,7 +90,7 @@ export class Archive {
     try {
       for (const file of this.stateFiles) await file.save();
       await this.writer.saveNews();
-      if (tidies && this.isLoaded && !isHurried()) {
+      if (tidies && !isHurried()) {
         await housekeeper.tidy(isHurried);
         housekeeper.keepWithinLimit();
         await this.stateFiles[this.stateNames.indexOf(housekeeper.gaps.fileName)].save();

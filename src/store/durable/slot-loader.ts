@@ -68,6 +68,8 @@ export class SlotLoader {
   ): Promise<void> {
     const { ledger, store } = this;
     const { rings } = store;
+    // Paused queries have seen only a part, and must start again.
+    store.generation++;
     const superseded = supersedes.flatMap((number) => ledger.files.get(number) ?? []);
     for (const old of superseded) old.isObsolete = true;
     let isUsed = false;
