@@ -1,6 +1,7 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { dataFolderProblems } from '../../src/collector/data-folder-problems';
+import { REAL_DISK } from '../../src/store/durable/folder';
 import { frameOfVersion2 } from './newer-format';
 import { slotFiles, useSites } from './site';
 import { diskError, watchedDisk } from './watched-disk';
@@ -205,6 +206,17 @@ describe('a disk that cannot be written', () => {
     expect(site.problems).toEqual([]);
     await site.folder.close();
     expect(await (await open(path)).counts()).toEqual({ 1: 10 });
+  });
+
+  test('(EROFS) is named as the reason why a new folder cannot be made', async () => {
+    const parent = newFolder();
+    // As Node's own does on a read-only disk.
+    const mkdir = async (path, options) => {
+      if (path !== parent) throw diskError(options.recursive || dirname(path) !== parent ? 'ENOENT' : 'EROFS');
+      return undefined;
+    };
+    const site = await open(join(parent, 'new', 'store'), { disk: { ...REAL_DISK, mkdir } });
+    expect(site.folder.status.error).toContain('EROFS');
   });
 
   test('is not written later if another process has had it meanwhile', async () => {

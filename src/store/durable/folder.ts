@@ -70,7 +70,7 @@ export class Folder {
   }
 
   async make(subfolder = ''): Promise<void> {
-    await this.disk.mkdir(this.pathOf(subfolder), { recursive: true, mode: FOLDER_MODE });
+    await this.makePath(this.pathOf(subfolder));
   }
 
   async list(subfolder = ''): Promise<string[]> {
@@ -87,7 +87,7 @@ export class Folder {
   }
 
   async moveTo(path: string): Promise<void> {
-    await this.disk.mkdir(dirname(path), { recursive: true, mode: FOLDER_MODE });
+    await this.makePath(dirname(path));
     await this.disk.rename(this.path, path);
     this.path = path;
   }
@@ -162,5 +162,14 @@ export class Folder {
       if (!CANNOT_FLUSH_FOLDERS.includes(codeOf(error))) throw error;
     });
     this.hasNewNames = false;
+  }
+
+  private async makePath(path: string): Promise<void> {
+    await this.disk.mkdir(path, { recursive: true, mode: FOLDER_MODE }).catch(async (error) => {
+      if (codeOf(error) !== 'ENOENT' || dirname(path) === path) throw error;
+      // The recursive call says ENOENT for a read-only disk too. One level at a time gives the true cause.
+      await this.makePath(dirname(path));
+      await this.disk.mkdir(path, { mode: FOLDER_MODE });
+    });
   }
 }
