@@ -3,14 +3,14 @@ import { Names } from './names';
 import type { ObservationSink } from './observation';
 import { DelayWriter } from './per-packet/delay-writer';
 import { PostcardJoin } from './per-packet/postcard-join';
-import { SeenTraces } from './per-packet/seen-traces';
+import { FILE_LOG_WORDS, SeenTraces } from './per-packet/seen-traces';
 import type { DelayRules } from './rules';
 import { TemplatePlan } from './template-plan';
 
 /** What the readers of one collector share. */
 export class DelayContext {
   readonly names = new Names();
-  readonly traces = new SeenTraces();
+  readonly traces: SeenTraces;
   readonly writer: DelayWriter;
   /** How many declared exporters the readers remember between them. */
   relayedExporters = 0;
@@ -23,6 +23,7 @@ export class DelayContext {
     public sink: ObservationSink,
     fromFiles = false,
   ) {
+    this.traces = new SeenTraces(fromFiles ? FILE_LOG_WORDS : undefined);
     this.writer = new DelayWriter(this);
     this.postcards = new PostcardJoin(this, fromFiles);
   }

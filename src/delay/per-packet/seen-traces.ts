@@ -1,9 +1,12 @@
 import { mixWord } from '../word-table';
+import { US_PER_SECOND } from './timestamps';
 import { MAX_TRACE_ENTRIES, type Trace } from './trace';
 
 /** 16 MiB: about 380,000 reports of four-node traces. */
 const LOG_WORDS = 1 << 22;
-const HEADS = 1 << 19;
+/** Several captures of one network are read one after the other, so their reports of a packet lie far apart. */
+export const FILE_LOG_WORDS = 1 << 25;
+const LOG_WORDS_PER_HEAD = 8;
 const MAX_AGE_MS = 120_000;
 /** Bounds the work where very many packets share their first timestamp. */
 const MAX_COMPARED = 256;
@@ -41,7 +44,7 @@ export class SeenTraces {
 
   /** Notes a report, and tells how many entries of its trace, from the first on, were reported before. */
   add(trace: Trace, flow: number, point: number): number {
-    if (this.log.length === 0) [this.log, this.heads] = [new Int32Array(this.logWords), new Float64Array(HEADS)];
+    if (this.log.length === 0) this.allocate();
     const { log, heads, hashes } = this;
     const { length } = trace;
     const size = Word.hashes + length;
@@ -52,8 +55,8 @@ export class SeenTraces {
     this.oldest = Math.max(this.oldest, this.end - this.logWords);
 
     const anchor = this.hash(trace);
-    const head = heads[anchor & (HEADS - 1)];
-    heads[anchor & (HEADS - 1)] = position;
+    const head = heads[anchor & (heads.length - 1)];
+    heads[anchor & (heads.length - 1)] = position;
     const at = this.indexOf(position);
     log[at + Word.previous] = head >= this.oldest ? position - head : 0;
     log[at + Word.anchor] = anchor;
@@ -79,6 +82,11 @@ export class SeenTraces {
       this.oldest = Math.max(this.oldest, marks.shift()?.end ?? 0);
   }
 
+  private allocate(): void {
+    this.log = new Int32Array(this.logWords);
+    this.heads = new Float64Array(this.logWords / LOG_WORDS_PER_HEAD);
+  }
+
   private indexOf(position: number): number {
     return position & (this.logWords - 1);
   }
@@ -94,7 +102,10 @@ export class SeenTraces {
     // Without a timestamp, the first entry is the same in every packet.
     const origin = trace.at(0);
     if (!origin.hasTimestamp) return mixWord(this.hashes[Math.min(1, trace.length - 1)], trace.length > 1 ? 1 : 0);
-    return mixWord(mixWord(mixWord(origin.fraction, 1), origin.seconds), origin.idLow);
+    // Packets that follow each other get neighbouring heads, which the processor has in its cache.
+    const fraction = origin.fraction >>> 0;
+    const aboutMicroseconds = fraction < US_PER_SECOND ? fraction : fraction >>> 10;
+    return (mixWord(mixWord(origin.seconds, 1), origin.idLow) + aboutMicroseconds) | 0;
   }
 
   /** The first report of the oldest packet that the report at `position` can be of; itself if there is none. */

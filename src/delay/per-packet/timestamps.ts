@@ -6,7 +6,7 @@ import type { Namespace, PerPacketRules } from './rules';
 
 export const NS_PER_US = 1000;
 export const NS_PER_SECOND = 1e9;
-const US_PER_SECOND = 1e6;
+export const US_PER_SECOND = 1e6;
 const NS_PER_NTP_UNIT = NS_PER_SECOND / 2 ** 32;
 
 const DEFAULT_NAMESPACE: Namespace = { timestamps: 'posix', taiOffset: 0 };

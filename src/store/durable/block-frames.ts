@@ -6,13 +6,13 @@
  *     for each row: owner 4 | key words * 2 + whether records came with that key 4 | the key's words
  *     zeros up to a multiple of 8
  */
+import { WORD_BYTES } from '../../model/units';
 import { Block, BLOCK_ROWS, COLUMNS, ROW_BYTES, strideOf } from '../block';
 import type { Buckets } from '../buckets';
 import { Note, type FlowKeys } from '../flow-keys';
 import type { FrameBatch } from './frames';
 
 const FIXED_BYTES = 16;
-const WORD_BYTES = 4;
 const FLOAT_BYTES = 8;
 const KEY_HEADER_WORDS = 2;
 /** A key's id is not saved. */
