@@ -6,6 +6,7 @@ import { NAMED_INDEXES } from './dimension-readers';
 
 /** What a scan met that its answer does not show. */
 export interface Findings {
+  store: keyof typeof FOLDED_MENDS;
   groupCount: number;
   /** Groups that could not be among the top ones were not all counted. */
   isCountPartial?: boolean;
@@ -23,7 +24,12 @@ export interface Findings {
 /** What a store tells the analysis of hops or changes, which counts its own groups. */
 export type FlowFindings = Omit<Findings, 'groupCount' | 'isCountPartial' | 'spansRouters'>;
 
-const FOLDED_MEND = 'Shorten the range, raise the "memory" setting, or check "dimensions.omit".';
+/** The rings fold to stay within their budget. ClickHouse folds by age, whatever memory the collectors have. */
+const FOLDED_MENDS = {
+  rings: 'Shorten the range, raise the "memory" setting, or check "dimensions.omit".',
+  clickhouse:
+    'Start the range later, or in the collectors raise "clickhouse.retention.flows" or check "dimensions.omit".',
+};
 
 export function tooLarge(
   cause: string,
@@ -65,19 +71,20 @@ export function caveatsOf(query: Query, findings: Findings): Notice[] {
       isAtMaximum,
     );
   }
+  const foldedMend = FOLDED_MENDS[findings.store];
   const undecided = [...findings.undecidedFilters].join(', ');
   if (undecided) {
-    warn(`The filter on ${undecided} cannot judge records whose detail was folded into ${OTHER}. ${FOLDED_MEND}`, true);
+    warn(`The filter on ${undecided} cannot judge records whose detail was folded into ${OTHER}. ${foldedMend}`, true);
   }
   const leftOut = [...(findings.foldedFlows ?? [])].join(', ');
   if (leftOut) {
     warn(
-      `Flows whose ${leftOut} was folded into ${OTHER} are left out. Choose a "flowBy" without it. Or: ${FOLDED_MEND}`,
+      `Flows whose ${leftOut} was folded into ${OTHER} are left out. Choose a "flowBy" without it. Or: ${foldedMend}`,
       true,
     );
   }
   const folded = [...findings.foldedGroups].join(', ');
-  if (folded) warn(`To save memory, some values of ${folded} were folded into ${OTHER}. ${FOLDED_MEND}`);
+  if (folded) warn(`Some values of ${folded} were folded into ${OTHER}. ${foldedMend}`);
   if (shortenedUntilMs !== null) {
     warn(
       `To save memory, some history before ${new Date(shortenedUntilMs).toISOString()} was dropped. Raise the "memory" setting.`,

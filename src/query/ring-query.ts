@@ -119,6 +119,7 @@ export class RingQuery {
   private notices(isCountPartial: boolean): Notice[] {
     const { grouping } = this;
     return caveatsOf(this.query, {
+      store: 'rings',
       groupCount: grouping.size,
       isCountPartial,
       foldedGroups: grouping.folded,

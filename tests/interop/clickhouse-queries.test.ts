@@ -8,7 +8,7 @@ import { parseSettings, type SettingsInput } from '../../src/model/settings';
 import { DAY_MS, HOUR_MS } from '../../src/model/units';
 import { PacketDatabase } from '../per-packet/harness';
 import { packetOf, T0, VAR } from '../support/database';
-import { comparable } from './clickhouse-engine/answers';
+import { comparable, FOLDED_ADVICE } from './clickhouse-engine/answers';
 import { startEngine, type Engine } from './clickhouse-engine/engine';
 import { startFaultyLink } from './clickhouse-engine/faulty-link';
 import {
@@ -135,6 +135,31 @@ describe('a mixed network', () => {
     expect(scores((await reader.query(query)) as never)).toEqual(scores((await db.database.query(query)) as never));
   });
 
+  // The collector omits bgpNextHop, so both stores hold it as (other).
+  const filters = [{ dimension: 'bgpNextHop', values: ['192.0.2.9'] }];
+  test.each<[string, QueryInput]>([
+    ['groups', { kind: 'table', groupBy: ['bgpNextHop'] }],
+    ['a filter', { kind: 'series', filters }],
+    ['a strict filter', { kind: 'table', filters, strict: true }],
+    ['hops', { kind: 'hops', flowBy: ['bgpNextHop'] }],
+    ['changes', { kind: 'changes', flowBy: ['bgpNextHop'] }],
+  ])("advises each store's own setting for folded values in %s", async (_, input) => {
+    const query = { ...input, from: 0 };
+    await expectSame(query);
+    for (const [store, advice] of [
+      [db.database, FOLDED_ADVICE.rings],
+      [reader, FOLDED_ADVICE.clickhouse],
+    ] as const) {
+      const texts = await store.query(query).then(
+        ({ notices }) => notices.map(({ text }) => text),
+        ({ message }) => [message],
+      );
+      const folded = texts.filter((text) => text.includes('(other)'));
+      expect(folded).toEqual([expect.stringContaining(advice)]);
+      expect(folded[0].replace(advice, '')).not.toMatch(/memory|retention/);
+    }
+  });
+
   test('takes as many filter values as a query may have', async () => {
     const values = Array.from({ length: 9_999 }, (_, i) => `2001:db8:9::${(i + 1).toString(16)}`);
     const filters = [{ dimension: 'sourceAddress', values: [...values, '10.0.0.1'] }];
@@ -218,5 +243,8 @@ test('buckets that outlive their flows show as folded', async () => {
   const later = readerOf('aged', {}, () => T0 + 3640 * DAY_MS);
   expect(await labelsOf(later, 'sourcePort', { from: 0 })).toEqual(['(other)', '443']);
   const filters = [{ dimension: 'sourcePort', values: ['443'] }];
-  await expect(later.query({ from: 0, filters, strict: true })).rejects.toMatchObject({ code: 'incomplete_answer' });
+  await expect(later.query({ from: 0, filters, strict: true })).rejects.toMatchObject({
+    code: 'incomplete_answer',
+    message: expect.stringContaining(FOLDED_ADVICE.clickhouse),
+  });
 });

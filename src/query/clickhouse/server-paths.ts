@@ -39,7 +39,8 @@ async function readFlows(
   const source = new ServerFlows(statement, query, flowOperands(statement, query, role));
   await source.forEach(visit);
   const { foldedFlows, foldedGroups } = source;
-  return { foldedFlows, foldedGroups, undecidedFilters: await statement.undecidedFilters(), shortenedUntilMs: null };
+  const undecidedFilters = await statement.undecidedFilters();
+  return { store: 'clickhouse', foldedFlows, foldedGroups, undecidedFilters, shortenedUntilMs: null };
 }
 
 /** A tunnelled flow's labels go by the names of the inner header. */

@@ -89,6 +89,7 @@ export class ServerQuery {
 
     const [groupCount = 0, spansRouters = 0, folded = []] = (rows[0] ?? []) as [number?, number?, number[]?];
     const notices = caveatsOf(this.query, {
+      store: 'clickhouse',
       groupCount: Number(groupCount),
       foldedGroups: this.query.groupBy.filter((_, i) => folded[i]).map(({ name }) => name),
       undecidedFilters,

@@ -28,6 +28,7 @@ function* feedFlows(view: RingView, query: Query, role: KeyRole, addFlow: (flow:
   yield* source.forEach((legs, flow) => addFlow({ legs, labels: () => labelsOf(flow) }));
   const { shortenedUntilMs } = view;
   return {
+    store: 'rings',
     foldedFlows: flows.folded,
     foldedGroups: groups.folded,
     undecidedFilters: flows.filter.undecided,

@@ -1,5 +1,15 @@
 const DIGITS = 9;
 
+/** How a notice about `(other)` ends. Each store folds for its own reason, so each names its own setting. */
+export const FOLDED_ADVICE = {
+  rings: 'Shorten the range, raise the "memory" setting, or check "dimensions.omit".',
+  clickhouse:
+    'Start the range later, or in the collectors raise "clickhouse.retention.flows" or check "dimensions.omit".',
+};
+
+const withoutAdvice = (text: string) =>
+  Object.values(FOLDED_ADVICE).reduce((rest, advice) => rest.replace(advice, '<advice>'), text);
+
 /** Sums of fractions differ in their last bits with the order of adding. */
 const rounded = (answer: unknown) =>
   JSON.parse(
@@ -12,9 +22,10 @@ const identityOf = ({ from, to, labels, time, node, dimension, before, after }) 
   JSON.stringify([from, to, labels, time, node, dimension, before, after]);
 const sorted = (items) => items?.toSorted((a, b) => identityOf(a).localeCompare(identityOf(b)));
 
-/** An answer or a refusal, without what neither store promises: the order of ties, and of names in one notice. */
+/** An answer or a refusal, without the order of ties and of names in one notice, and without each store's own advice. */
 export async function comparable(answering: Promise<object>) {
   const inAnyOrder = (text: string) => text.replace(/\w+(, \w+)+/g, (list) => list.split(', ').sort().join(', '));
+  const factsOf = (text: string) => inAnyOrder(withoutAdvice(text));
   try {
     const { rows, series, events, notices, ...rest } = rounded(await answering);
     return {
@@ -22,9 +33,9 @@ export async function comparable(answering: Promise<object>) {
       rows: sorted(rows),
       series: sorted(series),
       events: events?.map((event) => ({ ...event, moves: sorted(event.moves) })),
-      notices: notices.map(({ severity, text }) => `${severity}: ${inAnyOrder(text)}`).sort(),
+      notices: notices.map(({ severity, text }) => `${severity}: ${factsOf(text)}`).sort(),
     };
   } catch (error) {
-    return { code: error.code, message: inAnyOrder(error.message) };
+    return { code: error.code, message: factsOf(error.message) };
   }
 }
