@@ -198,6 +198,63 @@ describe('config editor', () => {
     expect(page().secureJsonData).toEqual({ clickhousePassword: 'secret' });
   });
 
+  describe('a change of mode', () => {
+    const url = 'https://clickhouse:8443';
+    const READER = { mode: 'clickhouse', clickhouse: { url, user: 'grafana' } };
+    const WRITER = { clickhouse: { url, user: 'pathdelay', spool: '2GiB' } };
+    async function choose(...modes) {
+      for (const name of modes) await user.click(screen.getByRole('radio', { name }));
+    }
+
+    test.each([[['Embedded']], [['Remote', 'Embedded']]])(
+      'to %j does not write to the server that was read',
+      async (modes) => {
+        const { page } = await open({ jsonData: READER });
+        await choose(...modes);
+        expect(page().jsonData).toEqual({ mode: 'embedded', clickhouse: { user: 'grafana' } });
+        expect(field('ClickHouse URL').value).toBe('');
+      },
+    );
+
+    test('saves no URL with remote mode, for a later change to find', async () => {
+      const { page } = await open({ jsonData: { mode: 'ClickHouse', clickhouse: { url } } });
+      await choose('Remote');
+      expect(page().jsonData).toEqual({ mode: 'remote' });
+    });
+
+    test('and back gives the reader its server again', async () => {
+      const { page } = await open({ jsonData: READER });
+      await choose('Embedded', 'Remote', 'ClickHouse');
+      expect(page().jsonData).toEqual(READER);
+      expect(field('ClickHouse URL').value).toBe(url);
+    });
+
+    test('and back leaves a writing collector as it was', async () => {
+      const { page } = await open({ jsonData: WRITER });
+      await choose('Remote', 'Embedded', 'ClickHouse');
+      expect(field('ClickHouse URL').value).toBe(url);
+      await fill(field('ClickHouse URL'), 'https://another:8443');
+      await fill(field('User'), 'grafana');
+      await choose('Embedded');
+      expect(page().jsonData).toEqual({ ...WRITER, mode: 'embedded' });
+    });
+
+    test('and back does not make a collector write', async () => {
+      const { page } = await open();
+      await choose('ClickHouse');
+      await fill(field('ClickHouse URL'), url);
+      await choose('Embedded');
+      expect(page().jsonData).toEqual({ mode: 'embedded' });
+    });
+
+    test('lets the collector write once a URL is entered for that', async () => {
+      const { page } = await open({ jsonData: READER });
+      await choose('Embedded');
+      await fill(field('ClickHouse URL'), url);
+      expect(page().jsonData).toEqual({ ...READER, mode: 'embedded' });
+    });
+  });
+
   test('secrets go to secureJsonData, and one that is reset is sent empty', async () => {
     const { page } = await open({ jsonData: { mode: 'remote' }, secureJsonFields: { httpsCa: true } });
     await fill(field('Token'), 'secret');

@@ -14,8 +14,7 @@ import { Section } from './Section';
 import { TEXT } from './setting-formats';
 import { SettingsFormContext, type SettingsForm } from './settings-form';
 import { DEFAULTS, problemsOf } from './settings-tree';
-
-type Mode = (typeof MODES)[number];
+import { useModeChange, type Mode } from './use-mode-change';
 
 interface ModeView {
   label: string;
@@ -83,6 +82,7 @@ export function ConfigEditor(props: DataSourcePluginOptionsEditorProps<JsonData,
   const problems = useMemo(() => problemsOf(checked), [checked]);
 
   const mode = MODES.find((name) => name === TEXT.format(options.jsonData.mode).toLowerCase()) ?? DEFAULTS.mode;
+  const changeMode = useModeChange(mode, update);
   const { description, above, below } = MODE_VIEWS[mode];
   const render = (Settings: React.ComponentType, index: number): React.JSX.Element => <Settings key={index} />;
 
@@ -90,12 +90,7 @@ export function ConfigEditor(props: DataSourcePluginOptionsEditorProps<JsonData,
     <SettingsFormContext.Provider value={{ options, problems, update }}>
       <Box maxWidth={PAGE_WIDTH} marginBottom={2}>
         <Section title="Collector" description={description}>
-          <RadioButtonGroup
-            aria-label="Mode"
-            options={MODE_CHOICES}
-            value={mode}
-            onChange={(chosen) => update((now) => ({ ...now, jsonData: { ...now.jsonData, mode: chosen } }))}
-          />
+          <RadioButtonGroup aria-label="Mode" options={MODE_CHOICES} value={mode} onChange={changeMode} />
         </Section>
         {above.map(render)}
         <CollectorStatus isRemote={mode !== 'embedded'} />

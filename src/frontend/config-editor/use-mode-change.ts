@@ -1,0 +1,32 @@
+import { useRef } from 'react';
+import type { MODES } from '../../model/settings';
+import type { SettingsForm } from './settings-form';
+import { valueAt, withValueAt } from './settings-tree';
+
+export type Mode = (typeof MODES)[number];
+
+const SECTION = ['clickhouse'];
+
+/**
+ * The section `clickhouse` says where to read in that mode, and where to write in embedded mode. A server that was named
+ * for reading must not be written to unasked, so its URL goes when that mode is left, also for remote mode, from which
+ * embedded may be chosen on another day. Changing back gives each use of the section what it had.
+ */
+export function useModeChange(mode: Mode, update: SettingsForm['update']): (chosen: Mode) => void {
+  const setAside = useRef<{ section: unknown }>(undefined);
+
+  function sectionFor(chosen: Mode, section: unknown): unknown {
+    const willRead = chosen === 'clickhouse';
+    if (willRead === (mode === 'clickhouse')) return section;
+    const earlier = setAside.current;
+    setAside.current = { section };
+    if (willRead) return earlier?.section ?? section;
+    return earlier ? earlier.section : withValueAt(section, ['url'], undefined);
+  }
+
+  return (chosen) =>
+    update((now) => {
+      const section = sectionFor(chosen, valueAt(now.jsonData, SECTION));
+      return { ...now, jsonData: withValueAt({ ...now.jsonData, mode: chosen }, SECTION, section) ?? {} };
+    });
+}
