@@ -10,6 +10,7 @@ const COPIED = {
   'README.md': 'README.md',
   'CHANGELOG.md': 'CHANGELOG.md',
   LICENSE: 'LICENSE',
+  docs: 'docs',
   img: 'img',
   'provisioning/dashboards/json': 'dashboards',
 };

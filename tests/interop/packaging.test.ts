@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, join, posix } from 'node:path';
 import { useScratch } from '../backend/scratch';
 import { delayMessage, feed, overallMax } from '../backend/traffic';
 import { backendPath } from '../support/backend';
@@ -14,7 +14,26 @@ const run = (cwd: string, command: string, ...args: string[]) =>
 const readJson = (path: string) => JSON.parse(readFileSync(path, 'utf8'));
 const { version } = readJson(join(ROOT, 'package.json'));
 
-test('the zip unpacks into a plugin that runs, and keeps its state outside its own folder', async () => {
+/** The relative targets of a page's links and images: inline, by reference, and in HTML. */
+function relativeLinks(markdown: string): string[] {
+  const prose = markdown.replace(/```[^]*?```|`[^`]*`/g, '');
+  const links = prose.matchAll(/(?:\]\(<?|^\[[^\]]+\]: +<?|\b(?:href|src)=")([^\s)">]+)/gm);
+  return [...links].map(([, target]) => target).filter((target) => !/^[a-z][a-z\d+.-]*:/i.test(target));
+}
+
+/** Each link in the folder's Markdown, with the path in that folder that it names. */
+function linksIn(folder: string, paths: string[]) {
+  return paths
+    .filter((page) => page.endsWith('.md'))
+    .flatMap((page) =>
+      relativeLinks(readFileSync(join(folder, page), 'utf8')).map((link) => {
+        const file = decodeURIComponent(link.split('#')[0]);
+        return { page, link, path: file ? posix.join(posix.dirname(page), file) : page };
+      }),
+    );
+}
+
+test('the zip unpacks into a plugin that runs, holds all that its pages link to, and keeps its state outside its own folder', async () => {
   const executable = basename(backendPath());
   const platform = executable.replace('gpx_pathdelay_', '');
   run(ROOT, process.execPath, 'scripts/package.mjs', platform);
@@ -26,7 +45,7 @@ test('the zip unpacks into a plugin that runs, and keeps its state outside its o
   run(grafana, 'unzip', '-q', zip, '-d', 'plugins');
   expect(readdirSync(join(grafana, 'plugins'))).toEqual([PLUGIN_ID]);
   const plugin = join(grafana, 'plugins', PLUGIN_ID);
-  const contents = () => readdirSync(plugin, { recursive: true });
+  const contents = () => readdirSync(plugin, { recursive: true, encoding: 'utf8' });
   const shipped = contents();
 
   const { info, includes } = readJson(join(plugin, 'plugin.json'));
@@ -34,6 +53,9 @@ test('the zip unpacks into a plugin that runs, and keeps its state outside its o
   const referred = [...Object.values(info.logos), ...[...info.screenshots, ...includes].map(({ path }) => path)];
   const required = ['module.js', 'module.js.map', 'README.md', 'CHANGELOG.md', 'LICENSE', executable];
   expect(shipped).toEqual(expect.arrayContaining([...required, ...referred]));
+  const links = linksIn(plugin, shipped);
+  expect(links.map(({ path }) => path)).toEqual(expect.arrayContaining(['docs/install.md', 'img/query-editor.png']));
+  expect(links.filter(({ path }) => !shipped.includes(path))).toEqual([]);
   const licences = readFileSync(join(plugin, 'THIRD_PARTY_LICENSES.txt'), 'utf8');
   for (const name of ['Bun', '@grpc/grpc-js', '@uwdata/flechette', 'zod']) expect(licences).toContain(`${name} `);
 
