@@ -152,9 +152,8 @@ export class DelayReader implements RecordSink {
   /** Fills `observation` and counts the outcome. False if the record enters no metric. */
   private measure(record: RecordCursor, measurements: MeasurementReader, observation: Observation): boolean {
     const { stats } = this;
-    const packets = measurements.readPackets(record);
-    if (packets > 0) stats.packets += packets;
-    const outcome = measurements.read(record, packets, observation);
+    const outcome = measurements.read(record, observation);
+    if (measurements.packets > 0) stats.packets += measurements.packets;
     if (outcome === Outcome.noDelay) stats.recordsWithoutDelay++;
     else if (outcome === Outcome.noPackets) stats.recordsWithoutPackets++;
     else {

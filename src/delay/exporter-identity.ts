@@ -3,7 +3,7 @@ import { parseAddress } from '../model/address';
 import { NONE } from '../model/dimensions';
 import type { DeclaredExporter } from './delay-stats';
 import { MASK_WORDS, Part } from './flow-key';
-import type { KeyWriter } from './key-writer';
+import { KeyWriter } from './key-writer';
 import type { Names } from './names';
 import { NOT_FOUND, WordTable } from './word-table';
 import { addressText } from './words';
@@ -12,13 +12,21 @@ import { addressText } from './words';
 const MAX_RELAYED_BY_ONE = 4096;
 const MAX_RELAYED_BY_ALL = 20_000;
 
+/** The exporter of records that declare none, and a key that holds it alone. */
+interface Fallback {
+  text: string;
+  key: number[];
+}
+
+const scratch = new KeyWriter();
+
 /** Tells which router a sender's record is from: the one it declares in element 130 or 131, else the sender. */
 export class ExporterIdentity {
   readonly sender: string;
   /** The exporter of the record that was last given to `write`, and whether the record said so itself. */
   current: string;
   isDeclared = false;
-  private fallback: { text: string; octets: Uint8Array } | null;
+  private fallback: Fallback;
   /** Gives a declared address its place in `declaredExporters`. */
   private declared: WordTable | undefined;
   private currentEntry: DeclaredExporter | undefined;
@@ -49,8 +57,8 @@ export class ExporterIdentity {
       return;
     }
     const { fallback } = this;
-    this.current = fallback?.text ?? NONE;
-    if (fallback) key.address(Part.exporter, fallback.octets, 0, fallback.octets.length);
+    this.current = fallback.text;
+    key.beginLike(fallback.key);
   }
 
   /** For a flow record that declared its exporter. */
@@ -65,7 +73,7 @@ export class ExporterIdentity {
   /** An IPFIX file has no sender, but an options record may say whose records it holds. */
   adoptCurrent(): void {
     if (this.sender === NONE && this.isDeclared)
-      this.fallback = this.declaredExporters.length === 1 ? fallbackOf(this.current) : null;
+      this.fallback = this.declaredExporters.length === 1 ? fallbackOf(this.current) : fallbackOf(NONE);
   }
 
   private declare(words: Int32Array, length: number): void {
@@ -87,7 +95,9 @@ export class ExporterIdentity {
   }
 }
 
-function fallbackOf(text: string): { text: string; octets: Uint8Array } | null {
+function fallbackOf(text: string): Fallback {
   const octets = parseAddress(text);
-  return octets ? { text, octets: Uint8Array.from(octets) } : null;
+  scratch.begin(0);
+  if (octets) scratch.address(Part.exporter, Uint8Array.from(octets), 0, octets.length);
+  return { text: octets ? text : NONE, key: Array.from(scratch.words.subarray(0, scratch.length)) };
 }

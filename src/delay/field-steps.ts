@@ -36,10 +36,11 @@ function numberAt(place: string, octets: number): string {
   return `view.get${octets === 4 ? 'Int32' : `Uint${8 * octets}`}(${place})`;
 }
 
-function codeOf(layout: Layout, { part, field, keepsZero, shift = 0 }: FieldStep, omitted: number): string {
+function codeOf(layout: Layout, step: FieldStep, isFirstOfPart: boolean, omitted: number): string {
+  const { part, field, keepsZero, shift = 0 } = step;
   const bit = 1 << part;
   const octets = field === DOMAIN ? 0 : layout.fields[field].length;
-  const isUnwritten = `((held | marked) & ${bit}) === 0`;
+  const isUnwritten = isFirstOfPart ? 'true' : `((held | marked) & ${bit}) === 0`;
   if (octets === 16)
     return `if (${isUnwritten}) { ${STORE} key.address(${part}, record.bytes, ${placeOf(layout, field)}, 16); ${LOAD} }`;
   const value = field === DOMAIN ? 'domain' : numberAt(placeOf(layout, field), octets);
@@ -56,7 +57,7 @@ export function compileSteps(layout: Layout, steps: readonly FieldStep[], omitte
   const lines = steps
     .filter(({ field }) => field !== MISSING)
     .sort((a, b) => a.part - b.part)
-    .map((step) => codeOf(layout, step, omitted));
+    .map((step, i, all) => codeOf(layout, step, step.part !== all[i - 1]?.part, omitted));
   const head = 'const { view, start, offsets } = record, { words } = key; let held, marked, length, value;';
   const source = [head, LOAD, ...lines, STORE].join('\n');
   let write = compiled.get(source);

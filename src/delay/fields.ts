@@ -55,9 +55,20 @@ export function findAddressFields(layout: Layout, ipv4Id: number, ipv6Id: number
 }
 
 export function unsignedField(record: RecordCursor, index: number): number {
-  const at = record.start + record.offsets[index];
-  const length = record.lengths[index];
-  if (length === 4) return record.view.getUint32(at);
-  if (length === 8) return record.view.getUint32(at) * 2 ** 32 + record.view.getUint32(at + 4);
-  return readUnsigned(record.bytes, at, length);
+  return unsignedAt(record, record.start + record.offsets[index], record.lengths[index]);
+}
+
+/** Reads several fields, NaN for a `MISSING` one. Numbers that pass through an array need no boxing. */
+export function unsignedFields(record: RecordCursor, indexes: readonly number[], into: Float64Array): void {
+  const { start, offsets, lengths } = record;
+  for (let i = 0; i < indexes.length; i++) {
+    const index = indexes[i];
+    into[i] = index === MISSING ? NaN : unsignedAt(record, start + offsets[index], lengths[index]);
+  }
+}
+
+function unsignedAt({ view, bytes }: RecordCursor, at: number, length: number): number {
+  if (length === 4) return view.getUint32(at);
+  if (length === 8) return view.getUint32(at) * 2 ** 32 + view.getUint32(at + 4);
+  return readUnsigned(bytes, at, length);
 }

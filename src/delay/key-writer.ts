@@ -26,6 +26,13 @@ export class KeyWriter {
     this.omitted = omitted;
   }
 
+  /** Replaces all that has been written. */
+  beginLike(key: readonly number[]): void {
+    const { words } = this;
+    for (let i = 0; i < key.length; i++) words[i] = key[i];
+    this.length = key.length;
+  }
+
   number(part: number, value: number): void {
     if (this.hold(part)) this.words[this.length++] = value;
   }

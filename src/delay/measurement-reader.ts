@@ -1,7 +1,7 @@
 import type { Layout } from '../ipfix/layout';
 import type { RecordCursor } from '../ipfix/records';
 import type { NodeSettings } from '../model/settings';
-import { findField, MISSING, unsignedField, upTo } from './fields';
+import { findField, MISSING, unsignedFields, upTo } from './fields';
 import { findDelayFields, type DelayField, type DelayFields } from './numberings';
 import type { Observation } from './observation';
 
@@ -16,6 +16,16 @@ const VPP_NEGATIVE_US = Math.ceil(2 ** 31 / 1000);
 
 export const Outcome = { measured: 0, clockFault: 1, noDelay: 2, noPackets: 3 } as const;
 
+/** The numbers of the record in hand, as they were sent. */
+const raw = new Float64Array(5);
+const enum Raw {
+  packets,
+  mean,
+  min,
+  max,
+  sum,
+}
+
 /** Turns the delay fields of one template's records into observations. */
 export class MeasurementReader {
   readonly numbering: string | null;
@@ -23,7 +33,8 @@ export class MeasurementReader {
   /** The maximum cannot pass 65,535 µs. */
   readonly hasShortMax: boolean;
   private readonly fields: DelayFields;
-  private readonly packetsField: number;
+  /** In the order of `Raw`. */
+  private readonly indexes: number[];
   private readonly negativeFrom: number;
   /** Where the sum wraps, in microseconds. */
   private readonly sumRange: number;
@@ -40,22 +51,25 @@ export class MeasurementReader {
 
     const packets = findField(layout, [PACKET_DELTA_COUNT], upTo(8));
     const misprinted = findField(layout, [MISPRINTED_PACKET_DELTA_COUNT], (length) => length === 4 || length === 8);
-    this.packetsField = packets === MISSING && fields.numbering !== null ? misprinted : packets;
+    const counted = packets === MISSING && fields.numbering !== null ? misprinted : packets;
+    this.indexes = [counted, fields.mean.index, fields.min.index, fields.max.index, fields.sum.index];
   }
 
-  /** NaN where the record has no packet count. */
-  readPackets(record: RecordCursor): number {
-    return this.packetsField === MISSING ? NaN : unsignedField(record, this.packetsField);
+  /** Of the record that was last read; NaN where it has no packet count. */
+  get packets(): number {
+    return raw[Raw.packets];
   }
 
   /** Fills all of `into` but its time. A missing value is NaN here, so every comparison with it is false. */
-  read(record: RecordCursor, counted: number, into: Observation): number {
+  read(record: RecordCursor, into: Observation): number {
     const { fields } = this;
+    unsignedFields(record, this.indexes, raw);
+    const counted = raw[Raw.packets];
     if (fields.numbering === null) return Outcome.noDelay;
     if (counted === 0) return Outcome.noPackets;
-    const mean = this.readDelay(record, fields.mean);
-    const max = this.readDelay(record, fields.max);
-    let min = this.readDelay(record, fields.min);
+    const mean = this.delayOf(raw[Raw.mean], fields.mean, record);
+    const max = this.delayOf(raw[Raw.max], fields.max, record);
+    let min = this.delayOf(raw[Raw.min], fields.min, record);
     if (fields.isVpp) {
       // VPP counts a packet without a timestamp as zero delay, and starts a flow's minimum at zero.
       if (max === 0) return Outcome.noDelay;
@@ -77,7 +91,7 @@ export class MeasurementReader {
     if (max >= 0) into.max = max;
     const packets = counted > 0 ? counted : mean >= 0 ? 1 : 0;
     into.packets = packets;
-    const exported = counted > 0 ? this.readSum(record, counted, min, mean) : NaN;
+    const exported = counted > 0 ? this.sumOf(raw[Raw.sum], counted, min, mean) : NaN;
     const sum = exported >= 0 ? exported : mean * packets;
     if (sum >= 0) {
       into.sum = sum;
@@ -87,20 +101,16 @@ export class MeasurementReader {
   }
 
   /** Microseconds; -1 for any negative delay. */
-  private readDelay(record: RecordCursor, { index, nanosecondsPerUnit }: DelayField): number {
-    if (index === MISSING) return NaN;
-    const raw = unsignedField(record, index);
-    if (nanosecondsPerUnit === 1000) return raw >= this.negativeFrom ? -1 : raw;
-    const delay = (raw * nanosecondsPerUnit) / 1000;
-    return delay >= this.negativeFrom || (raw >= 2 ** 31 && record.lengths[index] === 4) ? -1 : delay;
+  private delayOf(sent: number, { index, nanosecondsPerUnit }: DelayField, record: RecordCursor): number {
+    if (nanosecondsPerUnit === 1000) return sent >= this.negativeFrom ? -1 : sent;
+    const delay = (sent * nanosecondsPerUnit) / 1000;
+    return delay >= this.negativeFrom || (sent >= 2 ** 31 && record.lengths[index] === 4) ? -1 : delay;
   }
 
   /** NaN where there is no sum, or it has wrapped. */
-  private readSum(record: RecordCursor, packets: number, min: number, mean: number): number {
-    const { index, nanosecondsPerUnit } = this.fields.sum;
-    if (index === MISSING) return NaN;
-    const raw = unsignedField(record, index);
-    const sum = nanosecondsPerUnit === 1000 ? raw : (raw * nanosecondsPerUnit) / 1000;
+  private sumOf(sent: number, packets: number, min: number, mean: number): number {
+    const { nanosecondsPerUnit } = this.fields.sum;
+    const sum = nanosecondsPerUnit === 1000 ? sent : (sent * nanosecondsPerUnit) / 1000;
     // The allowance is for the rounding of converted units.
     const isBelowMin = sum * (1 + 4 * Number.EPSILON) < min * packets;
     const isOneRangeShort = mean * packets - sum > Math.max(this.sumRange / 2, packets);

@@ -40,6 +40,7 @@ interface TimeField {
 export class TimeReader {
   /** In order of preference. */
   private readonly fields: TimeField[];
+  private readonly endMsField: number;
   private readonly bootField: number;
 
   constructor(layout: Layout) {
@@ -56,11 +57,18 @@ export class TimeReader {
     const unitMs = layout.fields[duration]?.id === DURATION_MILLISECONDS ? 1 : 0.001;
     const starts = duration === MISSING ? [] : find(START_TIMES, duration, unitMs);
     this.fields = [...find(END_TIMES), ...starts, ...find(OBSERVATION_TIMES)];
+    this.endMsField = find(END_TIMES.slice(0, 1))[0]?.index ?? MISSING;
     this.bootField = findField(layout, [SYSTEM_INIT_TIME], exactly(8));
   }
 
   /** Epoch milliseconds; the export time where the record does not say. `bootMs` is from options data, or NaN. */
   read(record: RecordCursor, message: MessageInfo, bootMs: number): number {
+    // The usual case is kept short enough to be inlined.
+    const endMs = this.endMsField === MISSING ? 0 : unsignedField(record, this.endMsField);
+    return endMs > 0 ? endMs : this.readAny(record, message, bootMs);
+  }
+
+  private readAny(record: RecordCursor, message: MessageInfo, bootMs: number): number {
     const { fields } = this;
     for (let i = 0; i < fields.length; i++) {
       const field = fields[i];

@@ -14,20 +14,27 @@ export function mixWord(hash: number, word: number): number {
   return product ^ (product >>> 15);
 }
 
+/** Two words in one step, since each step has to wait for the one before. */
+function mixPair(hash: number, first: number, second: number): number {
+  const product = Math.imul(second, 0xcc9e2d51);
+  return mixWord(hash, (first + ((product << 15) | (product >>> 17))) | 0);
+}
+
 export function hashWords(words: Int32Array, start: number, length: number): number {
-  let hash = length;
-  for (let i = start, end = start + length; i < end; i++) hash = mixWord(hash, words[i]);
+  const end = start + length;
+  let hash = length & 1 ? mixWord(length, words[end - 1]) : length;
+  for (let i = start + 1; i < end; i += 2) hash = mixPair(hash, words[i - 1], words[i]);
   return finishHash(hash);
 }
 
 /** Copies a string to the start of `into`, and gives its `hashWords` for no more than the copy costs. */
 export function copyAndHash(words: Int32Array, length: number, into: Int32Array): number {
-  let hash = length;
-  for (let i = 0; i < length; i++) hash = mixWord(hash, (into[i] = words[i]));
+  let hash = length & 1 ? mixWord(length, (into[length - 1] = words[length - 1])) : length;
+  for (let i = 1; i < length; i += 2) hash = mixPair(hash, (into[i - 1] = words[i - 1]), (into[i] = words[i]));
   return finishHash(hash);
 }
 
-function finishHash(hash: number): number {
+export function finishHash(hash: number): number {
   const product = Math.imul(hash, 0x85ebca6b);
   return product ^ (product >>> 13);
 }

@@ -1,5 +1,5 @@
 import { formatAddress } from '../model/address';
-import { hashWords } from './word-table';
+import { finishHash, mixWord } from './word-table';
 
 /** Packs octets into big-endian words, padding the last with zeros. */
 export function wordsOf(octets: ArrayLike<number>): Int32Array {
@@ -21,8 +21,8 @@ export function addressText(words: Int32Array, start: number, length: number): s
   return `${word >>> 24}.${(word >>> 16) & 0xff}.${(word >>> 8) & 0xff}.${word & 0xff}`;
 }
 
-/** The same in every process, so it may be stored. */
+/** Its results are stored, so they must never change. */
 export function hashText(text: string): number {
   const words = wordsOf(Buffer.from(text));
-  return hashWords(words, 0, words.length);
+  return finishHash(words.reduce((hash, word) => mixWord(hash, word), words.length));
 }

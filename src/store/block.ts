@@ -13,6 +13,18 @@ const OVERHEAD_BYTES = 1024;
 export const FLOAT_STRIDE = 5;
 export const COUNT_STRIDE = 10;
 
+/** Where a row keeps its measures, in floats and in words from its start. */
+export const enum Float {
+  min,
+  sum,
+  weight,
+  packets,
+}
+export const enum Count {
+  records = 8,
+  clockFaults = 9,
+}
+
 export function strideOf(column: Column): number {
   return column === 'max' ? 1 : column === 'records' || column === 'clockFaults' ? COUNT_STRIDE : FLOAT_STRIDE;
 }
@@ -31,12 +43,22 @@ export class Block {
   readonly clockFaults: Uint32Array;
   /** The id of each bucket's flow key. */
   readonly key: Int32Array;
+  /** All of the block, for ingest: each further view would be one more object to fetch from memory. */
+  readonly floats: Float64Array;
+  readonly words: Int32Array;
+  /** Where `max` starts in `floats`, and `key` in `words`. */
+  readonly maximaAt: number = 0;
+  readonly keysAt: number = 0;
   /** Whether it took an observation since it was last saved. */
   hasNews = false;
 
   constructor(readonly capacity: number) {
     const buffer = new ArrayBuffer(capacity * ROW_BYTES);
     const floats = capacity * FLOAT_STRIDE;
+    this.floats = new Float64Array(buffer, 0, floats + capacity);
+    this.words = new Int32Array(buffer);
+    this.maximaAt = floats;
+    this.keysAt = 2 * (floats + capacity);
     this.min = new Float64Array(buffer, 0, floats);
     this.sum = new Float64Array(buffer, 8, floats - 1);
     this.weight = new Float64Array(buffer, 16, floats - 2);
@@ -50,7 +72,7 @@ export class Block {
   /** Takes all rows of a block that is no larger. */
   copyFrom(other: Block): void {
     // As words, since the counts among the floats may look like a NaN, which a copy need not keep.
-    new Int32Array(this.key.buffer).set(new Int32Array(other.key.buffer, 0, other.capacity * COUNT_STRIDE));
+    this.words.set(other.words.subarray(0, other.capacity * COUNT_STRIDE));
     this.max.set(other.max);
     this.key.set(other.key);
   }

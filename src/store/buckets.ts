@@ -1,5 +1,5 @@
 import type { Observation } from '../delay/observation';
-import { BLOCK_ROWS, BLOCK_SHIFT, COUNT_STRIDE, FLOAT_STRIDE, type Block, type BlockPool } from './block';
+import { BLOCK_ROWS, BLOCK_SHIFT, Count, COUNT_STRIDE, Float, FLOAT_STRIDE, type Block, type BlockPool } from './block';
 
 const FIRST_BLOCK_ROWS = 8;
 const ROW_MASK = BLOCK_ROWS - 1;
@@ -18,15 +18,18 @@ export class Buckets {
 
   /** Whether `row`, a guess, is an open bucket of `key`. */
   holds(row: number, key: number): boolean {
-    return row >= this.frozen && row < this.length && this.blocks[row >> BLOCK_SHIFT].key[row & ROW_MASK] === key;
+    if (row < this.frozen || row >= this.length) return false;
+    const { words, keysAt } = this.blocks[row >> BLOCK_SHIFT];
+    return words[keysAt + (row & ROW_MASK)] === key;
   }
 
   /** Reads the places that `add` would write. The result means nothing. */
   peek(row: number): number {
     if (row >= this.length) return 0;
-    const block = this.blocks[row >> BLOCK_SHIFT];
+    const { words, keysAt, maximaAt } = this.blocks[row >> BLOCK_SHIFT];
     const at = row & ROW_MASK;
-    return block.key[at] + block.max[at] + block.min[at * FLOAT_STRIDE] + block.records[at * COUNT_STRIDE];
+    const ends = words[at * COUNT_STRIDE] ^ words[at * COUNT_STRIDE + Count.clockFaults];
+    return ends ^ words[keysAt + at] ^ words[2 * (maximaAt + at)];
   }
 
   /** Adds an empty bucket and returns its row. */
@@ -35,28 +38,29 @@ export class Buckets {
     const at = row & ROW_MASK;
     if (at === 0) this.blocks.push(this.pool.take(row === 0 ? FIRST_BLOCK_ROWS : BLOCK_ROWS));
     else if (row === this.blocks[0].capacity) this.growFirstBlock();
-    const block = this.blocks[row >> BLOCK_SHIFT];
-    block.key[at] = key;
-    block.max[at] = -Infinity;
-    const floats = at * FLOAT_STRIDE;
-    block.min[floats] = Infinity;
-    block.sum[floats] = block.weight[floats] = block.packets[floats] = 0;
-    block.records[at * COUNT_STRIDE] = block.clockFaults[at * COUNT_STRIDE] = 0;
+    const { floats, words, keysAt, maximaAt } = this.blocks[row >> BLOCK_SHIFT];
+    const first = at * FLOAT_STRIDE;
+    words[keysAt + at] = key;
+    floats[maximaAt + at] = -Infinity;
+    floats[first + Float.min] = Infinity;
+    floats[first + Float.sum] = floats[first + Float.weight] = floats[first + Float.packets] = 0;
+    words[2 * first + Count.records] = words[2 * first + Count.clockFaults] = 0;
     return row;
   }
 
   add(row: number, observation: Observation): void {
     const block = this.blocks[row >> BLOCK_SHIFT];
-    const at = row & ROW_MASK;
-    const floats = at * FLOAT_STRIDE;
+    const { floats, words } = block;
+    const max = block.maximaAt + (row & ROW_MASK);
+    const first = (row & ROW_MASK) * FLOAT_STRIDE;
     block.hasNews = true;
-    if (observation.max > block.max[at]) block.max[at] = observation.max;
-    if (observation.min < block.min[floats]) block.min[floats] = observation.min;
-    block.sum[floats] += observation.sum;
-    block.weight[floats] += observation.weight;
-    block.packets[floats] += observation.packets;
-    block.records[at * COUNT_STRIDE] += observation.records;
-    if (observation.clockFaults > 0) block.clockFaults[at * COUNT_STRIDE] += observation.clockFaults;
+    if (observation.max > floats[max]) floats[max] = observation.max;
+    if (observation.min < floats[first + Float.min]) floats[first + Float.min] = observation.min;
+    floats[first + Float.sum] += observation.sum;
+    floats[first + Float.weight] += observation.weight;
+    floats[first + Float.packets] += observation.packets;
+    words[2 * first + Count.records] += observation.records;
+    if (observation.clockFaults > 0) words[2 * first + Count.clockFaults] += observation.clockFaults;
   }
 
   merge(row: number, source: Block, sourceAt: number): void {
