@@ -223,7 +223,7 @@ const CHECKS = [
 
 /** What is wrong with an exporter now, or was recently. */
 export function exporterProblems(exporter: Exporter, context: ExporterContext): Problem[] {
-  const ofPackets = perPacketProblems((name) => exporter.recent.count(name), exporter.reader.stats.lastRuledOut);
+  const ofPackets = perPacketProblems((name) => exporter.recent.count(name), exporter.reader.stats);
   // Whoever exports IOAM is not helped by being told to export delay elements.
   const checks = ofPackets.length > 0 ? CHECKS.filter((check) => check !== noDelayElements) : CHECKS;
   return [...checks.flatMap((check) => check(exporter, context) ?? []), ...ofPackets];

@@ -1,5 +1,6 @@
 import { noPerPacketCounts } from '../model/per-packet-counts';
 import { EXPIRED } from './observation';
+import type { UnmatchedCause } from './per-packet/unmatched';
 
 const SAMPLE_SIZE = 63;
 
@@ -58,6 +59,7 @@ export class DelayStats {
   readonly perPacket = noPerPacketCounts();
   /** Says which namespace's timestamps last ruled out their format, and how. */
   lastRuledOut = '';
+  lastUnmatched: UnmatchedCause = 'alone';
   readonly numberings = new Set<string>();
   readonly gapsSeconds = new RecentValues();
   readonly lagsSeconds = new RecentValues();

@@ -105,11 +105,15 @@ describe("the University of Liège's records", () => {
     expect(await db.nodes()).toEqual({ 4294967297: [0, 0, 1], 4294967298: [22, 22, 1] });
   });
 
-  test('are postcards if they have a sequence number', async () => {
-    const db = new PacketDatabase();
-    db.send(record([2, 3, Buffer.of(2, 0, 0)], 30, [15, 4, 1], [16, 4, 1]), { sender: B });
-    db.send(record([2, 3, Buffer.of(1, 0, 0)], 8, [15, 4, 1], [16, 4, 1]));
-    expect(await (await db.after(10_000)).nodes()).toEqual(TRACED);
+  test('are postcards if they have a sequence number, whose origin a hop limit or the settings must tell', async () => {
+    const join = async (db: PacketDatabase, hopLimit: (value: number) => Cell[] = () => []) => {
+      db.send(record([2, 3, Buffer.of(2, 0, 0)], 30, [15, 4, 1], [16, 4, 1], ...hopLimit(62)), { sender: B });
+      db.send(record([2, 3, Buffer.of(1, 0, 0)], 8, [15, 4, 1], [16, 4, 1], ...hopLimit(63)));
+      return (await db.after(10_000)).nodes();
+    };
+    expect(await join(new PacketDatabase(), (value) => [[1, 1, value]])).toEqual(TRACED);
+    expect(await join(new PacketDatabase({ encapsulatingNodes: [1] }))).toEqual(TRACED);
+    expect(await join(new PacketDatabase())).toEqual({});
   });
 });
 

@@ -1,4 +1,7 @@
+import { perPacketWarnings } from '../../src/delay/per-packet/problems';
+import { parseSettings } from '../../src/model/settings';
 import { altMarkOption, directExportData, ioamOption, packetWith } from '../support/ioam';
+import type { IpOptions } from '../support/pcap';
 import { A, B, C, PacketDatabase, section, seenAt } from './harness';
 
 const WAIT_MS = 10_000;
@@ -12,10 +15,20 @@ function report(db: PacketDatabase, option: Uint8Array, timesUs: Record<string, 
   return db;
 }
 
-describe('Direct Export postcards', () => {
-  const dex = (sequence: number, flowId = 1, namespace = 0) =>
-    ioamOption(4, directExportData({ 0: flowId, 1: sequence }, { namespace }));
+const dex = (sequence: number, flowId = 1, namespace = 0) =>
+  ioamOption(4, directExportData({ 0: flowId, 1: sequence }, { namespace }));
 
+type Card = [sender: string, us: number, hopLimit: number];
+
+function cards(db: PacketDatabase, option: Uint8Array, list: Card[], header: IpOptions = {}) {
+  for (const [sender, us, hopLimit] of list)
+    db.send([section(packetWith(option, { hopLimit, ...header })), seenAt(us)], { sender });
+  return db;
+}
+
+const warningOf = (db: PacketDatabase, sender: string) => perPacketWarnings(db.stats(sender)).join();
+
+describe('Direct Export postcards', () => {
   test('join by namespace, flow and sequence number, in any order, once the wait is over', async () => {
     const db = new PacketDatabase();
     report(db, dex(1), { [C]: 1_000_030, [A]: 999_990, [B]: 1_000_000 });
@@ -73,6 +86,61 @@ describe('Direct Export postcards', () => {
     }
     expect((await db.nodes())[B]).toEqual([10, 10, 1]);
     expect(db.counts(C).postcardsUnmatched).toBeGreaterThan(0);
+  });
+});
+
+// prettier-ignore
+describe("a packet's origin", () => {
+  const WHOLE: Card[] = [[A, 0, 64], [B, 100, 63], [C, 500, 62]];
+  const BACK: Card[] = [[C, 0, 64], [B, 400, 63], [A, 500, 62]];
+  const LEVEL: Card[] = [[A, 0, 64], [B, 100, 64], [C, 500, 63]];
+  const ONCE = { [A]: [0, 0, 1], [B]: [100, 100, 1], [C]: [500, 500, 1] };
+  let sequence = 0;
+  const pass = (db: PacketDatabase, list: Card[], flowId = 1) => cards(db, dex(++sequence, flowId), list).after(WAIT_MS);
+
+  test.each([[[]], [[A, C]]])('is found both ways, and is not the far end if the first is lost (named: %j)', async (named) => {
+    const db = await pass(new PacketDatabase({ encapsulatingNodes: named }), WHOLE);
+    expect(await (await pass(db, WHOLE.slice(1))).nodes()).toEqual(ONCE);
+    expect([db.stats(B).clockFaults, db.counts(B).postcardsUnmatched]).toEqual([0, 1]);
+    expect(await (await pass(db, BACK, 2)).nodes()).toEqual({ [A]: [0, 500, 2], [B]: [100, 400, 2], [C]: [0, 500, 2] });
+  });
+
+  test.each([
+    [[], {}],
+    [[A], ONCE],
+    [[A, C], ONCE],
+    [[A, B], {}],
+  ])('is not a second node of equal hop limit, however long the first is silent (named: %j)', async (named, nodes) => {
+    const db = await pass(new PacketDatabase({ encapsulatingNodes: named }), LEVEL);
+    for (let i = 0; i < 10; i++) await pass(db, LEVEL.slice(1));
+    expect(await db.nodes()).toEqual(nodes);
+  });
+
+  test('is not chosen by the clocks', async () => {
+    const behind: Card[] = [[A, 100, 64], [B, 60, 64], [C, 600, 63]];
+    const db = await pass(new PacketDatabase(), behind);
+    expect([await db.nodes(), warningOf(db, B)]).toEqual([{}, expect.stringContaining('encapsulatingNodes')]);
+    const named = await pass(new PacketDatabase({ encapsulatingNodes: [A] }), behind);
+    expect([await named.nodes(), warningOf(named, B)]).toEqual([{}, expect.stringContaining('synchronise')]);
+  });
+
+  test.each([[[]], [[A, B]]])("is not a transit node when a new flow's first postcard is lost (named: %j)", async (named) => {
+    const db = await pass(new PacketDatabase({ encapsulatingNodes: named }), WHOLE);
+    expect(await (await pass(db, WHOLE.slice(1), 2)).nodes()).toEqual(ONCE);
+    expect((await (await pass(db, WHOLE, 2)).nodes())[C]).toEqual([500, 500, 2]);
+  });
+
+  test('that has moved down the path is believed once it is named, as the warning says', async () => {
+    const db = await pass(new PacketDatabase(), WHOLE);
+    expect(warningOf(await pass(db, WHOLE.slice(1)), C)).toMatch(/now enters at another.*encapsulatingNodes/);
+    db.database.configure(parseSettings({ perPacket: { encapsulatingNodes: [A, B] } }));
+    for (let i = 0; i < 3; i++) await pass(db, WHOLE.slice(1));
+    expect((await db.nodes())[C]).toEqual([400, 500, 2]);
+  });
+
+  test('may be either of two named ways in', async () => {
+    const db = cards(new PacketDatabase({ encapsulatingNodes: [A, B] }), dex(0), [[A, 0, 64], [C, 10, 63]]);
+    expect((await (await pass(db, [[B, 0, 64], [C, 30, 63]])).nodes())[C]).toEqual([10, 30, 2]);
   });
 });
 

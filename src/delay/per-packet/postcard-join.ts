@@ -2,8 +2,9 @@ import { MIB, SECOND_MS } from '../../model/units';
 import { MAX_KEY_WORDS } from '../key-writer';
 import type { DelayRules } from '../rules';
 import { FlowOrigins } from './flow-origins';
-import { firstOnPath, nanosecondsBetween, type PacketPostcards, type Postcard } from './postcard';
+import { nanosecondsBetween, type PacketPostcards, type Postcard } from './postcard';
 import type { DelayWriter } from './delay-writer';
+import type { UnmatchedCause } from './unmatched';
 
 const LIVE_BUDGET_BYTES = 32 * MIB;
 /** Files are read one after another, so all of one node's postcards may come before any of the next's. */
@@ -34,6 +35,11 @@ interface Pending extends PacketPostcards {
 const bytesOf = ({ key }: Postcard): number => POSTCARD_BYTES + 8 * key.length;
 const millisecondsOf = ({ time }: Postcard): number => time.seconds * SECOND_MS + time.nanoseconds / 1e6;
 
+function countUnmatched({ stats }: Postcard, cause: UnmatchedCause): void {
+  stats.perPacket.postcardsUnmatched++;
+  stats.lastUnmatched = cause;
+}
+
 /** Holds the postcards of all exporters for a bounded time, and then stores each one's delay since its packet's origin. */
 export class PostcardJoin {
   /** Oldest first, by flow, mark and span of time. */
@@ -59,13 +65,12 @@ export class PostcardJoin {
       // A node may report a packet both as it comes and as it leaves. The first counts.
       const gapNs = nanosecondsBetween(cards[twin], card);
       const isOtherPacket = identity.isMarkReused && gapNs !== 0 && cards[twin].hopLimit === card.hopLimit;
-      if (isOtherPacket) card.stats.perPacket.postcardsUnmatched++;
+      if (isOtherPacket) countUnmatched(card, 'mixed');
       packet.isAmbiguous ||= isOtherPacket;
       if (gapNs >= 0 || isOtherPacket) return;
       this.usedBytes -= bytesOf(cards.splice(twin, 1)[0]);
     } else if (cards.length === MAX_POSTCARDS_PER_PACKET) {
-      card.stats.perPacket.postcardsUnmatched++;
-      return;
+      return countUnmatched(card, 'mixed');
     }
     cards.push(card);
     this.usedBytes += bytesOf(card);
@@ -104,6 +109,7 @@ export class PostcardJoin {
       this.usedBytes -= packet.cards.reduce((bytes, card) => bytes + bytesOf(card), PACKET_BYTES);
       due.push(packet);
     }
+    this.origins.setNamed(this.context.rules.perPacket.encapsulatingNodes);
     // All teach before any is settled, so that even a flow's first packet is not measured from the wrong node.
     for (const packet of due) if (!packet.isAmbiguous) this.origins.learn(packet);
     for (const packet of due) this.settle(packet);
@@ -111,20 +117,22 @@ export class PostcardJoin {
   }
 
   private settle(packet: Pending): void {
-    const { cards } = packet;
-    const origin = packet.isAmbiguous || cards.length < 2 ? undefined : this.originOf(packet);
-    for (const card of cards) {
-      card.stats.perPacket[origin ? 'postcardsJoined' : 'postcardsUnmatched']++;
-      if (!origin) continue;
-      this.key.words.set(card.key);
-      this.key.length = card.key.length;
-      this.context.writer.addNode(this.key, nanosecondsBetween(origin, card), card);
+    const origin = this.originOf(packet);
+    for (const card of packet.cards) {
+      if (typeof origin === 'string') countUnmatched(card, origin);
+      else this.store(card, nanosecondsBetween(origin, card));
     }
   }
 
-  private originOf(packet: Pending): Postcard | undefined {
-    const named = this.context.rules.perPacket.encapsulatingNodes;
-    if (named.size === 0) return this.origins.originOf(packet);
-    return firstOnPath(packet.cards.filter(({ node, exporter }) => named.has(node) || named.has(exporter)));
+  private originOf(packet: Pending): Postcard | UnmatchedCause {
+    if (packet.isAmbiguous) return 'mixed';
+    return packet.cards.length < 2 ? 'alone' : this.origins.originOf(packet);
+  }
+
+  private store(card: Postcard, delayNs: number): void {
+    card.stats.perPacket.postcardsJoined++;
+    this.key.words.set(card.key);
+    this.key.length = card.key.length;
+    this.context.writer.addNode(this.key, delayNs, card);
   }
 }

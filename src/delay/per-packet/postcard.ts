@@ -23,10 +23,11 @@ export interface PacketPostcards {
 export const nanosecondsBetween = ({ time: from }: Postcard, { time: to }: Postcard): number =>
   (to.seconds - from.seconds) * 1e9 + (to.nanoseconds - from.nanoseconds);
 
-/** The one nearest the start of the path. Hop limits tell that better than times, since clocks can be off. */
-export function firstOnPath(cards: readonly Postcard[]): Postcard | undefined {
-  const hasHopLimits = cards.every(({ hopLimit }) => hopLimit >= 0);
-  const order = (a: Postcard, b: Postcard): number =>
-    (hasHopLimits ? b.hopLimit - a.hopLimit : 0) || nanosecondsBetween(b, a);
-  return cards.toSorted(order)[0];
+/** Those that may be the first on the path. Only hop limits tell that, since clocks can be off. */
+export function leadersOf(cards: readonly Postcard[]): Postcard[] {
+  const highest = Math.max(...cards.map(({ hopLimit }) => hopLimit));
+  return cards.filter(({ hopLimit }) => hopLimit === highest || hopLimit < 0);
 }
+
+export const isSurelyLast = (card: Postcard, cards: readonly Postcard[]): boolean =>
+  card.hopLimit >= 0 && cards.every((other) => other === card || other.hopLimit > card.hopLimit);

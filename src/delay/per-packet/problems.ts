@@ -1,6 +1,7 @@
 import type { PerPacketCounter } from '../../model/per-packet-counts';
 import type { Problem } from '../../model/status';
 import type { DelayStats } from '../delay-stats';
+import { UNMATCHED } from './unmatched';
 
 /** Each message follows a number of packets. */
 const PROBLEMS: [PerPacketCounter, Problem][] = [
@@ -56,10 +57,8 @@ const PROBLEMS: [PerPacketCounter, Problem][] = [
     {
       code: 'unmatchedPostcards',
       severity: 'warning',
-      message: 'gave no delay, for want of a matching postcard from another node.',
-      mend:
-        'Check that every node exports, above all the encapsulating one. Under perPacket, lengthen postcardWait, ' +
-        'name the encapsulatingNodes, or set altMark.period to the marking period.',
+      message: 'gave no delay in the join of postcards.',
+      mend: UNMATCHED.alone.mend,
     },
   ],
   [
@@ -74,17 +73,20 @@ const PROBLEMS: [PerPacketCounter, Problem][] = [
 ];
 
 /** Why some of one sender's packets gave no delay, or not all of it. */
-export function perPacketProblems(count: (counter: PerPacketCounter) => number, lastRuledOut: string): Problem[] {
+export function perPacketProblems(count: (counter: PerPacketCounter) => number, stats: DelayStats): Problem[] {
   return PROBLEMS.flatMap(([counter, problem]) => {
     const packets = count(counter);
     if (packets === 0) return [];
     const subject = `${packets.toLocaleString('en-US')} ${packets === 1 ? 'packet' : 'packets'}`;
-    const detail = counter === 'formatRuledOut' ? ` ${lastRuledOut}` : '';
-    return { ...problem, message: `${subject} ${problem.message}${detail}` };
+    const message = `${subject} ${problem.message}`;
+    if (counter === 'formatRuledOut') return { ...problem, message: `${message} ${stats.lastRuledOut}` };
+    if (counter !== 'postcardsUnmatched') return { ...problem, message };
+    const { reason, mend } = UNMATCHED[stats.lastUnmatched];
+    return { ...problem, message: `${message} The last ${reason}.`, mend };
   });
 }
 
 /** The same since the start, as sentences for a command's user. */
-export function perPacketWarnings({ perPacket, lastRuledOut }: DelayStats): string[] {
-  return perPacketProblems((name) => perPacket[name], lastRuledOut).map(({ message, mend }) => `${message} ${mend}`);
+export function perPacketWarnings(stats: DelayStats): string[] {
+  return perPacketProblems((name) => stats.perPacket[name], stats).map(({ message, mend }) => `${message} ${mend}`);
 }

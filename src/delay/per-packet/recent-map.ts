@@ -1,0 +1,16 @@
+/** Keeps at least the latest `limit / 2` keys that were set, in two generations, so that the old go all at once. */
+export class RecentMap<Value> {
+  private recent = new Map<string, Value>();
+  private older = new Map<string, Value>();
+
+  constructor(private readonly limit: number) {}
+
+  get(key: string): Value | undefined {
+    return this.recent.get(key) ?? this.older.get(key);
+  }
+
+  set(key: string, value: Value): void {
+    if (this.recent.size >= this.limit / 2) [this.older, this.recent] = [this.recent, new Map<string, Value>()];
+    this.recent.set(key, value);
+  }
+}

@@ -1,0 +1,31 @@
+/** Why a postcard gave no delay. Each `reason` follows "The last". */
+export const UNMATCHED = {
+  alone: {
+    reason: 'met no postcard from another node',
+    mend: 'Check that every node exports, each from its own address, or lengthen perPacket.postcardWait.',
+  },
+  mixed: {
+    reason: 'could not be told from another packet',
+    mend:
+      'Export each packet as far as its ports, make flow ids unique across the encapsulating nodes, ' +
+      'and set perPacket.altMark.period to the marking period.',
+  },
+  originMissing: {
+    reason: "lacked the encapsulating node's postcard",
+    mend:
+      'Check that this node exports. If the flow now enters at another, ' +
+      'correct perPacket.encapsulatingNodes or restart the collector.',
+  },
+  originUnknown: {
+    reason: 'did not show which node is the encapsulating one',
+    mend:
+      'List those under perPacket.encapsulatingNodes. If they are listed, export hop limits too, ' +
+      'and synchronise the nodes that report the same one.',
+  },
+  originUnconfirmed: {
+    reason: "was among a flow's first, and began at a node that also passes other nodes' packets on",
+    mend: "The flow's later packets are measured. List only true encapsulating nodes under perPacket.encapsulatingNodes.",
+  },
+} as const;
+
+export type UnmatchedCause = keyof typeof UNMATCHED;
