@@ -16,6 +16,8 @@ export const PER_PACKET_COUNTERS = [
   /** Its record does not say precisely when it was seen. */
   'observationTimeMissing',
   'postcardsJoined',
+  /** Its node had reported it already. */
+  'postcardsRepeated',
   'postcardsUnmatched',
 ] as const;
 

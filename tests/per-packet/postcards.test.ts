@@ -1,6 +1,8 @@
 import { perPacketWarnings } from '../../src/delay/per-packet/problems';
 import { parseSettings } from '../../src/model/settings';
-import { altMarkOption, directExportData, ioamOption, packetWith } from '../support/ioam';
+import { VAR } from '../support/database';
+import { altMarkOption, directExportData, ioamOption, optionsHeader, packetWith } from '../support/ioam';
+import { packetWithHeader, srhWithTlv } from '../support/ioam';
 import type { IpOptions } from '../support/pcap';
 import { A, B, C, PacketDatabase, section, seenAt } from './harness';
 
@@ -70,6 +72,7 @@ describe('Direct Export postcards', () => {
   test('count once for a node that sends two', async () => {
     const db = report(report(new PacketDatabase(), dex(1), { [A]: 0, [B]: 50 }), dex(1), { [B]: 10 });
     expect((await (await db.after(WAIT_MS)).nodes())[B]).toEqual([10, 10, 1]);
+    expect(db.counts(B)).toEqual({ postcardsJoined: 1, postcardsRepeated: 1 });
   });
 
   test('are settled early, oldest first, when too many wait', async () => {
@@ -141,6 +144,58 @@ describe("a packet's origin", () => {
   test('may be either of two named ways in', async () => {
     const db = cards(new PacketDatabase({ encapsulatingNodes: [A, B] }), dex(0), [[A, 0, 64], [C, 10, 63]]);
     expect((await (await pass(db, [[B, 0, 64], [C, 30, 63]])).nodes())[C]).toEqual([10, 30, 2]);
+  });
+});
+
+// prettier-ignore
+describe('two packets with one sequence number', () => {
+  const D = '192.0.2.4';
+  const LATER_US = 3e6;
+  const noFlowId = ioamOption(4, directExportData({ 1: 1 }));
+  const withoutAddresses = (db: PacketDatabase, sender: string, us: number) =>
+    db.send([[314, VAR, packetWith(dex(1)).subarray(40)], seenAt(us)], { sender });
+
+  test('and one flow id are told apart by their sources', async () => {
+    const db = cards(new PacketDatabase(), dex(1), [[A, 0, 64], [B, 100, 63]], { source: '2001:db8::a' });
+    cards(db, dex(1), [[C, LATER_US, 60], [D, LATER_US + 70, 59]], { source: '2001:db8::c' });
+    expect(await (await db.after(WAIT_MS)).by('node')).toEqual({ [A]: 0, [B]: 100, [C]: 0, [D]: 70 });
+  });
+
+  test('and no flow id are told apart by their ports', async () => {
+    const db = cards(new PacketDatabase(), noFlowId, [[A, 0, 64], [B, 100, 63]], { sourcePort: 1 });
+    cards(db, noFlowId, [[A, LATER_US, 64], [C, LATER_US + 70, 63]], { sourcePort: 2 });
+    expect(await (await db.after(WAIT_MS)).nodes()).toEqual({ [A]: [0, 0, 2], [B]: [100, 100, 1], [C]: [70, 70, 1] });
+  });
+
+  test('that nothing tells apart give no delay, and are all counted', async () => {
+    const db = cards(new PacketDatabase(), noFlowId, [[A, 0, 64], [B, 100, 63], [A, LATER_US, 64], [C, LATER_US + 70, 63]]);
+    expect([await (await db.after(WAIT_MS)).nodes(), db.counts(A)]).toEqual([{}, { postcardsUnmatched: 2 }]);
+  });
+
+  test.each([0, 1, 2])('leave out a postcard that fits both, when it comes after %d of them', async (place) => {
+    const db = new PacketDatabase({ encapsulatingNodes: [A, C] });
+    const steps = [
+      () => cards(db, dex(1), [[A, 0, 64], [B, 100, 63]], { source: '2001:db8::a' }),
+      () => cards(db, dex(1), [[C, LATER_US, 64]], { source: '2001:db8::c' }),
+    ];
+    for (const step of steps.toSpliced(place, 0, () => withoutAddresses(db, D, LATER_US + 70))) step();
+    expect(await (await db.after(WAIT_MS)).by('node')).toEqual({ [A]: 0, [B]: 100 });
+    expect(db.counts(D)).toEqual({ postcardsUnmatched: 1 });
+  });
+
+  test('are not seen in one whose postcards hold more or less of its headers', async () => {
+    const db = cards(new PacketDatabase({ encapsulatingNodes: [A] }), dex(1), [[A, 0, 64]]);
+    db.send([section(packetWith(dex(1), { hopLimit: 63 }).subarray(0, 64)), seenAt(10)], { sender: B });
+    withoutAddresses(db, C, 30);
+    expect(await (await db.after(WAIT_MS)).by('node')).toEqual({ [A]: 0, [B]: 10, [C]: 30 });
+  });
+
+  test('nor in one whose section ends before its last segment', async () => {
+    const headers = Buffer.concat([optionsHeader(43, noFlowId), srhWithTlv(17, ['2001:db8::3', '2001:db8::2'], Buffer.of())]);
+    const packet = (hopLimit: number) => packetWithHeader(0, headers, { hopLimit, destination: '2001:db8::2' });
+    const db = new PacketDatabase().send([section(packet(64)), seenAt(0)]);
+    db.send([section(packet(63).subarray(0, 80)), seenAt(10)], { sender: B });
+    expect(await (await db.after(WAIT_MS)).by('node')).toEqual({ [A]: 0, [B]: 10 });
   });
 });
 

@@ -48,10 +48,13 @@ function storeSince(shortSeconds: number, nanoseconds: number, exporter: Exporte
 function holdIfMarked(marks: number, flowIdExtension: number, exporter: ExporterDelay): Yield {
   if ((marks & DELAY_MARK) === 0) return 'nothing';
   if (!exporter.findTime()) return 'observationTimeMissing';
-  return exporter.hold({
-    flow: `altmark ${marks >>> FLOW_ID_SHIFT} ${flowIdExtension} ${exporter.endpoints()}`,
-    mark: marks & COLOUR,
-    spanMs: exporter.sighting.context.rules.perPacket.altMark.period,
-    isMarkReused: true,
-  });
+  return exporter.hold(
+    {
+      flow: `altmark ${marks >>> FLOW_ID_SHIFT} ${flowIdExtension}`,
+      mark: marks & COLOUR,
+      spanMs: exporter.sighting.context.rules.perPacket.altMark.period,
+      isMarkReused: true,
+    },
+    exporter.traits(),
+  );
 }

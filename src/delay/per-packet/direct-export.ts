@@ -63,6 +63,11 @@ export function holdPostcard(
   const timestamps = exporter.sighting.openNamespace(namespace);
   if (!exporter.findTime()) return 'observationTimeMissing';
   if (exporter.entry.hasTimestamp && !timestamps.isTrusted()) return 'nothing';
-  const flow = `dex ${namespace} ${flowId === undefined ? exporter.endpoints() : flowId >>> 0}`;
-  return exporter.hold({ flow, mark: sequence >>> 0, spanMs: SAME_PACKET_MS, isMarkReused: false });
+  const traits = exporter.traits();
+  const flow = `dex ${namespace} ${flowId === undefined ? `from ${traits.source}` : flowId >>> 0}`;
+  // Compressed segments change the destination on the way, so it is compared only for want of a flow id.
+  return exporter.hold(
+    { flow, mark: sequence >>> 0, spanMs: SAME_PACKET_MS, isMarkReused: false },
+    flowId === undefined ? traits : { ...traits, destination: '' },
+  );
 }

@@ -1,11 +1,10 @@
 import type { RecordCursor } from '../../ipfix/records';
-import { bufferOf } from '../../ipfix/bytes';
-import { IPV6_ADDRESS_SIZE } from '../../packet/numbers';
 import type { Header } from '../header-locator';
 import type { Key } from '../observation';
 import type { Carriers } from './carriers';
 import { NodeEntry, UNFILLED } from './node-entry';
 import { NodeKeys } from './node-keys';
+import { readTraits, type PacketTraits } from './packet-traits';
 import type { PacketIdentity } from './postcard-join';
 import type { Sighting, Yield } from './sighting';
 import { Instant } from './timestamps';
@@ -30,7 +29,7 @@ export class ExporterDelay {
     this.sighting = sighting;
     this.record = record;
     this.carriers = carriers;
-    this.header = carriers.header ?? header;
+    this.header = header;
     this.entry.clear();
     return this;
   }
@@ -59,7 +58,7 @@ export class ExporterDelay {
   }
 
   /** Leaves a postcard for the join. */
-  hold(identity: PacketIdentity): Yield {
+  hold(identity: PacketIdentity, traits: PacketTraits): Yield {
     const { entry, sighting } = this;
     const { stats, owner, seconds, exporter } = sighting;
     const { words, length } = this.key();
@@ -68,6 +67,7 @@ export class ExporterDelay {
       owner,
       seconds,
       exporter,
+      traits,
       node: entry.hasId ? String(nodeIdOf(entry)) : exporter,
       key: Array.from(words.subarray(0, length)),
       hopLimit: entry.hopLimit === UNFILLED ? (this.carriers.header?.hopLimit ?? UNFILLED) : entry.hopLimit,
@@ -77,14 +77,8 @@ export class ExporterDelay {
     return 'held';
   }
 
-  /** The packet's source and final destination, which are the same at every node, as far as the record has them. */
-  endpoints(): string {
-    const { addressLength, sourceAt, destinationAt } = this.header;
-    const { lastSegmentAt } = this.carriers;
-    const text = (at: number, length: number): string =>
-      at < 0 || length < 0 ? '' : bufferOf(this.record.bytes, at, at + length).toString('hex');
-    const destination = lastSegmentAt < 0 ? text(destinationAt, addressLength) : text(lastSegmentAt, IPV6_ADDRESS_SIZE);
-    return `${text(sourceAt, addressLength)}>${destination}`;
+  traits(): PacketTraits {
+    return readTraits(this.record.bytes, this.carriers, this.header);
   }
 
   private key(): Key {

@@ -2,20 +2,25 @@ import { MIB, SECOND_MS } from '../../model/units';
 import { MAX_KEY_WORDS } from '../key-writer';
 import type { DelayRules } from '../rules';
 import { FlowOrigins } from './flow-origins';
+import { mayBeOnePacket } from './packet-traits';
 import { nanosecondsBetween, type PacketPostcards, type Postcard } from './postcard';
 import type { DelayWriter } from './delay-writer';
+import { NS_PER_SECOND } from './timestamps';
 import type { UnmatchedCause } from './unmatched';
 
 const LIVE_BUDGET_BYTES = 32 * MIB;
 /** Files are read one after another, so all of one node's postcards may come before any of the next's. */
 const FILE_BUDGET_BYTES = 256 * MIB;
-const POSTCARD_BYTES = 250;
-const PACKET_BYTES = 350;
+const POSTCARD_BYTES = 400;
+const PACKET_BYTES = 400;
 /** A full join settles its oldest packets early, until it is down to this share. */
 const RELIEVED_SHARE = 0.95;
 const MAX_POSTCARDS_PER_PACKET = 255;
+const MAX_PACKETS_PER_NAME = 256;
+/** No node holds a packet for so long. */
+const MAX_STAY_NS = NS_PER_SECOND;
 
-/** How postcards are known to be of one packet. */
+/** How postcards are known to be of one packet, unless their traits differ. */
 export interface PacketIdentity {
   flow: string;
   /** A sequence number or a colour, which come round again. */
@@ -27,6 +32,8 @@ export interface PacketIdentity {
 }
 
 interface Pending extends PacketPostcards {
+  /** Its flow, mark and span of time. */
+  readonly name: string;
   readonly sinceMs: number;
   /** It holds postcards of two packets, and nothing says which belong together. */
   isAmbiguous: boolean;
@@ -40,10 +47,22 @@ function countUnmatched({ stats }: Postcard, cause: UnmatchedCause): void {
   stats.lastUnmatched = cause;
 }
 
+function countRepeated({ stats }: Postcard): void {
+  stats.perPacket.postcardsRepeated++;
+}
+
+function flowOf({ flow, cards }: Pending): string {
+  const known = (trait: 'source' | 'destination'): string =>
+    cards.find(({ traits }) => traits[trait])?.traits[trait] ?? '';
+  return `${flow} ${known('source')}>${known('destination')}`;
+}
+
 /** Holds the postcards of all exporters for a bounded time, and then stores each one's delay since its packet's origin. */
 export class PostcardJoin {
-  /** Oldest first, by flow, mark and span of time. */
-  private readonly pending = new Map<string, Pending>();
+  /** Oldest first. */
+  private readonly pending = new Set<Pending>();
+  /** Packets of one name differ in their traits. */
+  private readonly byName = new Map<string, Pending[]>();
   private readonly origins = new FlowOrigins();
   private readonly budgetBytes: number;
   /** An estimate. */
@@ -59,15 +78,19 @@ export class PostcardJoin {
 
   add(identity: PacketIdentity, card: Postcard, arrivalMs: number): void {
     const packet = this.packetOf(identity, card, arrivalMs);
+    if (!packet) return countUnmatched(card, 'mixed');
     const { cards } = packet;
     const twin = cards.findIndex(({ node }) => node === card.node);
     if (twin >= 0) {
-      // A node may report a packet both as it comes and as it leaves. The first counts.
       const gapNs = nanosecondsBetween(cards[twin], card);
-      const isOtherPacket = identity.isMarkReused && gapNs !== 0 && cards[twin].hopLimit === card.hopLimit;
-      if (isOtherPacket) countUnmatched(card, 'mixed');
-      packet.isAmbiguous ||= isOtherPacket;
-      if (gapNs >= 0 || isOtherPacket) return;
+      const isSamePlace = cards[twin].hopLimit === card.hopLimit;
+      if (Math.abs(gapNs) >= MAX_STAY_NS || (identity.isMarkReused && gapNs !== 0 && isSamePlace)) {
+        packet.isAmbiguous = true;
+        return countUnmatched(card, 'mixed');
+      }
+      // A node may report a packet both as it comes and as it leaves. The first counts.
+      if (gapNs >= 0) return countRepeated(card);
+      countRepeated(cards[twin]);
       this.usedBytes -= bytesOf(cards.splice(twin, 1)[0]);
     } else if (cards.length === MAX_POSTCARDS_PER_PACKET) {
       return countUnmatched(card, 'mixed');
@@ -88,24 +111,44 @@ export class PostcardJoin {
     this.settleWhile(() => true);
   }
 
-  private packetOf({ flow, mark, spanMs }: PacketIdentity, card: Postcard, arrivalMs: number): Pending {
+  /** Undefined if the postcard fits more than one packet, or there is no room for another of its name. */
+  private packetOf({ flow, mark, spanMs }: PacketIdentity, card: Postcard, arrivalMs: number): Pending | undefined {
     const timeMs = millisecondsOf(card);
     const span = Math.floor(timeMs / spanMs);
-    for (const near of [span, span - 1, span + 1]) {
-      const packet = this.pending.get(`${flow} ${mark} ${near}`);
-      if (packet && (near === span || Math.abs(millisecondsOf(packet.cards[0]) - timeMs) < spanMs)) return packet;
+    const namesakes = [span, span - 1, span + 1]
+      .flatMap((near) => this.byName.get(`${flow} ${mark} ${near}`) ?? [])
+      .filter(({ cards }) => Math.abs(millisecondsOf(cards[0]) - timeMs) < spanMs);
+    const fits = ({ traits }: Postcard): boolean => mayBeOnePacket(traits, card.traits);
+    const fitting = namesakes.filter(({ cards }) => cards.every(fits));
+    if (fitting.length > 0) return fitting.length === 1 ? fitting[0] : undefined;
+
+    // Those that hold too little of the headers to tell may as well be of this new packet.
+    for (const { cards } of namesakes) {
+      for (const vague of cards.filter(fits)) {
+        this.usedBytes -= bytesOf(cards.splice(cards.indexOf(vague), 1)[0]);
+        countUnmatched(vague, 'mixed');
+      }
     }
-    const packet = { flow, cards: [], sinceMs: arrivalMs, isAmbiguous: false };
-    this.pending.set(`${flow} ${mark} ${span}`, packet);
+    const name = `${flow} ${mark} ${span}`;
+    const sameName = this.byName.get(name) ?? [];
+    if (sameName.length === MAX_PACKETS_PER_NAME) return undefined;
+    const packet = { name, flow, cards: [], sinceMs: arrivalMs, isAmbiguous: false };
+    this.byName.set(name, [...sameName, packet]);
+    this.pending.add(packet);
     this.usedBytes += PACKET_BYTES;
     return packet;
   }
 
   private settleWhile(isDue: (packet: Pending) => boolean): void {
     const due: Pending[] = [];
-    for (const [name, packet] of this.pending) {
+    for (const packet of this.pending) {
       if (!isDue(packet)) break;
-      this.pending.delete(name);
+      this.pending.delete(packet);
+      // The oldest of all is also the oldest of its name.
+      const sameName = this.byName.get(packet.name);
+      sameName?.shift();
+      if (sameName?.length === 0) this.byName.delete(packet.name);
+      packet.flow = flowOf(packet);
       this.usedBytes -= packet.cards.reduce((bytes, card) => bytes + bytesOf(card), PACKET_BYTES);
       due.push(packet);
     }

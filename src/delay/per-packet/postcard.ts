@@ -1,5 +1,6 @@
 import type { DelayStats } from '../delay-stats';
 import type { Report } from './packet-delay';
+import type { PacketTraits } from './packet-traits';
 
 /** One node's report that it saw a packet, which says nothing until it meets the encapsulating node's. */
 export interface Postcard extends Report {
@@ -7,6 +8,7 @@ export interface Postcard extends Report {
   /** Its IOAM id, else its exporter's address. */
   readonly node: string;
   readonly exporter: string;
+  readonly traits: PacketTraits;
   readonly key: readonly number[];
   /** -1 if unknown. */
   readonly hopLimit: number;
@@ -16,7 +18,8 @@ export interface Postcard extends Report {
 
 /** The postcards of one packet. */
 export interface PacketPostcards {
-  readonly flow: string;
+  /** With its addresses, since two encapsulating nodes may give out the same id. */
+  flow: string;
   readonly cards: Postcard[];
 }
 
