@@ -56,9 +56,11 @@ export async function readIntoDatabase(
     },
   });
 
+  // Only then is it known whether postcards gave a delay.
+  exported.database.finish();
+  packets?.database.finish();
   if (exported.hasDelay && packets?.hasDelay) warn(bothContentsText('export'));
   const chosen = exported.hasDelay ? exported : (packets ?? exported);
-  chosen.database.finish();
   for (const text of chosen.warnings()) warn(text);
   return chosen.database;
 }

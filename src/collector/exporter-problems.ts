@@ -76,8 +76,8 @@ const waitingForTemplate: Check = ({ recent, decoder }) => {
   };
 };
 
-const noDelayElements: Check = ({ recent, counts }, { isDelayArriving }) => {
-  if (counts.delayRecords > 0 || recent.count('records') === 0) return undefined;
+const noDelayElements: Check = ({ recent, counts, reader }, { isDelayArriving }) => {
+  if (counts.delayRecords > 0 || reader.stats.postcardsWaiting > 0 || recent.count('records') === 0) return undefined;
   const severity = isDelayArriving ? 'info' : 'warning';
   if (recent.count('recordsWithoutDelay') === 0) {
     return {

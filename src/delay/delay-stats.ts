@@ -63,6 +63,13 @@ export class DelayStats {
   readonly numberings = new Set<string>();
   readonly gapsSeconds = new RecentValues();
   readonly lagsSeconds = new RecentValues();
+  private postcards = 0;
+
+  /** Its records that are not yet counted as with or without a delay. */
+  get postcardsWaiting(): number {
+    const { postcardsJoined, postcardsRepeated, postcardsUnmatched } = this.perPacket;
+    return this.postcards - postcardsJoined - postcardsRepeated - postcardsUnmatched;
+  }
 
   /** Takes what the sink returned for that many records. */
   noteGap(gapSeconds: number, records = 1): void {
@@ -78,5 +85,9 @@ export class DelayStats {
   /** The lower quartile, because a backlog that is sent at the start or after an outage is no habit. */
   get lagSeconds(): number | null {
     return this.lagsSeconds.quantile(0.25);
+  }
+
+  notePostcard(): void {
+    this.postcards++;
   }
 }

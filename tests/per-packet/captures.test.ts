@@ -6,8 +6,10 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { encodeDataSet, encodeMessage, encodeTemplateSet, field } from '../../src/ipfix/encoder';
 import { cliPath, runCli, startCollector } from '../support/cli';
+import { VAR } from '../support/database';
 import { describeShared, fixture, shared } from '../support/files';
-import { edgeToEdgeData, ioamOption, optionsHeader, packetWith, traceOption } from '../support/ioam';
+import { directExportData, edgeToEdgeData, ioamOption, ntpTime, optionsHeader } from '../support/ioam';
+import { packetWith, traceOption } from '../support/ioam';
 import { ethernet, ip, pcap, srh, udp, udpFrame } from '../support/pcap';
 import { NOW, path, STAMPS } from './harness';
 
@@ -104,6 +106,18 @@ test('of a capture with both packets and their export, only one is used', async 
     expect((await runCli(['replay', '-', '--to', to], { input: both })).stderr).toContain('--only export');
     expect((await untilRows(url, 2)).map(([node]: string[]) => node)).toEqual(['1', '2']);
   });
+});
+
+const postcard = (hopLimit: number) => packetWith(ioamOption(4, directExportData({ 0: 1, 1: 1 })), { hopLimit });
+
+test('an export whose postcards all end unmatched gives way to the packets', async () => {
+  const template = { id: 256, fields: [field(313, VAR), field(325, 8)] };
+  const sets = [encodeTemplateSet(template), encodeDataSet(template, [[postcard(64), ntpTime(NOW, 0)]])];
+  const both = pcap([
+    timed(packetWith(traceOption(path([0, 9])))),
+    udpFrame(encodeMessage({ exportSeconds: NOW }, sets)),
+  ]);
+  expect((await query(['-'], both)).rows.map(([node]: string[]) => node)).toEqual(['1', '2']);
 });
 
 describeShared('ioam-captures', "the University of Liège's exporter", () => {

@@ -63,6 +63,13 @@ describe('Direct Export postcards', () => {
     expect([db.counts(A), db.counts(B)]).toEqual([{ postcardsUnmatched: 1 }, { postcardsUnmatched: 1 }]);
   });
 
+  test('count as records with a delay only once they have given one', async () => {
+    const db = report(report(new PacketDatabase(), dex(1), { [A]: 0, [B]: 10 }), dex(2), { [B]: 20 });
+    expect(db.stats(B)).toMatchObject({ delayRecords: 0, recordsWithoutDelay: 0, postcardsWaiting: 2 });
+    await db.after(WAIT_MS);
+    expect(db.stats(B)).toMatchObject({ delayRecords: 1, recordsWithoutDelay: 1, postcardsWaiting: 0 });
+  });
+
   test('from a node whose clock is behind are clock faults, and do not make it the origin', async () => {
     const db = await report(new PacketDatabase(), dex(1), { [A]: 100, [B]: 95, [C]: 140 }).after(WAIT_MS);
     expect(await db.by('node')).toEqual({ [A]: 0, [B]: null, [C]: 40 });

@@ -119,7 +119,9 @@ export class PacketReader {
   private count(result: Yield, records: number): void {
     const { stats } = this.sighting;
     stats.packets++;
-    if (result !== 'held' && result !== 'nothing') stats.perPacket[result]++;
+    // A postcard is counted when it is settled.
+    if (result === 'held') return;
+    if (result !== 'nothing') stats.perPacket[result]++;
     if (isDelay(result)) stats.delayRecords += records;
     else stats.recordsWithoutDelay += records;
   }

@@ -44,11 +44,13 @@ const millisecondsOf = ({ time }: Postcard): number => time.seconds * SECOND_MS 
 
 function countUnmatched({ stats }: Postcard, cause: UnmatchedCause): void {
   stats.perPacket.postcardsUnmatched++;
+  stats.recordsWithoutDelay++;
   stats.lastUnmatched = cause;
 }
 
 function countRepeated({ stats }: Postcard): void {
   stats.perPacket.postcardsRepeated++;
+  stats.recordsWithoutDelay++;
 }
 
 function flowOf({ flow, cards }: Pending): string {
@@ -77,6 +79,7 @@ export class PostcardJoin {
   }
 
   add(identity: PacketIdentity, card: Postcard, arrivalMs: number): void {
+    card.stats.notePostcard();
     const packet = this.packetOf(identity, card, arrivalMs);
     if (!packet) return countUnmatched(card, 'mixed');
     const { cards } = packet;
@@ -174,6 +177,7 @@ export class PostcardJoin {
 
   private store(card: Postcard, delayNs: number): void {
     card.stats.perPacket.postcardsJoined++;
+    card.stats.delayRecords++;
     this.key.words.set(card.key);
     this.key.length = card.key.length;
     this.context.writer.addNode(this.key, delayNs, card);
