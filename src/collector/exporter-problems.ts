@@ -176,14 +176,17 @@ const loss: Check = ({ recent }) => {
 const slowExport: Check = ({ recent, reader }, { alertWindowMs }) => {
   const cadence = reader.stats.cadenceSeconds ?? 0;
   const lag = reader.stats.lagSeconds ?? 0;
-  if (recent.count('delayRecords') === 0 || (cadence + lag) * SECOND_MS <= alertWindowMs) return undefined;
+  const { postcardWaitSeconds, postcardsWaiting } = reader.stats;
+  const hasDelay = recent.count('delayRecords') > 0 || postcardsWaiting > 0;
+  if (!hasDelay || (cadence + lag) * SECOND_MS <= alertWindowMs) return undefined;
+  const cause = postcardWaitSeconds > 0 ? 'perPacket.postcardWait' : 'its active timeout';
   return {
     code: 'slowExport',
     severity: 'warning',
     message:
       `Its cadence (${roughly(cadence)}) plus its lag (${roughly(lag)}) is longer than the alert window ` +
       `(${formatDuration(alertWindowMs)}), so an alert can miss its records.`,
-    mend: "Shorten its active timeout, or lengthen the alert rules' range and the alertWindow setting.",
+    mend: `Shorten ${cause}, or lengthen the alert rules' range and the alertWindow setting.`,
   };
 };
 

@@ -8,8 +8,10 @@ const SAMPLE_SIZE = 63;
 export class RecentValues {
   private readonly values: number[] = [];
   private next = 0;
+  added = 0;
 
   add(value: number): void {
+    this.added++;
     this.values[this.next] = value;
     this.next = this.next + 1 === SAMPLE_SIZE ? 0 : this.next + 1;
   }
@@ -64,6 +66,8 @@ export class DelayStats {
   readonly gapsSeconds = new RecentValues();
   readonly lagsSeconds = new RecentValues();
   private postcards = 0;
+  private waitSeconds = 0;
+  private lagsAtLastPostcard = 0;
 
   /** Its records that are not yet counted as with or without a delay. */
   get postcardsWaiting(): number {
@@ -84,10 +88,18 @@ export class DelayStats {
 
   /** The lower quartile, because a backlog that is sent at the start or after an outage is no habit. */
   get lagSeconds(): number | null {
-    return this.lagsSeconds.quantile(0.25);
+    const seconds = this.lagsSeconds.quantile(0.25);
+    return seconds === null ? null : seconds + this.postcardWaitSeconds;
   }
 
-  notePostcard(): void {
+  /** The part of the lag that passes in the collector. It counts while postcards are among the lag's samples. */
+  get postcardWaitSeconds(): number {
+    return this.lagsSeconds.added - this.lagsAtLastPostcard < SAMPLE_SIZE ? this.waitSeconds : 0;
+  }
+
+  notePostcard(waitSeconds: number): void {
+    this.waitSeconds = waitSeconds;
+    this.lagsAtLastPostcard = this.lagsSeconds.added;
     this.postcards++;
   }
 }

@@ -1,10 +1,10 @@
 import { Collector } from '../../src/collector/collector';
-import { checkSettings, parseSettings } from '../../src/model/settings';
+import { checkSettings, parseSettings, type SettingsInput } from '../../src/model/settings';
 import { createSocket } from 'node:dgram';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { encodeDataSet, encodeMessage, encodeTemplateSet, field } from '../../src/ipfix/encoder';
 import { VAR, type Cell } from '../support/database';
-import { directExportData, edgeToEdgeData, entryOf, ioamOption, packetWith } from '../support/ioam';
+import { directExportData, edgeToEdgeData, entryOf, ioamOption, ntpTime, packetWith } from '../support/ioam';
 import { traceData, traceOption, traceType, USUAL_TYPE } from '../support/ioam';
 import { ethernet, ip } from '../support/pcap';
 import { A, B, NOW, PacketDatabase, path, section, seenAt, STAMPS } from './harness';
@@ -129,33 +129,46 @@ test.each([
   expect(checkSettings({ perPacket }).map((problem) => problem.path)).toEqual([setting]);
 });
 
-test('the status says why packets gave no delay, and does not ask for delay elements', async () => {
-  const collector = new Collector(parseSettings({ listen: { udp: '127.0.0.1:0' } }), {
+/** An exporter's status, once a collector has these sections from it. */
+async function statusAfter(packets: Uint8Array[], settings: SettingsInput = {}, times: Uint8Array[] = []) {
+  const collector = new Collector(parseSettings({ ...settings, listen: { udp: '127.0.0.1:0' } }), {
     log() {},
     now: () => NOW * 1000,
   });
   await collector.start();
   const socket = createSocket('udp4');
   try {
-    const template = { id: 256, fields: [field(313, VAR)] };
-    const packets = [
-      packet.subarray(0, 80),
-      packetWith(traceOption(path([5000, 5022], STAMPS.ptp))),
-      packetWith(ioamOption(3, edgeToEdgeData(STAMPS.posix(1)))),
-    ];
-    const records = packets.map((each) => [each]);
+    const template = { id: 256, fields: [field(313, VAR), ...times.map(() => field(325, 8))] };
+    const records = packets.map((each) => [each, ...times]);
     const message = encodeMessage({ exportSeconds: NOW }, [
       encodeTemplateSet(template),
       encodeDataSet(template, records),
     ]);
     socket.send(message, Number((await collector.status()).listeners[0].address.split(':')[1]), '127.0.0.1');
     while ((await collector.status()).records === 0) await sleep(10);
-    const [{ problems, perPacket }] = (await collector.status()).exporters;
-    expect(problems.map(({ code }) => code)).toEqual(['cutSections', 'timestampFormat', 'noObservationTime']);
-    expect(problems[1].message).toContain('namespace 0 are not in the posix format');
-    expect(perPacket).toMatchObject({ optionsCut: 1, formatRuledOut: 1, observationTimeMissing: 1 });
+    return (await collector.status()).exporters[0];
   } finally {
     socket.close();
     await collector.stop();
   }
+}
+
+test('the status says why packets gave no delay, and does not ask for delay elements', async () => {
+  const { problems, perPacket } = await statusAfter([
+    packet.subarray(0, 80),
+    packetWith(traceOption(path([5000, 5022], STAMPS.ptp))),
+    packetWith(ioamOption(3, edgeToEdgeData(STAMPS.posix(1)))),
+  ]);
+  expect(problems.map(({ code }) => code)).toEqual(['cutSections', 'timestampFormat', 'noObservationTime']);
+  expect(problems[1].message).toContain('namespace 0 are not in the posix format');
+  expect(perPacket).toMatchObject({ optionsCut: 1, formatRuledOut: 1, observationTimeMissing: 1 });
+});
+
+test.each([
+  ['10s', []],
+  ['5m', [{ code: 'slowExport', mend: expect.stringContaining('postcardWait') }]],
+])('the status of postcards that wait for %s, against an alert window of 2m', async (postcardWait, problems) => {
+  const postcard = packetWith(ioamOption(4, directExportData({ 0: 1, 1: 1 })));
+  const status = await statusAfter([postcard], { alertWindow: '2m', perPacket: { postcardWait } }, [ntpTime(NOW, 0)]);
+  expect(status).toMatchObject({ problems, delayRecords: 0 });
 });

@@ -1,6 +1,6 @@
 import { perPacketWarnings } from '../../src/delay/per-packet/problems';
 import { parseSettings } from '../../src/model/settings';
-import { VAR } from '../support/database';
+import { packetOf, VAR } from '../support/database';
 import { altMarkOption, directExportData, ioamOption, optionsHeader, packetWith } from '../support/ioam';
 import { packetWithHeader, srhWithTlv } from '../support/ioam';
 import type { IpOptions } from '../support/pcap';
@@ -68,6 +68,13 @@ describe('Direct Export postcards', () => {
     expect(db.stats(B)).toMatchObject({ delayRecords: 0, recordsWithoutDelay: 0, postcardsWaiting: 2 });
     await db.after(WAIT_MS);
     expect(db.stats(B)).toMatchObject({ delayRecords: 1, recordsWithoutDelay: 1, postcardsWaiting: 0 });
+  });
+
+  test("add their wait to the exporter's lag, for as long as it sends any", async () => {
+    const db = report(new PacketDatabase({ postcardWait: '5m' }), dex(1), { [A]: 0, [B]: 10 });
+    expect(db.stats(B).lagSeconds).toBe(300);
+    for (let i = 0; i < 100; i++) (await db.after(1000)).send(packetOf(5), { sender: B });
+    expect(db.stats(B).lagSeconds).toBe(0);
   });
 
   test('from a node whose clock is behind are clock faults, and do not make it the origin', async () => {

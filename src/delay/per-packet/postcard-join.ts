@@ -79,7 +79,7 @@ export class PostcardJoin {
   }
 
   add(identity: PacketIdentity, card: Postcard, arrivalMs: number): void {
-    card.stats.notePostcard();
+    card.stats.notePostcard(this.context.rules.perPacket.postcardWait / SECOND_MS);
     const packet = this.packetOf(identity, card, arrivalMs);
     if (!packet) return countUnmatched(card, 'mixed');
     const { cards } = packet;
