@@ -65,6 +65,9 @@ export class DelayStats {
   readonly numberings = new Set<string>();
   readonly gapsSeconds = new RecentValues();
   readonly lagsSeconds = new RecentValues();
+  /** Whether delays to several places, such as two captures, went under the node `(none)`. */
+  hasMergedPlaces = false;
+  private unnamedPlace: number | undefined;
   private postcards = 0;
   private waitSeconds = 0;
   private lagsAtLastPostcard = 0;
@@ -95,6 +98,10 @@ export class DelayStats {
   /** The part of the lag that passes in the collector. It counts while postcards are among the lag's samples. */
   get postcardWaitSeconds(): number {
     return this.lagsSeconds.added - this.lagsAtLastPostcard < SAMPLE_SIZE ? this.waitSeconds : 0;
+  }
+
+  noteUnnamedPlace(point: number): void {
+    this.hasMergedPlaces ||= point !== (this.unnamedPlace ??= point);
   }
 
   notePostcard(waitSeconds: number): void {

@@ -110,6 +110,22 @@ test('of a capture with both packets and their export, only one is used', async 
 
 const postcard = (hopLimit: number) => packetWith(ioamOption(4, directExportData({ 0: 1, 1: 1 })), { hopLimit });
 
+test('captures from two nodes are one node, and the warnings say so', async () => {
+  const captures = (packetAt: (hopLimit: number) => Uint8Array) =>
+    [0, 1].map((hop) => {
+      const file = join(folder, `hop-${hop}.pcap`);
+      writeFileSync(file, pcap([timed(packetAt(64 - hop), 5 + hop * 100)]));
+      return file;
+    });
+  expect(await query(captures(postcard))).toEqual({
+    rows: [],
+    stderr: expect.stringMatching(/2 packets gave no delay.*does not name its node.*--sections/),
+  });
+  const files = captures(() => packetWith(ioamOption(3, edgeToEdgeData(STAMPS.posix(0)))));
+  expect((await query(files)).stderr).toContain('merged into one node');
+  expect((await query([files[0]])).stderr).not.toContain('warning');
+});
+
 test('an export whose postcards all end unmatched gives way to the packets', async () => {
   const template = { id: 256, fields: [field(313, VAR), field(325, 8)] };
   const sets = [encodeTemplateSet(template), encodeDataSet(template, [[postcard(64), ntpTime(NOW, 0)]])];

@@ -1,4 +1,5 @@
 import type { RecordCursor } from '../../ipfix/records';
+import { NONE } from '../../model/dimensions';
 import type { Header } from '../header-locator';
 import type { Key } from '../observation';
 import type { Carriers } from './carriers';
@@ -53,7 +54,9 @@ export class ExporterDelay {
   }
 
   store(delayNs: number): Yield {
-    this.sighting.context.writer.addNode(this.key(), delayNs, this.sighting);
+    const { sighting } = this;
+    if (sighting.exporter === NONE && !this.entry.hasId) sighting.stats.noteUnnamedPlace(sighting.point);
+    sighting.context.writer.addNode(this.key(), delayNs, sighting);
     return 'packetsMeasured';
   }
 

@@ -1,3 +1,4 @@
+import { NONE } from '../../model/dimensions';
 import { MIB, SECOND_MS } from '../../model/units';
 import { MAX_KEY_WORDS } from '../key-writer';
 import type { DelayRules } from '../rules';
@@ -42,13 +43,15 @@ interface Pending extends PacketPostcards {
 const bytesOf = ({ key }: Postcard): number => POSTCARD_BYTES + 8 * key.length;
 const millisecondsOf = ({ time }: Postcard): number => time.seconds * SECOND_MS + time.nanoseconds / 1e6;
 
-function countUnmatched({ stats }: Postcard, cause: UnmatchedCause): void {
+function countUnmatched({ stats, node }: Postcard, cause: UnmatchedCause): void {
   stats.perPacket.postcardsUnmatched++;
   stats.recordsWithoutDelay++;
-  stats.lastUnmatched = cause;
+  stats.lastUnmatched = node === NONE ? 'noNode' : cause;
 }
 
-function countRepeated({ stats }: Postcard): void {
+function countRepeated(card: Postcard): void {
+  if (card.node === NONE) return countUnmatched(card, 'noNode');
+  const { stats } = card;
   stats.perPacket.postcardsRepeated++;
   stats.recordsWithoutDelay++;
 }

@@ -72,6 +72,10 @@ const PROBLEMS: [PerPacketCounter, Problem][] = [
   ],
 ];
 
+const MERGED_PLACES =
+  'The delays to several captures or observation points are merged into one node, since none names its own. ' +
+  'If they are of different nodes, read one at a time.';
+
 /** Why some of one sender's packets gave no delay, or not all of it. */
 export function perPacketProblems(count: (counter: PerPacketCounter) => number, stats: DelayStats): Problem[] {
   return PROBLEMS.flatMap(([counter, problem]) => {
@@ -88,5 +92,7 @@ export function perPacketProblems(count: (counter: PerPacketCounter) => number, 
 
 /** The same since the start, as sentences for a command's user. */
 export function perPacketWarnings(stats: DelayStats): string[] {
-  return perPacketProblems((name) => stats.perPacket[name], stats).map(({ message, mend }) => `${message} ${mend}`);
+  const problems = perPacketProblems((name) => stats.perPacket[name], stats);
+  const texts = problems.map(({ message, mend }) => `${message} ${mend}`);
+  return stats.hasMergedPlaces ? [...texts, MERGED_PLACES] : texts;
 }

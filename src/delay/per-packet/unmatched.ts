@@ -4,6 +4,10 @@ export const UNMATCHED = {
     reason: 'met no postcard from another node',
     mend: 'Check that every node exports, each from its own address, or lengthen perPacket.postcardWait.',
   },
+  noNode: {
+    reason: 'came from a capture or file that does not name its node, and all such count as one node',
+    mend: 'Send each capture to a collector from its own host, with "pathdelay replay --sections", or query the nodes\' export.',
+  },
   mixed: {
     reason: 'could not be told from another packet',
     mend:
