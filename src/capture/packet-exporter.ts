@@ -42,7 +42,7 @@ export class PacketExporter {
     const { options, message } = this;
     options.clear();
     options.addPacket(bytes, headers, capturedEnd);
-    if (options.isEmpty) return;
+    if (options.isEmpty && !options.areTlvsCut) return;
 
     const { outer, inner } = headers;
     const last = inner.at >= 0 ? inner : outer;

@@ -6,7 +6,7 @@ export const PER_PACKET_COUNTERS = [
   'tracesRepeated',
   /** Some node found no room in its trace. */
   'tracesOverflowed',
-  /** Its section ends inside the option. */
+  /** Its section ends inside the option, or before an SRH's TLV. */
   'optionsCut',
   'optionsMalformed',
   /** Its timestamps cannot be of the namespace's format. */
@@ -15,6 +15,8 @@ export const PER_PACKET_COUNTERS = [
   'fieldsMissing',
   /** Its record does not say precisely when it was seen. */
   'observationTimeMissing',
+  /** Its SRH has an experimental TLV, but none of the type that is set for Alternate Marking. */
+  'tlvTypeNotSet',
   'postcardsJoined',
   /** Its node had reported it already. */
   'postcardsRepeated',

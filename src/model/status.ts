@@ -25,6 +25,7 @@ export const PROBLEM_CODES = [
   'timestampFormat',
   'fieldsMissing',
   'noObservationTime',
+  'unreadTlv',
   'unmatchedPostcards',
   'traceOverflow',
   'dataFolder',

@@ -19,11 +19,17 @@ export function isIoamOption(type: number): boolean {
   return type === IOAM_CHANGING || type === IOAM_FIXED;
 }
 
+export function isAltMarkTlv(type: number): boolean {
+  return type >= FIRST_ALT_MARK_TLV && type <= LAST_ALT_MARK_TLV;
+}
+
 /** The IOAM and Alternate Marking options of one packet. It is reusable, allocates nothing and never throws. */
 export class TelemetryOptions {
   count = 0;
   /** Whether one more began, but the octets ended inside it. Its end, which is its oldest part, is then lost. */
   isCut = false;
+  /** Whether the octets ended before an SRH's TLVs did, and before any for Alternate Marking. */
+  areTlvsCut = false;
   /** Whether one claimed to be longer than its header. */
   isMalformed = false;
   readonly kinds = new Int32Array(MAX_OPTIONS);
@@ -33,7 +39,7 @@ export class TelemetryOptions {
 
   clear(): void {
     this.count = 0;
-    this.isCut = this.isMalformed = false;
+    this.isCut = this.areTlvsCut = this.isMalformed = false;
   }
 
   get isEmpty(): boolean {
@@ -73,7 +79,12 @@ export class TelemetryOptions {
   // next header 1, length 1, routing type 1, segments left 1, last entry 1, flags 1, tag 2, segments, TLVs
   addSegmentRoutingHeader(bytes: Uint8Array, at: number, end: number): void {
     if (at + SRH_FIXED_SIZE > end) return;
-    this.walk(bytes, at + SRH_FIXED_SIZE + (bytes[at + 4] + 1) * IPV6_ADDRESS_SIZE, headerEnd(bytes, at), end, true);
+    const tlvsAt = at + SRH_FIXED_SIZE + (bytes[at + 4] + 1) * IPV6_ADDRESS_SIZE;
+    const tlvsEnd = headerEnd(bytes, at);
+    if (tlvsAt >= tlvsEnd) return;
+    const { count } = this;
+    this.walk(bytes, tlvsAt, tlvsEnd, end, true);
+    if (tlvsEnd > end && this.count === count) this.areTlvsCut = true;
   }
 
   // option type 1, data length 1, reserved 1, IOAM Option-Type 1, data
@@ -92,7 +103,7 @@ export class TelemetryOptions {
       const type = bytes[at];
       const next = type === PAD1 ? at + 1 : at + 2 + bytes[at + 1];
       const isIoam = !areTlvs && isIoamOption(type);
-      const isAltMark = areTlvs ? type >= FIRST_ALT_MARK_TLV && type <= LAST_ALT_MARK_TLV : type === OptionKind.altMark;
+      const isAltMark = areTlvs ? isAltMarkTlv(type) : type === OptionKind.altMark;
       if (isIoam || isAltMark) {
         if (next > listEnd) this.isMalformed = true;
         else if (isIoam) this.addIoamOption(bytes, at, end);

@@ -61,7 +61,11 @@ function anyIoam(dice: Dice, seconds: number, sequence: number): [number, Uint8A
 }
 
 const anySrh = (dice: Dice, seconds: number) =>
-  srhWithTlv(17, ['2001:db8::3'], altMarkTlv(dice.oneIn(3) ? undefined : anyStamp(dice, seconds), { delayMark: 1 }));
+  srhWithTlv(
+    17,
+    ['2001:db8::3'],
+    altMarkTlv(dice.oneIn(3) ? undefined : anyStamp(dice, seconds), { delayMark: 1, type: dice.oneIn(5) ? 125 : 124 }),
+  );
 
 export function anyTelemetryPacket(dice: Dice, seconds: number, sequence = 0) {
   if (dice.oneIn(6)) return packetWithHeader(43, anySrh(dice, seconds));

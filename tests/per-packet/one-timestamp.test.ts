@@ -80,6 +80,27 @@ describe("RFC 9947's timestamp", () => {
     expect(await db.send([marked(altMarkTlv(stamp)), seenAt(122)]).nodes()).toEqual(measured(22));
   });
 
+  test('is counted where its type is not the one set', () => {
+    for (const db of [new PacketDatabase(), database()])
+      expect(db.send([marked(altMarkTlv(stamp, { type: 125 })), seenAt(122)]).counts()).toEqual({ tlvTypeNotSet: 1 });
+  });
+
+  test('is counted as cut wherever a sample ends before it, if it is expected and the SRH has room for it', () => {
+    const segments = [1, 2, 3, 4, 5].map((n) => `2001:db8::${n}`);
+    const sample = (tlv: Uint8Array, length: number) => [
+      section(packetWithHeader(43, srhWithTlv(17, segments, tlv)).subarray(0, length)),
+      seenAt(122),
+    ];
+    for (const length of [48, 100, 128, 129, 140])
+      expect(
+        database()
+          .send(sample(altMarkTlv(stamp), length))
+          .counts(),
+      ).toEqual({ optionsCut: 1 });
+    expect(new PacketDatabase().send(sample(altMarkTlv(stamp), 128)).counts()).toEqual({});
+    expect(database().send(sample(Buffer.of(), 100)).counts()).toEqual({});
+  });
+
   test('survives the wrap of its 16-bit seconds, in both directions', async () => {
     const wrap = Math.ceil(NOW / 65_536) * 65_536;
     const db = database();

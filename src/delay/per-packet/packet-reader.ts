@@ -1,6 +1,6 @@
 import { readWord } from '../../ipfix/bytes';
 import type { RecordCursor } from '../../ipfix/records';
-import { OptionKind, TelemetryOptions } from '../../packet/telemetry-options';
+import { isAltMarkTlv, OptionKind, TelemetryOptions } from '../../packet/telemetry-options';
 import type { Header } from '../header-locator';
 import { mixWord } from '../word-table';
 import { readAltMarkOption, readAltMarkTlv } from './alternate-marking';
@@ -33,6 +33,8 @@ export class PacketReader {
   find(record: RecordCursor, carriers: Carriers): boolean {
     if (carriers.liege) return true;
     carriers.findOptions(record, options);
+    // Other TLVs are common, so a cut among them matters only where Alternate Marking is expected.
+    if (options.areTlvsCut && this.sighting.context.rules.perPacket.altMark.tlvType) options.isCut = true;
     return !options.isEmpty;
   }
 
@@ -99,8 +101,12 @@ export class PacketReader {
       case this.sighting.context.rules.perPacket.altMark.tlvType:
         return readAltMarkTlv(bytes, start, end, at);
       default:
-        return 'nothing';
+        return this.isUnreadTlv(options.kinds[index]) ? 'tlvTypeNotSet' : 'nothing';
     }
+  }
+
+  private isUnreadTlv(kind: number): boolean {
+    return isAltMarkTlv(kind) && options.indexOf(this.sighting.context.rules.perPacket.altMark.tlvType ?? -1) < 0;
   }
 
   private readLiege(record: RecordCursor, fields: LiegeFields, at: ExporterDelay): void {

@@ -10,8 +10,8 @@ const PROBLEMS: [PerPacketCounter, Problem][] = [
     {
       code: 'cutSections',
       severity: 'warning',
-      message: 'gave no delay, being cut off inside an IOAM or Alternate Marking option.',
-      mend: 'Export or capture more of each packet: 400 octets hold the longest trace.',
+      message: 'gave no delay, being cut off before the end of an IOAM or Alternate Marking option.',
+      mend: 'Export or capture more of each packet: 400 octets hold the longest trace, and a TLV follows its segment list.',
     },
   ],
   [
@@ -50,6 +50,15 @@ const PROBLEMS: [PerPacketCounter, Problem][] = [
       severity: 'warning',
       message: 'gave no delay, for want of a precise time at the exporter.',
       mend: 'Export observationTimeMicroseconds (324) or observationTimeNanoseconds (325) with each packet.',
+    },
+  ],
+  [
+    'tlvTypeNotSet',
+    {
+      code: 'unreadTlv',
+      severity: 'warning',
+      message: 'gave no delay, but had an SRH TLV of type 124, 125 or 126 that is not read.',
+      mend: 'If it is Alternate Marking (RFC 9947), set perPacket.altMark.tlvType to its type.',
     },
   ],
   [

@@ -39,5 +39,6 @@ export type Yield =
   | 'optionsMalformed'
   | 'fieldsMissing'
   | 'observationTimeMissing'
+  | 'tlvTypeNotSet'
   | 'held'
   | 'nothing';
