@@ -85,6 +85,15 @@ describe('raw export', () => {
     expect(await db.by('egressInterface')).toEqual({ 12: 0, 22: 22 });
   });
 
+  test('of a postcard with UTC seconds read as TAI gives no 37 s to a node that sends its time as element 325', async () => {
+    const db = new PacketDatabase({ rawExport, encapsulatingNodes: [1], namespaces: [{ id: 0, timestamps: 'ptp' }] });
+    const option = directExportData({ 0: 1, 1: 1 });
+    db.send([raw(7, Buffer.concat([option, entryOf(USUAL_TYPE, { id: 1, stamp: [NOW, 5e8] })]))]);
+    db.send([raw(7, option), seenAt(500_022)], { sender: B });
+    expect(await (await db.after(10_000)).nodes()).toEqual({ 1: [0, 0, 1] });
+    expect(db.stats(B).lastUnmatched).toBe('offset');
+  });
+
   test('of a postcard with the On-Path Delay field needs no join', async () => {
     const type = traceType(0, 12);
     const data = Buffer.concat([directExportData({}, { type }), entryOf(type, { id: 3, undefinedFields: { 12: 42 } })]);

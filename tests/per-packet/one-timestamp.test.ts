@@ -115,6 +115,12 @@ describe("RFC 9947's timestamp", () => {
     expect(await db.nodes()).toEqual(measured(22));
   });
 
+  test('in UTC never reads as 37 s of delay', async () => {
+    const db = database(37).send([marked(altMarkTlv(stamp)), seenAt(122)]);
+    expect([await db.nodes(), db.counts()]).toEqual([{}, { formatRuledOut: 1 }]);
+    expect(db.stats().lastRuledOut).toContain('altMark.taiOffset');
+  });
+
   test('does not count in a later fragment, or with too many nanoseconds', async () => {
     const db = database().send([marked(altMarkTlv(stamp, { laterFragment: 1 })), seenAt(122)]);
     db.send([marked(altMarkTlv([stamp[0], 1e9])), seenAt(122)]);

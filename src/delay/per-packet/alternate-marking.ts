@@ -1,7 +1,7 @@
 import { readUint16, readUint32, readWord } from '../../ipfix/bytes';
 import type { ExporterDelay } from './exporter-delay';
 import type { Yield } from './sighting';
-import { NS_PER_SECOND } from './timestamps';
+import { isAboutOffset, NS_PER_SECOND } from './timestamps';
 
 const FLOW_ID_SHIFT = 12;
 const COLOUR = 0x800;
@@ -41,7 +41,11 @@ function storeSince(shortSeconds: number, nanoseconds: number, exporter: Exporte
   const { taiOffset } = sighting.context.rules.perPacket.altMark;
   // The difference as a signed 16-bit number, which survives the wrap every 18 hours.
   const seconds = ((time.seconds + taiOffset - shortSeconds) << 16) >> 16;
-  return exporter.store(seconds * NS_PER_SECOND + time.nanoseconds - nanoseconds);
+  const delayNs = seconds * NS_PER_SECOND + time.nanoseconds - nanoseconds;
+  if (!isAboutOffset(delayNs, taiOffset)) return exporter.store(delayNs);
+  sighting.stats.perPacket.formatRuledOut++;
+  sighting.stats.lastRuledOut = "Alternate Marking's seconds are UTC, so perPacket.altMark.taiOffset must be 0.";
+  return 'nothing';
 }
 
 /** One packet in each period has the delay mark, and the colour changes with the period. */

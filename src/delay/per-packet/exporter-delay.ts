@@ -75,6 +75,7 @@ export class ExporterDelay {
       key: Array.from(words.subarray(0, length)),
       hopLimit: entry.hopLimit === UNFILLED ? (this.carriers.header?.hopLimit ?? UNFILLED) : entry.hopLimit,
       time: { seconds: this.time.seconds, nanoseconds: this.time.nanoseconds },
+      offsetSeconds: entry.hasTimestamp ? sighting.timestamps.offsetSeconds : 0,
     };
     sighting.context.postcards.add(identity, card, sighting.arrivalMs);
     return 'held';

@@ -6,7 +6,7 @@ import { FlowOrigins } from './flow-origins';
 import { mayBeOnePacket } from './packet-traits';
 import { nanosecondsBetween, type PacketPostcards, type Postcard } from './postcard';
 import type { DelayWriter } from './delay-writer';
-import { NS_PER_SECOND } from './timestamps';
+import { isAboutOffset, NS_PER_SECOND } from './timestamps';
 import type { UnmatchedCause } from './unmatched';
 
 const LIVE_BUDGET_BYTES = 32 * MIB;
@@ -169,7 +169,7 @@ export class PostcardJoin {
     const origin = this.originOf(packet);
     for (const card of packet.cards) {
       if (typeof origin === 'string') countUnmatched(card, origin);
-      else this.store(card, nanosecondsBetween(origin, card));
+      else this.store(card, origin);
     }
   }
 
@@ -178,7 +178,10 @@ export class PostcardJoin {
     return packet.cards.length < 2 ? 'alone' : this.origins.originOf(packet);
   }
 
-  private store(card: Postcard, delayNs: number): void {
+  private store(card: Postcard, origin: Postcard): void {
+    const delayNs = nanosecondsBetween(origin, card);
+    if (isAboutOffset(delayNs, Math.abs(origin.offsetSeconds - card.offsetSeconds)))
+      return countUnmatched(card, 'offset');
     card.stats.perPacket.postcardsJoined++;
     card.stats.delayRecords++;
     this.key.words.set(card.key);

@@ -14,6 +14,8 @@ export interface Postcard extends Report {
   readonly hopLimit: number;
   /** When the node saw the packet. */
   readonly time: { seconds: number; nanoseconds: number };
+  /** The offset from UTC that was taken off that time. */
+  readonly offsetSeconds: number;
 }
 
 /** The postcards of one packet. */

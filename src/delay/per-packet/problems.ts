@@ -29,7 +29,7 @@ const PROBLEMS: [PerPacketCounter, Problem][] = [
       code: 'timestampFormat',
       severity: 'warning',
       message: 'gave no delay, for want of the right timestamp format.',
-      mend: 'Set the format that the nodes write (posix, ptp or ntp) under perPacket.namespaces.',
+      mend: 'Set the format that the nodes write (posix, ptp or ntp) under perPacket.namespaces, and their taiOffset.',
     },
   ],
   [

@@ -17,6 +17,10 @@ const MAX_TRUST = 16;
 const MAX_DOUBT = 1000;
 const MAX_JUDGED_NAMESPACES = 64;
 
+/** Whether a delay is just what an offset from UTC would add that the timestamp never had. */
+export const isAboutOffset = (delayNs: number, offsetSeconds: number): boolean =>
+  offsetSeconds > 0 && Math.round(Math.abs(delayNs) / NS_PER_SECOND) === offsetSeconds;
+
 /** A time in UTC. It has two parts, since nanoseconds since 1970 are more than a number holds exactly. */
 export class Instant {
   seconds = 0;
@@ -81,10 +85,14 @@ export class Timestamps {
     else if (fraction >= US_PER_SECOND && !isPtp) this.objection = 'a fraction is 10^6 or more';
   }
 
+  /** What `read` takes off the seconds. */
+  get offsetSeconds(): number {
+    return this.namespace.timestamps === 'ptp' ? this.namespace.taiOffset : 0;
+  }
+
   /** For a delay between a timestamp and a time in UTC, where an offset that should not be there does not cancel. */
   checkAgainstUtc(delayNs: number): void {
-    const { timestamps: format, taiOffset } = this.namespace;
-    if (format === 'ptp' && taiOffset > 0 && Math.round(Math.abs(delayNs) / NS_PER_SECOND) === taiOffset)
+    if (isAboutOffset(delayNs, this.offsetSeconds))
       this.objection ??= 'their seconds are UTC, so its taiOffset must be 0';
   }
 

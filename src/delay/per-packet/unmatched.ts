@@ -14,6 +14,10 @@ export const UNMATCHED = {
       'Export each packet as far as its ports, make flow ids unique across the encapsulating nodes, ' +
       'and set perPacket.altMark.period to the marking period.',
   },
+  offset: {
+    reason: "was just the namespace's taiOffset away from its origin's, so the ptp seconds are UTC",
+    mend: 'Set that taiOffset to 0 under perPacket.namespaces.',
+  },
   originMissing: {
     reason: "lacked the encapsulating node's postcard",
     mend:
