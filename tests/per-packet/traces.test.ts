@@ -46,6 +46,19 @@ describe('a format that the values rule out', () => {
     expect(await db.nodes()).toEqual({});
   });
 
+  test('is ptp, once the fractions stay below 10^6 into another second', async () => {
+    const db = new PacketDatabase({ namespaces: [{ id: 0, timestamps: 'ptp' }] });
+    db.trace(path([999_990, 1_000_010])).trace(path([2_500_000, 2_500_020]));
+    expect([await db.nodes(), db.counts()]).toEqual([{}, { formatRuledOut: 2 }]);
+    expect(db.stats().lastRuledOut).toContain('stay below 10^6');
+  });
+
+  test('is not ptp for packets early in each second, if others have shown nanoseconds', async () => {
+    const db = new PacketDatabase({ namespaces: [{ id: 0, timestamps: 'ptp' }] });
+    for (const us of [5000, 1e6, 2e6, 3e6]) db.trace(path([us, us + 20], STAMPS.ptp));
+    expect((await db.nodes())[2]).toEqual([20, 20, 4]);
+  });
+
   test('is not given up for one damaged packet', async () => {
     const db = new PacketDatabase().trace(path([1, 2])).trace(path([5000, 5020], STAMPS.ptp));
     expect((await db.trace(path([3, 5])).nodes())[2]).toEqual([1, 2, 2]);

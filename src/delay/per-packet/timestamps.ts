@@ -16,6 +16,25 @@ const SAME_EPOCH_SECONDS = 30 * 86_400;
 const MAX_TRUST = 16;
 const MAX_DOUBT = 1000;
 const MAX_JUDGED_NAMESPACES = 64;
+/** For so long after a fraction of 10^6 or more, small ones are just early in their second, as a timer's may all be. */
+const NANOSECONDS_PROVEN_SECONDS = 3600;
+
+/** Microseconds always fit as nanoseconds. Only that they never grow past 10^6 gives them away. */
+class FractionWatch {
+  private largeSeconds = NaN;
+  private firstSmallSeconds = NaN;
+
+  rulesOutNanoseconds(seconds: number, fraction: number): boolean {
+    if (fraction >= US_PER_SECOND) {
+      this.largeSeconds = seconds;
+      this.firstSmallSeconds = NaN;
+      return false;
+    }
+    if (Math.abs(seconds - this.largeSeconds) < NANOSECONDS_PROVEN_SECONDS) return false;
+    if (Number.isNaN(this.firstSmallSeconds)) this.firstSmallSeconds = seconds;
+    return seconds !== this.firstSmallSeconds;
+  }
+}
 
 /** Whether a delay is just what an offset from UTC would add that the timestamp never had. */
 export const isAboutOffset = (delayNs: number, offsetSeconds: number): boolean =>
@@ -52,14 +71,14 @@ export class Timestamps {
   private objection: string | undefined;
   /** By namespace: the packets that ruled its format out, less those that fitted. */
   private readonly doubts = new Map<number, number>();
+  /** For each `ptp` namespace of the settings, and for the open one. */
+  private readonly watches = new Map<number, FractionWatch>();
+  private watch: FractionWatch | undefined;
 
   constructor(private readonly stats: DelayStats) {}
 
   open(id: number, rules: PerPacketRules, nearSeconds: number): void {
-    if (rules !== this.rules) this.doubts.clear();
-    if (rules !== this.rules || id !== this.id) this.namespace = rules.namespaces.get(id) ?? DEFAULT_NAMESPACE;
-    this.rules = rules;
-    this.id = id;
+    if (rules !== this.rules || id !== this.id) this.switchTo(id, rules);
     this.nearSeconds = nearSeconds;
     this.objection = undefined;
   }
@@ -83,6 +102,8 @@ export class Timestamps {
     if (Math.abs(aheadSince1900) < SAME_EPOCH_SECONDS) this.objection = 'their seconds count from 1900';
     else if (fraction >= NS_PER_SECOND) this.objection = 'a fraction is 10^9 or more';
     else if (fraction >= US_PER_SECOND && !isPtp) this.objection = 'a fraction is 10^6 or more';
+    else if (isPtp && this.watch?.rulesOutNanoseconds(into.seconds, fraction))
+      this.objection = 'their fractions stay below 10^6 from second to second, as posix microseconds do';
   }
 
   /** What `read` takes off the seconds. */
@@ -113,5 +134,18 @@ export class Timestamps {
     if (objection)
       stats.lastRuledOut = `Timestamps of namespace ${id} are not in the ${this.namespace.timestamps} format: ${objection}.`;
     return false;
+  }
+
+  private switchTo(id: number, rules: PerPacketRules): void {
+    if (rules !== this.rules) {
+      this.doubts.clear();
+      this.watches.clear();
+    }
+    this.rules = rules;
+    this.id = id;
+    this.namespace = rules.namespaces.get(id) ?? DEFAULT_NAMESPACE;
+    if (this.namespace.timestamps !== 'ptp') return;
+    this.watch = this.watches.get(id);
+    if (!this.watch) this.watches.set(id, (this.watch = new FractionWatch()));
   }
 }
