@@ -18,6 +18,8 @@ export const USUAL_MESSAGE_OCTETS = 1400;
 /** Four extension headers of the greatest length. */
 const MAX_SECTION_OCTETS = 8192;
 const PORTS_OCTETS = 4;
+/** Of every message that is made from captured packets. */
+export const PACKETS_SESSION = 'packets';
 
 /**
  * Does for a capture what a sampling router does: each packet with IOAM or Alternate Marking becomes an IPFIX record of
@@ -71,7 +73,13 @@ export class PacketExporter {
     this.sequence = (this.sequence + this.records) >>> 0;
     this.records = 0;
     this.end = FIRST_RECORD_AT;
-    this.onMessage({ bytes: message.subarray(0, end), sender: null, session: 'packets', transport: 'file', timeMs });
+    this.onMessage({
+      bytes: message.subarray(0, end),
+      sender: null,
+      session: PACKETS_SESSION,
+      transport: 'file',
+      timeMs,
+    });
   }
 }
 

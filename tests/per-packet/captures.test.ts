@@ -171,7 +171,8 @@ describe('replay', () => {
 
   test('with --sections keeps the hops, and counts once what is sent from two places', async () => {
     await withCollector(async (to, url) => {
-      await runCli(['replay', TRACE, TRACE, '--sections', '--to', to]);
+      const { stderr } = await runCli(['replay', TRACE, TRACE, '--sections', '--to', to]);
+      expect(stderr).toContain('Sending captured packets from 127.0.0.1');
       expect(await untilRows(url, 3, '--kind', 'hops')).toEqual(rowsOf(linux.hops, 'from', 'to'));
     });
   });

@@ -1,5 +1,5 @@
 import type { CapturedMessage } from '../../capture/read-file';
-import { USUAL_MESSAGE_OCTETS } from '../../capture/packet-exporter';
+import { PACKETS_SESSION, USUAL_MESSAGE_OCTETS } from '../../capture/packet-exporter';
 import { DelayContext } from '../../delay/context';
 import { DelayReader } from '../../delay/delay-reader';
 import type { DelayStats } from '../../delay/delay-stats';
@@ -84,7 +84,7 @@ export class PacketMeter {
       const sets = [template.set, encodeSet(template.id, records.slice(first, next))];
       const bytes = encodeMessage({ exportSeconds, sequence: this.sequence }, sets);
       this.sequence = (this.sequence + next - first) >>> 0;
-      this.onMessage({ bytes, sender: null, session: 'packets', transport: 'file', timeMs });
+      this.onMessage({ bytes, sender: null, session: PACKETS_SESSION, transport: 'file', timeMs });
     }
   }
 }

@@ -1,6 +1,7 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { isIPv6 } from 'node:net';
+import { PACKETS_SESSION } from '../../capture/packet-exporter';
 import type { CapturedMessage } from '../../capture/read-file';
 import type { HostPort } from '../../model/address';
 import { SourceAddresses, type ReplayLog } from './source-addresses';
@@ -41,7 +42,8 @@ export class SessionSockets {
   }
 
   async send({ bytes, sender, session }: CapturedMessage): Promise<void> {
-    const socket = this.sockets.get(session) ?? (await this.open(sender));
+    const name = sender ?? (session === PACKETS_SESSION ? 'captured packets' : 'IPFIX files');
+    const socket = this.sockets.get(session) ?? (await this.open(name));
     this.sockets.delete(session);
     this.sockets.set(session, socket);
     await new Promise<void>((resolve, reject) => socket.send(bytes, (error) => (error ? reject(error) : resolve())));
@@ -52,7 +54,7 @@ export class SessionSockets {
     this.sockets.clear();
   }
 
-  private async open(sender: string | null): Promise<Socket> {
+  private async open(sender: string): Promise<Socket> {
     if (this.sockets.size === MAX_SOCKETS) this.closeIdlest();
     const address = await this.addresses.of(sender);
     const socket = createSocket({ type: isIPv6(this.target.host) ? 'udp6' : 'udp4', sendBufferSize: SEND_BUFFER_SIZE });

@@ -12,7 +12,7 @@ export function isIpv4Loopback(address: string): boolean {
 
 /** A collector tells nodes apart by their source address, so on IPv4 loopback each original sender gets its own. */
 export class SourceAddresses {
-  private readonly bySender = new Map<string | null, string | undefined>();
+  private readonly bySender = new Map<string, string | undefined>();
   private hasWarned = false;
 
   constructor(
@@ -22,12 +22,12 @@ export class SourceAddresses {
   ) {}
 
   /** The address to send from; undefined leaves the choice to the system. */
-  async of(sender: string | null): Promise<string | undefined> {
+  async of(sender: string): Promise<string | undefined> {
     if (!this.bySender.has(sender)) this.bySender.set(sender, await this.choose(sender));
     return this.bySender.get(sender);
   }
 
-  private async choose(sender: string | null): Promise<string | undefined> {
+  private async choose(sender: string): Promise<string | undefined> {
     const index = this.bySender.size;
     if (!isIpv4Loopback(this.targetAddress)) {
       if (index > 0) this.warnOfMerging('Replay to 127.0.0.1 to keep them apart.');
@@ -38,7 +38,7 @@ export class SourceAddresses {
       this.warnOfMerging(`This system cannot send from ${address}; on macOS: sudo ifconfig lo0 alias ${address}`);
       address = FIRST_LOOPBACK;
     }
-    this.log.note(`Sending ${sender ?? 'IPFIX files'} from ${address}`);
+    this.log.note(`Sending ${sender} from ${address}`);
     return address;
   }
 
