@@ -87,6 +87,9 @@ export function anyTelemetryMessage(dice: Dice, exportSeconds: number, sequence:
   const liege = (...elements: [id: number, length: number, value: number][]) =>
     elements.map(([id, length, value]): [Field, FieldValue] => [field(id, length, LIEGE), value]);
   const liegeEntry = liege([0, 2, 0], [2, 3, dice.below(5) << 16], [5, 4, exportSeconds], [6, 4, dice.below(300)]);
+  // Random hop limits put every node in transit, and then nothing joins. These two nodes keep their order.
+  const hop = dice.below(2);
+  const orderly = liege([0, 2, 0], [1, 1, 64 - hop], [2, 3, (8 + hop) << 16], [15, 4, 2], [16, 4, sequence]);
   const cells = dice.pick<[Field, FieldValue][]>([
     [octets(313, packet)],
     [octets(314, packet.subarray(40))],
@@ -95,6 +98,7 @@ export function anyTelemetryMessage(dice: Dice, exportSeconds: number, sequence:
     [octets(ioamType + 1, data, RAW)],
     [octets(ioamType + 1, ioamOption(ioamType, data), RAW), [field(9, 1, RAW), 2]],
     liegeEntry,
+    orderly,
     [...liegeEntry, ...liege([15, 4, 1], [16, 4, sequence])],
   ]);
   if (!dice.oneIn(5)) cells.push([field(325, 8), ntpTime(exportSeconds, dice.below(1e6))]);
