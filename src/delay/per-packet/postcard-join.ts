@@ -12,8 +12,8 @@ import type { UnmatchedCause } from './unmatched';
 const LIVE_BUDGET_BYTES = 32 * MIB;
 /** Files are read one after another, so all of one node's postcards may come before any of the next's. */
 const FILE_BUDGET_BYTES = 256 * MIB;
-const POSTCARD_BYTES = 400;
-const PACKET_BYTES = 400;
+const POSTCARD_BYTES = 350;
+const PACKET_BYTES = 750;
 /** A full join settles its oldest packets early, until it is down to this share. */
 const RELIEVED_SHARE = 0.95;
 const MAX_POSTCARDS_PER_PACKET = 255;
