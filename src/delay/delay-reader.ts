@@ -143,10 +143,10 @@ export class DelayReader implements RecordSink {
     sighting.arrivalMs = arrivalMs;
     sighting.exporter = identity.current;
     // So far the key holds the exporter alone.
-    sighting.point = mixWord(mixWord(hashWords(key.words, 0, key.length), domain), carriers.readPoint(record));
-    if (identity.isDeclared) identity.noteDelay(arrivalMs);
-    if (!plan.key.write(record, domain, key)) this.stats.listsCut++;
-    packets.read(record, carriers, plan.key.outerHeader(record));
+    sighting.point = carriers.mixPoint(record, mixWord(hashWords(key.words, 0, key.length), domain));
+    if (!plan.key.write(record, domain, key, carriers.packet)) this.stats.listsCut++;
+    const hasDelay = packets.read(record, carriers, plan.key.outerHeader(record));
+    if (hasDelay && identity.isDeclared) identity.noteDelay(arrivalMs);
   }
 
   /** Fills `observation` and counts the outcome. False if the record enters no metric. */

@@ -92,7 +92,8 @@ export class HeaderLocator {
     ];
   }
 
-  locate(record: RecordCursor): void {
+  /** `parsed` is the record's packet section, if that is already at hand. */
+  locate(record: RecordCursor, parsed?: PacketHeaders): void {
     const { bytes, start, offsets } = record;
     let found = 0;
     for (let i = 0; i < this.pairs.length && found < 2; i++) {
@@ -109,10 +110,10 @@ export class HeaderLocator {
       header.destinationAt = destinationAt;
     }
 
-    this.packet = found === 0 && this.section.parse(record, packet) ? packet : null;
+    this.packet = found > 0 ? null : (parsed ?? (this.section.parse(record, packet) ? packet : null));
     if (this.packet) {
-      this.outer = packet.outer;
-      this.inner = packet.inner;
+      this.outer = this.packet.outer;
+      this.inner = this.packet.inner;
       return;
     }
     const outer = (this.outer = fieldHeaders[0]);

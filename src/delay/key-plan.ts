@@ -1,5 +1,6 @@
 import type { Layout } from '../ipfix/layout';
 import type { RecordCursor } from '../ipfix/records';
+import type { PacketHeaders } from '../packet/headers';
 import { ExtraParts } from './extra-dimensions';
 import { compileSteps, DOMAIN, type FieldStep, type WriteFields } from './field-steps';
 import { exactly, findAddressFields, findField, upTo } from './fields';
@@ -76,11 +77,12 @@ export class KeyPlan {
   }
 
   /** Writes every part after the exporter. Returns false if a list was too long to keep. */
-  write(record: RecordCursor, domain: number, key: KeyWriter): boolean {
+  write(record: RecordCursor, domain: number, key: KeyWriter, section?: PacketHeaders): boolean {
     const { spans, lists, headers } = this;
     let areListsKept = true;
     this.ioamNode?.write(record, key);
     if (this.locatesHeaders) {
+      headers.locate(record, section);
       areListsKept = this.writeWithHeaders(record, domain, key);
     } else if (lists.isNeeded) {
       spans[0](record, domain, key);
@@ -102,7 +104,6 @@ export class KeyPlan {
   /** What the record's own fields do not give comes from its packet section. */
   private writeWithHeaders(record: RecordCursor, domain: number, key: KeyWriter): boolean {
     const { spans, lists, headers } = this;
-    headers.locate(record);
     const { packet } = headers;
     spans[0](record, domain, key);
     if (packet && packet.mplsTopLabel >= 0 && !key.has(Part.mplsTopLabel))

@@ -2,13 +2,13 @@ import { BasicList } from '../ipfix/basic-list';
 import { readWord } from '../ipfix/bytes';
 import { VARIABLE_LENGTH, type Layout } from '../ipfix/layout';
 import type { RecordCursor } from '../ipfix/records';
+import { IPV6_ADDRESS_SIZE } from '../packet/numbers';
 import { anyLength, exactly, findField, MISSING } from './fields';
 import { Part } from './flow-key';
 import type { Header, HeaderLocator } from './header-locator';
 import { isZero, MAX_LIST_WORDS, type KeyWriter } from './key-writer';
 import type { DelayRules, PrefixCommunities } from './rules';
 
-const SEGMENT_OCTETS = 16;
 const HUAWEI = 2011;
 /** VPP numbered its SRv6 elements before IANA did. IANA's own 503 has two octets. */
 export const VPP_ACTIVE_SEGMENT = 503;
@@ -34,7 +34,7 @@ export class ListParts {
     layout: Layout,
     private readonly rules: DelayRules,
   ) {
-    const isVpp = findField(layout, [VPP_ACTIVE_SEGMENT], exactly(SEGMENT_OCTETS)) !== MISSING;
+    const isVpp = findField(layout, [VPP_ACTIVE_SEGMENT], exactly(IPV6_ADDRESS_SIZE)) !== MISSING;
     this.segmentFields = [
       findField(layout, [496], anyLength),
       findField(layout, [497], anyLength),
@@ -67,13 +67,18 @@ export class ListParts {
       const at = record.start + record.offsets[index];
       const length = record.lengths[index];
       // A basicList has a header of 5 or 9 octets, so its length tells it from bare segments.
-      const isBare = length % SEGMENT_OCTETS === 0;
-      if (!isBare && !(list.open(bytes, at, length) && list.elementLength === SEGMENT_OCTETS)) continue;
+      const isBare = length % IPV6_ADDRESS_SIZE === 0;
+      if (!isBare && !(list.open(bytes, at, length) && list.elementLength === IPV6_ADDRESS_SIZE)) continue;
       const words = writeInTravelOrder(bytes, isBare ? at : list.start, isBare ? at + length : list.end, key);
       if (words > 0) return words;
     }
     if (!packet || packet.segmentCount <= 0) return 0;
-    return writeInTravelOrder(bytes, packet.segmentsAt, packet.segmentsAt + packet.segmentCount * SEGMENT_OCTETS, key);
+    return writeInTravelOrder(
+      bytes,
+      packet.segmentsAt,
+      packet.segmentsAt + packet.segmentCount * IPV6_ADDRESS_SIZE,
+      key,
+    );
   }
 
   /** In a tunnel the customer's destination is the inner one, so that is tried first. */
@@ -97,8 +102,8 @@ export class ListParts {
 /** The SRH lists the last segment first. Unused slots are zero. */
 function writeInTravelOrder(bytes: Uint8Array, start: number, end: number, key: KeyWriter): number {
   key.beginList();
-  for (let at = end - SEGMENT_OCTETS; at >= start; at -= SEGMENT_OCTETS) {
-    if (!isZero(bytes, at, SEGMENT_OCTETS)) key.append(bytes, at, SEGMENT_OCTETS);
+  for (let at = end - IPV6_ADDRESS_SIZE; at >= start; at -= IPV6_ADDRESS_SIZE) {
+    if (!isZero(bytes, at, IPV6_ADDRESS_SIZE)) key.append(bytes, at, IPV6_ADDRESS_SIZE);
   }
   return key.endList(Part.segmentList);
 }

@@ -43,7 +43,7 @@ export interface DelaySet extends Key {
   readonly delaysUs: Float64Array;
   readonly seconds: number;
   readonly owner: number;
-  /** For the sink to set: what `add` would have returned for the first key. */
+  /** For the sink to set: the seconds since the last such set (0 if there is none), or `EXPIRED`. */
   gapSeconds: number;
   /** A key is valid only during its call. */
   forEachKey(use: (key: Key, member: number) => void): void;

@@ -1,7 +1,7 @@
 import type { Layout } from '../ipfix/layout';
 import type { RecordCursor } from '../ipfix/records';
 import type { PacketHeaders } from '../packet/headers';
-import { anyLength, findField, MISSING, unsignedField, upTo } from './fields';
+import { anyLength, findField, isVariable, MISSING, unsignedField, upTo } from './fields';
 import { findRawField } from './per-packet/rules';
 import type { DelayRules } from './rules';
 
@@ -18,6 +18,8 @@ export class PacketSection {
   readonly index: number;
   /** Where the real octets of the section that was last parsed end. */
   end = 0;
+  /** Whether it has a fixed length, and no field says how much of that is the packet's. */
+  readonly mayBePadded: boolean;
   private readonly isFrame: boolean;
   private readonly frameType: number;
   private readonly offset: number;
@@ -37,6 +39,7 @@ export class PacketSection {
     this.frameType = findField(layout, [FRAME_TYPE], upTo(2));
     this.offset = findField(layout, [SECTION_OFFSET], upTo(2));
     this.exportedOctets = findField(layout, [SECTION_EXPORTED_OCTETS], upTo(2));
+    this.mayBePadded = this.exportedOctets === MISSING && !isVariable(layout.fields[this.index]?.length);
   }
 
   /** False, with `into` unchanged, if there is no section that starts with a known header. */

@@ -128,6 +128,11 @@ export class WordTable {
     return found === NOT_FOUND ? this.add(hash, place, words, start, length) : found;
   }
 
+  /** Gives the string that was last added that many words after its own. Not for a table that is to `retain`. */
+  extendLast(words: number): void {
+    this.data = withRoom(this.data, (this.usedWords += words));
+  }
+
   /** Drops the strings whose `keep[id]` is zero and closes the gaps. Offsets change; ids do not. */
   retain(keep: Uint8Array): void {
     const { data } = this;

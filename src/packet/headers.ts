@@ -1,5 +1,5 @@
 import { IpHeader } from './ip-header';
-import { ETHER_TYPE, field16, IPV6_ADDRESS_SIZE, PROTOCOL } from './numbers';
+import { ETHER_TYPE, field16, IPV6_ADDRESS_SIZE, PROTOCOL, SRH_FIXED_SIZE } from './numbers';
 
 export type { IpHeader };
 
@@ -7,7 +7,6 @@ const ETHERNET_HEADER_SIZE = 14;
 const VLAN_TAG_SIZE = 4;
 const MPLS_ENTRY_SIZE = 4;
 const CONTROL_WORD_SIZE = 4;
-const SRH_FIXED_SIZE = 8;
 const GRE_FIXED_SIZE = 4;
 const GRE_OPTION_SIZE = 4;
 const GRE_CHECKSUM = 0x8000;

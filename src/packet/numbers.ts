@@ -30,6 +30,7 @@ export const ETHER_TYPE = {
 
 export const IPV4_HEADER_SIZE = 20;
 export const IPV6_HEADER_SIZE = 40;
+export const SRH_FIXED_SIZE = 8;
 export const IPV4_ADDRESS_SIZE = 4;
 export const IPV6_ADDRESS_SIZE = 16;
 

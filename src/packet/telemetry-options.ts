@@ -1,5 +1,5 @@
 import type { IpHeader, PacketHeaders } from './headers';
-import { IPV6_ADDRESS_SIZE } from './numbers';
+import { IPV6_ADDRESS_SIZE, SRH_FIXED_SIZE } from './numbers';
 
 /** The first four are IOAM Option-Types. An SRH TLV's kind is its own type. */
 export const OptionKind = { preallocatedTrace: 0, incrementalTrace: 1, edgeToEdge: 3, directExport: 4, altMark: 0x12 };
@@ -9,11 +9,12 @@ const PAD1 = 0;
 const IOAM_CHANGING = 0x31;
 const IOAM_FIXED = 0x11;
 const PROOF_OF_TRANSIT = 2;
-const SRH_FIXED_SIZE = 8;
 /** The experimental types, among which RFC 9947 lets the operator choose. */
 const FIRST_ALT_MARK_TLV = 124;
 const LAST_ALT_MARK_TLV = 126;
 const MAX_OPTIONS = 8;
+/** A header's own padding is shorter, and the header after it does not open with so many zeros. */
+const TELLING_ZEROS = 8;
 
 export function isIoamOption(type: number): boolean {
   return type === IOAM_CHANGING || type === IOAM_FIXED;
@@ -52,11 +53,24 @@ export class TelemetryOptions {
     return -1;
   }
 
+  isTrace(index: number): boolean {
+    return this.kinds[index] <= OptionKind.incrementalTrace;
+  }
+
   add(kind: number, start: number, end: number): void {
     if (this.count === MAX_OPTIONS) return;
     this.kinds[this.count] = kind;
     this.starts[this.count] = start;
     this.ends[this.count++] = end;
+  }
+
+  /** Takes the last option for cut if zeros run from inside it to `end`: they stand where the packet was cut off. */
+  dropIfPadded(bytes: Uint8Array, end: number): void {
+    const optionEnd = this.count === 0 ? end : this.ends[this.count - 1];
+    if (end - optionEnd < TELLING_ZEROS) return;
+    for (let at = optionEnd - 1; at < end; at++) if (bytes[at] !== 0) return;
+    this.count--;
+    this.isCut = true;
   }
 
   /** Looks in the outer header, and failing that in the inner. Returns the one that it looked in last. */

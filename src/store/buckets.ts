@@ -25,7 +25,7 @@ export class Buckets {
 
   /** Reads the places that `add` would write. The result means nothing. */
   peek(row: number): number {
-    if (row >= this.length) return 0;
+    if (row < 0 || row >= this.length) return 0;
     const { words, keysAt, maximaAt } = this.blocks[row >> BLOCK_SHIFT];
     const at = row & ROW_MASK;
     const ends = words[at * COUNT_STRIDE] ^ words[at * COUNT_STRIDE + Count.clockFaults];

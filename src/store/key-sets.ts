@@ -1,44 +1,48 @@
 import type { DelaySet } from '../delay/observation';
-import { NOT_FOUND, withRoom, WordTable } from '../delay/word-table';
-import { WORD_BYTES } from '../model/units';
+import { WordTable } from '../delay/word-table';
 
-/** Remembers where the keys of each `DelaySet` lie in the table of flow keys, so that they need not be made again. */
+/** What a set notes of each of its keys: the id, and a guess at its row in the latest slot. */
+export const enum Member {
+  id,
+  row,
+  words,
+}
+const LAST_SECONDS = 0;
+
+/**
+ * Remembers the keys of each `DelaySet`, so that they need not be made and looked up again. A set's members follow its
+ * own words in `table.data`. It must be cleared when any flow key is forgotten.
+ */
 export class KeySets {
-  /** A set notes where its keys start in `keyOffsets`. */
   table = new WordTable(1);
-  keyOffsets: Int32Array = new Int32Array(0);
-  private used = 0;
 
-  get bytes(): number {
-    return this.table.bytes + this.used * WORD_BYTES;
-  }
-
-  /** Where the set's keys start in `keyOffsets`, or -1. */
+  /** The set's offset in the table, or `NOT_FOUND`. */
   find({ words, length, hash }: DelaySet): number {
-    const offset = this.table.find(words, 0, length, hash);
-    return offset === NOT_FOUND ? -1 : this.startAt(offset);
+    return this.table.find(words, 0, length, hash);
   }
 
-  startAt(offset: number): number {
-    return this.table.data[this.table.notesAt(offset)];
-  }
-
-  /** Like `find`, for a new set. Unless it `isKept`, the next one takes its place. */
-  add(set: DelaySet, offsetOf: (key: Int32Array, length: number) => number, isKept: boolean): number {
-    const { table, used: start } = this;
-    const keyOffsets = (this.keyOffsets = withRoom(this.keyOffsets, start + set.size));
-    set.forEachKey(({ words, length }, member) => (keyOffsets[start + member] = offsetOf(words, length)));
-    if (!isKept) return start;
+  /** Adds a new set, and returns its offset. */
+  add(set: DelaySet, idOf: (key: Int32Array, length: number) => number): number {
+    const { table } = this;
     const offset = table.intern(set.words, 0, set.length, set.hash);
-    table.data[table.notesAt(offset)] = start;
-    this.used += set.size;
-    return start;
+    table.extendLast(set.size * Member.words);
+    set.forEachKey(({ words, length }, member) => {
+      table.data[offset + set.length + member * Member.words + Member.id] = idOf(words, length);
+    });
+    return offset;
+  }
+
+  /** Notes a packet of the set at that offset. Returns the seconds since its last one, or 0. */
+  notePacket(offset: number, seconds: number): number {
+    const { data } = this.table;
+    const at = this.table.notesAt(offset) + LAST_SECONDS;
+    const gapSeconds = data[at] === 0 ? 0 : (seconds - data[at]) | 0;
+    if (gapSeconds < 0) return 0;
+    data[at] = seconds;
+    return gapSeconds;
   }
 
   clear(): void {
-    if (this.used === 0) return;
-    this.table = new WordTable(1);
-    this.keyOffsets = new Int32Array(0);
-    this.used = 0;
+    if (this.table.size > 0) this.table = new WordTable(1);
   }
 }

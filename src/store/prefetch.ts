@@ -2,7 +2,7 @@ import type { DelaySet } from '../delay/observation';
 import { BATCH_SIZE, type ObservationBatch } from '../delay/observation-batch';
 import { NOT_FOUND, type WordTable } from '../delay/word-table';
 import type { Buckets } from './buckets';
-import type { FlowKeys } from './flow-keys';
+import { Member } from './key-sets';
 
 const CACHE_LINE_WORDS = 16;
 
@@ -37,38 +37,24 @@ export function prefetch(
   sink[0] = sum;
 }
 
-/** The same for sets. Their keys were mostly added together, and so were their buckets, so the two ends stand for all. */
-export function prefetchSets(
-  sets: readonly DelaySet[],
-  count: number,
-  keys: FlowKeys,
-  buckets: Buckets,
-  hintNote: number,
-): void {
-  const { table, keyOffsets } = keys.sets;
+/** The same for sets. The buckets of one were mostly added together, so the two ends and the middle stand for all. */
+export function prefetchSets(sets: readonly DelaySet[], count: number, table: WordTable, buckets: Buckets): void {
   const { data } = table;
-  const keyData = keys.table.data;
   let read = 0;
   for (let i = 0; i < count; i++) read ^= table.peekIndex(sets[i].hash);
-  for (let i = 0; i < count; i++) found[i] = table.guess(sets[i].hash);
   for (let i = 0; i < count; i++) {
-    const offset = found[i];
-    const end = offset === NOT_FOUND ? 0 : Math.min(offset + sets[i].length, data.length);
-    for (let at = end - 1; at >= offset; at -= CACHE_LINE_WORDS) read ^= data[at];
-    found[i] = offset === NOT_FOUND ? -1 : keys.sets.startAt(offset);
+    const offset = table.guess(sets[i].hash);
+    const end = offset + sets[i].length + sets[i].size * Member.words;
+    found[i] = offset === NOT_FOUND || end > data.length ? NOT_FOUND : offset + sets[i].length;
+    if (found[i] === NOT_FOUND) continue;
+    for (let at = table.notesAt(offset); at < end; at += CACHE_LINE_WORDS) read ^= data[at];
+    read ^= data[end - 1];
   }
-  for (let i = 0; i < count; i++) if (found[i] >= 0) read ^= keyOffsets[found[i]];
   for (let i = 0; i < count; i++) {
-    const end = found[i] < 0 ? 0 : Math.min(found[i] + sets[i].size, keyOffsets.length);
-    for (let at = Math.max(0, found[i]); at < end; at++)
-      if (keyOffsets[at] !== NOT_FOUND) read ^= keyData[keys.table.notesAt(keyOffsets[at]) + hintNote];
-  }
-  let sum = read;
-  for (let i = 0; i < count; i++) {
-    if (found[i] < 0) continue;
-    const row = keyData[keys.table.notesAt(keyOffsets[found[i]]) + hintNote];
+    if (found[i] === NOT_FOUND) continue;
+    const row = data[found[i] + Member.row];
     const { size } = sets[i];
-    sum += buckets.peek(row) + buckets.peek(row + (size >> 1)) + buckets.peek(row + size - 1);
+    read ^= buckets.peek(row) ^ buckets.peek(row + (size >> 1)) ^ buckets.peek(row + size - 1);
   }
-  sink[0] = sum;
+  sink[0] = read;
 }

@@ -1,10 +1,12 @@
 import { EXPIRED, Observation, type DelaySet, type ObservationSink } from '../delay/observation';
 import type { ObservationBatch } from '../delay/observation-batch';
+import { NOT_FOUND } from '../delay/word-table';
 import { MINUTE_MS } from '../model/units';
 import { ageSlots } from './ageing';
 import type { Buckets } from './buckets';
 import { Note, ROW_HINTS } from './flow-keys';
 import { foldOldest } from './folding';
+import { Member } from './key-sets';
 import { prefetch, prefetchSets } from './prefetch';
 import { Rings } from './rings';
 import { summarise } from './summaries';
@@ -48,7 +50,7 @@ export class Store implements ObservationSink {
 
   get usedBytes(): number {
     const { pool, keys } = this.rings;
-    return pool.usedBytes + keys.table.bytes + keys.sets.bytes;
+    return pool.usedBytes + keys.table.bytes + keys.sets.table.bytes;
   }
 
   get budgetBytes(): number {
@@ -76,7 +78,7 @@ export class Store implements ObservationSink {
   addSets(sets: readonly DelaySet[], count: number): void {
     const { keys } = this.rings;
     if (this.latestSlot && keys.table.size >= CACHED_KEYS)
-      prefetchSets(sets, count, keys, this.latestSlot.buckets, this.hintNote);
+      prefetchSets(sets, count, keys.sets.table, this.latestSlot.buckets);
     for (let i = 0; i < count; i++) sets[i].gapSeconds = this.addSet(sets[i]);
   }
 
@@ -111,7 +113,7 @@ export class Store implements ObservationSink {
 
   /** Sets only save time, so they take the room that the keys leave. */
   private get keyAndSetLoad(): number {
-    return this.keyLoad + this.rings.keys.sets.bytes / this.keyLimitBytes;
+    return this.keyLoad + this.rings.keys.sets.table.bytes / this.keyLimitBytes;
   }
 
   /** Folds on the spot if need be. Whoever adds buckets calls it. */
@@ -154,32 +156,47 @@ export class Store implements ObservationSink {
   }
 
   private addSet(set: DelaySet): number {
+    const { keys } = this.rings;
+    let offset = keys.sets.find(set);
+    if (offset === NOT_FOUND && this.keyAndSetLoad >= KEY_MARKS.high) return this.addEachKey(set);
     const { seconds, delaysUs, size } = set;
     const buckets = this.bucketsAt(seconds);
     if (!buckets) return EXPIRED;
+    if (offset === NOT_FOUND) offset = this.learn(set);
+
     const { packet } = this;
-    const { keys } = this.rings;
     const { length } = buckets;
-    let start = keys.sets.find(set);
-    if (start < 0) start = this.learn(set);
-    const { keyOffsets } = keys.sets;
-    let firstGapSeconds = 0;
-    for (let member = 0; member < size; member++) {
-      const offset = keyOffsets[start + member];
+    const { data } = keys.sets.table;
+    for (let member = 0, at = offset + set.length; member < size; member++, at += Member.words) {
+      if (!buckets.holds(data[at + Member.row], data[at + Member.id])) {
+        const keyOffset = keys.table.offsetOf(data[at + Member.id]);
+        data[at + Member.row] = this.rowOf(keyOffset, buckets);
+        keys.noteReport(keyOffset, seconds);
+      }
       packet.setPacket(delaysUs[member]);
-      buckets.add(this.rowOf(offset, buckets), packet);
-      const gapSeconds = keys.noteReport(offset, seconds);
-      if (member === 0) firstGapSeconds = gapSeconds;
+      buckets.add(data[at + Member.row], packet);
     }
-    // Only now, since folding moves the keys.
+    const gapSeconds = keys.sets.notePacket(offset, seconds);
+    // Only now, since folding clears the sets.
     if (buckets.length > length) this.keepWithinBudget();
-    return firstGapSeconds;
+    return gapSeconds;
   }
 
   private learn(set: DelaySet): number {
     const { keys } = this.rings;
-    const isKept = this.keyAndSetLoad < KEY_MARKS.high;
-    return keys.sets.add(set, (key, length) => keys.intern(key, 0, length, set.owner), isKept);
+    return keys.sets.add(set, (key, length) => keys.table.idAt(keys.intern(key, 0, length, set.owner)));
+  }
+
+  private addEachKey(set: DelaySet): number {
+    const { packet } = this;
+    let firstGapSeconds = 0;
+    packet.seconds = set.seconds;
+    set.forEachKey(({ words, length }, member) => {
+      packet.setPacket(set.delaysUs[member]);
+      const gapSeconds = this.add(words, length, packet, set.owner);
+      if (member === 0) firstGapSeconds = gapSeconds;
+    });
+    return firstGapSeconds;
   }
 
   /** The key's open bucket in the latest slot, added if need be. */

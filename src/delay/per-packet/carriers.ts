@@ -3,13 +3,14 @@ import type { Layout } from '../../ipfix/layout';
 import type { RecordCursor } from '../../ipfix/records';
 import { PacketHeaders } from '../../packet/headers';
 import { IpHeader } from '../../packet/ip-header';
-import { IPV6_ADDRESS_SIZE, PROTOCOL } from '../../packet/numbers';
+import { IPV6_ADDRESS_SIZE, PROTOCOL, SRH_FIXED_SIZE } from '../../packet/numbers';
 import { isIoamOption, OptionKind, type TelemetryOptions } from '../../packet/telemetry-options';
 import { anyLength, exactly, findField, MISSING, unsignedField, upTo } from '../fields';
 import type { Header } from '../header-locator';
 import { OBSERVATION_POINT_ID } from '../ioam-node-field';
 import { PacketSection } from '../packet-section';
 import type { DelayRules } from '../rules';
+import { mixWord } from '../word-table';
 import { LiegeFields } from './liege-fields';
 import { findRawField } from './rules';
 import { NS_PER_US, type Instant } from './timestamps';
@@ -17,6 +18,9 @@ import { NS_PER_US, type Instant } from './timestamps';
 const IP_PAYLOAD_SECTION = 314;
 const SRH_SECTION = 499;
 const NEXT_HEADER = 193;
+const INGRESS_INTERFACE = 10;
+const EGRESS_INTERFACE = 14;
+const FLOW_DIRECTION = 61;
 const OBSERVATION_MICROSECONDS = 324;
 const OBSERVATION_NANOSECONDS = 325;
 
@@ -32,7 +36,6 @@ const RAW_DATA = [
 
 /** Two octets of padding, as PadN or as two Pad1, put an IOAM option on its boundary. */
 const LEADING_PADDING = [0x0100, 0x0000];
-const SRH_FIXED_SIZE = 8;
 
 // One record is read at a time, so every template shares these.
 const packet = new PacketHeaders();
@@ -40,6 +43,8 @@ const payload = new IpHeader();
 
 /** Where the records of one template may hold IOAM or Alternate Marking options. */
 export class Carriers {
+  /** The last record's packet section, if it could be parsed. */
+  packet: PacketHeaders | undefined;
   /** Of the last record: the IP header that had the options, and the innermost, if the record holds them. */
   header: IpHeader | undefined;
   innermost: Header | undefined;
@@ -56,7 +61,7 @@ export class Carriers {
   private readonly nextHeader: number;
   private readonly time: number;
   private readonly timeUnitNs: number;
-  private readonly point: number;
+  private readonly pointFields: number[];
 
   private constructor(layout: Layout, rules: DelayRules) {
     const { perPacket } = rules;
@@ -71,7 +76,9 @@ export class Carriers {
     this.nextHeader = findField(layout, [NEXT_HEADER], exactly(1));
     this.time = findField(layout, [OBSERVATION_NANOSECONDS, OBSERVATION_MICROSECONDS], exactly(8));
     this.timeUnitNs = layout.fields[this.time]?.id === OBSERVATION_NANOSECONDS ? 1 : NS_PER_US;
-    this.point = findField(layout, [OBSERVATION_POINT_ID], upTo(8));
+    this.pointFields = [OBSERVATION_POINT_ID, FLOW_DIRECTION, INGRESS_INTERFACE, EGRESS_INTERFACE]
+      .map((id) => findField(layout, [id], upTo(8)))
+      .filter((index) => index !== MISSING);
   }
 
   /** Undefined for a template that has none. */
@@ -87,13 +94,15 @@ export class Carriers {
     const { bytes, start, offsets, lengths } = record;
     const { section } = this;
     into.clear();
-    this.header = this.innermost = undefined;
+    this.packet = this.header = this.innermost = undefined;
     this.lastSegmentAt = -1;
     for (let i = 0; i < this.rawData.length; i++) this.addRawData(record, this.rawData[i], into);
     this.hasOwnEntry = !into.isEmpty;
 
     if (section.parse(record, packet)) {
+      this.packet = packet;
       this.header = into.isEmpty ? into.addPacket(bytes, packet, section.end) : packet.outer;
+      if (section.mayBePadded && !this.hasOwnEntry) into.dropIfPadded(bytes, Math.min(section.end, this.header.end));
       this.innermost = packet.inner.at >= 0 ? packet.inner : packet.outer;
       this.noteSegments(this.header.segmentRoutingAt, section.end);
     }
@@ -111,8 +120,11 @@ export class Carriers {
     return this.time !== MISSING && into.readNtp(bytes, start + offsets[this.time], this.timeUnitNs, nearSeconds);
   }
 
-  readPoint(record: RecordCursor): number {
-    return this.point === MISSING ? 0 : unsignedField(record, this.point) | 0;
+  /** Mixes into `hash` what the record says of where in the exporter the packet was seen. */
+  mixPoint(record: RecordCursor, hash: number): number {
+    const { pointFields } = this;
+    for (let i = 0; i < pointFields.length; i++) hash = mixWord(hash, unsignedField(record, pointFields[i]) | 0);
+    return hash;
   }
 
   private noteSegments(srhAt: number, end: number): void {

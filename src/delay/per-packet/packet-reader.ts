@@ -9,6 +9,7 @@ import { holdPostcard, readDirectExport } from './direct-export';
 import { readEdgeToEdge } from './edge-to-edge';
 import { ExporterDelay } from './exporter-delay';
 import type { LiegeFields } from './liege-fields';
+import { outermostFirst } from './nested-traces';
 import { UNKNOWN_FLOW } from './seen-traces';
 import type { Sighting, Yield } from './sighting';
 import { Trace } from './trace';
@@ -38,11 +39,13 @@ export class PacketReader {
     return !options.isEmpty;
   }
 
-  /** `header` is the one that the record's key was made from. */
-  read(record: RecordCursor, carriers: Carriers, header: Header): void {
+  /** `header` is the one that the record's key was made from. False if it is already clear that there is no delay. */
+  read(record: RecordCursor, carriers: Carriers, header: Header): boolean {
     const { sighting } = this;
-    if (carriers.liege)
-      return this.readLiege(record, carriers.liege, exporter.open(sighting, record, carriers, header));
+    if (carriers.liege) {
+      this.readLiege(record, carriers.liege, exporter.open(sighting, record, carriers, header));
+      return true;
+    }
 
     const { bytes } = record;
     sighting.flow = flowOf(bytes, carriers);
@@ -54,6 +57,7 @@ export class PacketReader {
     }
     if (options.isCut && !isDelay(result)) sighting.stats.perPacket.optionsCut++;
     this.count(result === 'nothing' && options.isMalformed ? 'optionsMalformed' : result, 1);
+    return isDelay(result);
   }
 
   /** To be called after the last record of a set. */
@@ -71,21 +75,34 @@ export class PacketReader {
   }
 
   private readTraces(bytes: Uint8Array): Yield {
-    const { sighting } = this;
-    const { onPathDelayBit } = sighting.context.rules.perPacket;
-    const { kinds, starts, ends, count } = options;
     let traces = 0;
-    for (let i = 0; i < count; i++) if (kinds[i] <= OptionKind.incrementalTrace) traces++;
-    const earlier: EarlierNodes = traces > 1 ? new Set() : undefined;
+    let last = 0;
+    for (let i = 0; i < options.count; i++) {
+      if (!options.isTrace(i)) continue;
+      traces++;
+      last = i;
+    }
+    if (traces < 2) return traces === 0 ? 'nothing' : this.readTrace(bytes, last, undefined);
+
+    const earlier: EarlierNodes = new Map();
     let result: Yield = 'nothing';
-    for (let i = 0; i < count; i++) {
-      if (kinds[i] > OptionKind.incrementalTrace) continue;
-      const isSound = trace.parse(bytes, starts[i], ends[i], kinds[i] === OptionKind.preallocatedTrace, onPathDelayBit);
-      if (isSound && trace.hasOverflowed) sighting.stats.perPacket.tracesOverflowed++;
-      const next = isSound ? storeTrace(trace, sighting, earlier) : 'optionsMalformed';
+    for (const index of outermostFirst(options, (i) => (this.parseTrace(bytes, i) ? trace : undefined))) {
+      const next = this.readTrace(bytes, index, earlier);
       if (!isDelay(result)) result = next;
     }
     return result;
+  }
+
+  private readTrace(bytes: Uint8Array, index: number, earlier: EarlierNodes): Yield {
+    if (!this.parseTrace(bytes, index)) return 'optionsMalformed';
+    if (trace.hasOverflowed) this.sighting.stats.perPacket.tracesOverflowed++;
+    return storeTrace(trace, this.sighting, earlier);
+  }
+
+  private parseTrace(bytes: Uint8Array, index: number): boolean {
+    const isPreallocated = options.kinds[index] === OptionKind.preallocatedTrace;
+    const { onPathDelayBit } = this.sighting.context.rules.perPacket;
+    return trace.parse(bytes, options.starts[index], options.ends[index], isPreallocated, onPathDelayBit);
   }
 
   private readOption(bytes: Uint8Array, index: number, carriers: Carriers, at: ExporterDelay): Yield {

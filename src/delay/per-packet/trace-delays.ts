@@ -8,15 +8,15 @@ const origin = new Instant();
 const arrival = new Instant();
 const delaysNs = new Float64Array(MAX_TRACE_ENTRIES);
 
-/** The nodes of a packet's earlier traces, so that a node which writes to several counts once. */
-export type EarlierNodes = Set<bigint> | undefined;
+/** The delays at the nodes of a packet's earlier traces. Such a node counts once, and a trace that it starts goes on. */
+export type EarlierNodes = Map<bigint, number> | undefined;
 
 export const nodeIdOf = ({ idHigh, idLow }: NodeEntry): bigint => (BigInt(idHigh) << 32n) | BigInt(idLow >>> 0);
 
 /** Stores the delay at each node of a trace, and on each hop between them. */
 export function storeTrace(trace: Trace, sighting: Sighting, earlier?: EarlierNodes): Yield {
   if (trace.length === 0) return 'fieldsMissing';
-  if (!findDelays(trace, sighting)) return 'nothing';
+  if (!findDelays(trace, sighting, earlier)) return 'nothing';
   let last = trace.length - 1;
   while (last >= 0 && !isMeasured(trace, last)) last--;
   if (last < 0) return 'fieldsMissing';
@@ -29,10 +29,17 @@ export function storeTrace(trace: Trace, sighting: Sighting, earlier?: EarlierNo
     if (!isMeasured(trace, i)) continue;
     const node = trace.at(i);
     route.pass(node, delaysNs[i], i >= counted && !earlier?.has(nodeIdOf(node)));
-    earlier?.add(nodeIdOf(node));
   }
+  if (earlier) noteNodes(trace, earlier);
   writer.addRoute(route);
   return counted > last ? 'tracesRepeated' : 'packetsMeasured';
+}
+
+function noteNodes(trace: Trace, earlier: Map<bigint, number>): void {
+  for (let i = 0; i < trace.length; i++) {
+    const id = nodeIdOf(trace.at(i));
+    if (isMeasured(trace, i) && !earlier.has(id)) earlier.set(id, delaysNs[i]);
+  }
 }
 
 function isMeasured(trace: Trace, position: number): boolean {
@@ -40,16 +47,17 @@ function isMeasured(trace: Trace, position: number): boolean {
 }
 
 /** Fills `delaysNs`, with NaN where an entry does not tell. False if the timestamps are not in their format. */
-function findDelays(trace: Trace, sighting: Sighting): boolean {
+function findDelays(trace: Trace, sighting: Sighting, earlier: EarlierNodes): boolean {
   const first = trace.at(0);
-  const firstNs = first.onPathDelayUs === UNFILLED ? 0 : first.onPathDelayUs * NS_PER_US;
+  const ownNs = first.onPathDelayUs === UNFILLED ? 0 : first.onPathDelayUs * NS_PER_US;
+  const firstNs = earlier?.get(nodeIdOf(first)) ?? ownNs;
   const timestamps = sighting.openNamespace(trace.namespace);
   let usesTimestamps = false;
   if (first.hasTimestamp) timestamps.read(first.seconds, first.fraction, origin);
   for (let i = 0; i < trace.length; i++) {
     const entry = trace.at(i);
     if (entry.onPathDelayUs !== UNFILLED) {
-      delaysNs[i] = entry.onPathDelayUs * NS_PER_US;
+      delaysNs[i] = firstNs - ownNs + entry.onPathDelayUs * NS_PER_US;
     } else if (first.hasTimestamp && entry.hasTimestamp) {
       timestamps.read(entry.seconds, entry.fraction, arrival);
       delaysNs[i] = firstNs + arrival.nanosecondsSince(origin);
