@@ -1,10 +1,11 @@
-import { Hono, type Context } from 'hono';
+import { Hono, type Context, type MiddlewareHandler } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import { ERROR_STATUS, messageOf, PathDelayError, quote } from '../model/errors';
 import type { QueryInput, ValuesInput } from '../model/query';
 import type { DelayService } from '../model/service';
 import { unknownNameMessage } from '../model/suggest';
 import { formatDuration, MIB, MINUTE_MS } from '../model/units';
+import { toJson } from './answer-json';
 import { decodeText } from './decode-text';
 
 export const API_PREFIX = '/api/v1';
@@ -37,6 +38,19 @@ export function notFound({ req }: Context): Response {
   const routes = ['query', 'dimensions', 'dimensions/NAME/values', 'status'].map((name) => `${API_PREFIX}/${name}`);
   return errorResponse(new PathDelayError('not_found', `No route ${quote(req.path)}. Use ${routes.join(', ')}.`));
 }
+
+const TOO_LARGE = `The request body is larger than ${MAX_BODY_BYTES / MIB} MiB. Use prefixes or patterns in place of long lists.`;
+const limitAnyBody = bodyLimit({
+  maxSize: MAX_BODY_BYTES,
+  onError: () => errorResponse(new PathDelayError('request_too_large', TOO_LARGE)),
+});
+
+/** Hono's check makes a web stream of the body, which takes longer than many a query, so a stated length skips it. */
+const limitBody: MiddlewareHandler = (context, next) => {
+  const { req } = context;
+  const fits = req.header('transfer-encoding') === undefined && Number(req.header('content-length')) <= MAX_BODY_BYTES;
+  return fits ? next() : limitAnyBody(context, next);
+};
 
 function parseJson(text: string, source: string): unknown {
   try {
@@ -79,7 +93,7 @@ async function answer(context: Context, ask: (signal: AbortSignal) => Promise<ob
   if (client.aborted) cancel();
   client.addEventListener('abort', cancel);
   try {
-    return context.json(await ask(controller.signal));
+    return new Response(toJson(await ask(controller.signal)), { headers: { 'content-type': 'application/json' } });
   } catch (error) {
     return errorResponse(controller.signal.aborted ? controller.signal.reason : error);
   } finally {
@@ -91,11 +105,6 @@ async function answer(context: Context, ask: (signal: AbortSignal) => Promise<ob
 /** The routes under /api/v1. Whoever serves them decides who may ask. */
 export function createApi(service: DelayService): Hono {
   const app = new Hono();
-  const tooLarge = `The request body is larger than ${MAX_BODY_BYTES / MIB} MiB. Use prefixes or patterns in place of long lists.`;
-  const limitBody = bodyLimit({
-    maxSize: MAX_BODY_BYTES,
-    onError: () => errorResponse(new PathDelayError('request_too_large', tooLarge)),
-  });
   const values = (context: Context, given: object): Promise<Response> =>
     answer(context, (signal) =>
       service.values({ ...given, dimension: context.req.param('name') } as ValuesInput, signal),

@@ -117,7 +117,7 @@ export class Collector implements DelayService {
     const result =
       query.kind === 'health'
         ? answerHealthQuery(query, this.diagnosis.healthRows())
-        : await this.database.query(input, signal);
+        : await this.database.answer(query, signal);
     const notices = outages.map((text): Notice => ({ severity: 'warning', text: `New data may be missing. ${text}` }));
     return { ...result, notices: [...notices, ...dataFolderNotices(this.dataFolder?.status), ...result.notices] };
   }

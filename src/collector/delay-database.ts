@@ -87,7 +87,10 @@ export class DelayDatabase {
   }
 
   async query(input: QueryInput, signal?: AbortSignal): Promise<QueryResult> {
-    const query = parseQuery(input, this.knownDimensions);
+    return this.answer(parseQuery(input, this.knownDimensions), signal);
+  }
+
+  async answer(query: Query, signal?: AbortSignal): Promise<QueryResult> {
     const range = rangeOf(query, this.now(), this.fromFiles ? Infinity : DEFAULT_RANGE_MS);
     switch (query.kind) {
       case 'table':

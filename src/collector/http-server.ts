@@ -28,11 +28,6 @@ export interface HttpServer {
 
 function createApp(collector: Collector, ownName: string, token: string | undefined): Hono {
   const app = new Hono();
-  app.use(async (context, next) => {
-    await next();
-    context.res.headers.set('x-content-type-options', 'nosniff');
-    context.res.headers.set('cache-control', 'no-store');
-  });
   app.use(refuseWebPages);
   if (token === undefined) app.use(requireLoopbackHost(ownName));
   app
@@ -69,7 +64,10 @@ function createServer(app: Hono, { httpsCert: cert, httpsKey: key }: Secrets): S
   const server = isSecure
     ? createHttpsServer({ ...timeouts, cert, key, minVersion: MIN_TLS_VERSION, handshakeTimeout: HEADERS_TIMEOUT_MS })
     : createHttpServer(timeouts);
-  server.on('request', (request, response) => void listener(request, response));
+  server.on('request', (request, response) => {
+    response.setHeader('x-content-type-options', 'nosniff').setHeader('cache-control', 'no-store');
+    void listener(request, response);
+  });
   server.maxConnections = MAX_CONNECTIONS;
   // Ends a client that never reads its answer.
   server.timeout = 2 * QUERY_TIMEOUT_MS;

@@ -76,7 +76,7 @@ export class RingQuery {
 
     const notices = this.notices(false);
     const top = this.topOf(totals);
-    const points = allFit() ? top.map((group) => all.points[group]) : yield* this.draw(top, stepMs);
+    const points = allFit() ? top.map((group) => all.pointsOf(group)) : yield* this.draw(top, stepMs);
     const series: Series[] = [];
     for (const [place, group] of top.entries()) {
       series.push({ ...grouping.describe(group), ...points[place] });
@@ -94,7 +94,7 @@ export class RingQuery {
       builder.endStep(startMs);
       if (builder.valueCount > MAX_SERIES_VALUES) throw tooManyValues();
     });
-    return builder.points;
+    return top.map((_, place) => builder.pointsOf(place));
   }
 
   private *inSteps(scan: Scan, stepMs: number, endStep: (startMs: number) => void): Work {

@@ -12,6 +12,8 @@ export const COLUMNS_OF: Record<DelayMetric, Column[]> = {
   clockFaults: ['clockFaults'],
 };
 
+const NONE = new Float64Array(0);
+
 const emptyValue = (column: Column): number => (column === 'min' ? Infinity : column === 'max' ? -Infinity : 0);
 export const known = (value: number): number | null => (Number.isFinite(value) ? value : null);
 
@@ -50,7 +52,8 @@ function addUp(
 /** Merged buckets by group, in just the columns that some metrics need. */
 export class Totals {
   private readonly needed: Column[];
-  private readonly columns = {} as Record<Column, Float64Array>;
+  // prettier-ignore
+  private readonly columns: Record<Column, Float64Array> = { min: NONE, max: NONE, sum: NONE, weight: NONE, packets: NONE, records: NONE, clockFaults: NONE };
   private capacity = 0;
 
   constructor(metrics: readonly DelayMetric[]) {
@@ -62,7 +65,7 @@ export class Totals {
     this.capacity = Math.max(groupCount, this.capacity * 2);
     for (const column of this.needed) {
       const grown = new Float64Array(this.capacity).fill(emptyValue(column));
-      grown.set(this.columns[column] ?? []);
+      grown.set(this.columns[column]);
       this.columns[column] = grown;
     }
   }
@@ -75,14 +78,19 @@ export class Totals {
     }
   }
 
-  clear(group: number): void {
-    for (const column of this.needed) this.columns[column][group] = emptyValue(column);
+  clear(groups: Int32Array): void {
+    for (const column of this.needed) {
+      const [values, empty] = [this.columns[column], emptyValue(column)];
+      for (let i = 0; i < groups.length; i++) values[groups[i]] = empty;
+    }
   }
 
   /** Null where the records do not say. */
   value(metric: DelayMetric, group: number): number | null {
     const { columns } = this;
     switch (metric) {
+      case 'max':
+        return known(columns.max[group]);
       case 'spread':
         return columns.max[group] >= columns.min[group] ? columns.max[group] - columns.min[group] : null;
       case 'mean':

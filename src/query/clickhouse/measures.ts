@@ -50,7 +50,7 @@ export class Measures {
   valuesOf(cells: unknown[]): (readonly [DelayMetric, number | null])[] {
     const { block, totals } = this;
     this.columns.forEach((column, i) => (block[column][0] = measureOf(column, cells[i])));
-    totals.clear(0);
+    totals.clear(this.selection.groups);
     totals.add(block, this.selection);
     return this.metrics.map((metric) => [metric, totals.value(metric, 0)] as const);
   }
