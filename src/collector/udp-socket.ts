@@ -9,6 +9,7 @@ import { withIpv4Fallback } from './binding';
 import { DatagramBacklog } from './datagram-backlog';
 import type { ExporterTable } from './exporter-table';
 import type { OpenSocket } from './listener';
+import { readingOf, ReadPacer, restMsFor } from './read-pacer';
 import { socketDropCounter } from './socket-drops';
 
 export const WANTED_RECEIVE_BUFFER_BYTES = 16 * MIB;
@@ -47,10 +48,15 @@ async function bind({ host, port }: HostPort): Promise<Socket> {
 export async function openUdpSocket(wanted: HostPort, exporters: ExporterTable, log: Logger): Promise<OpenSocket> {
   const socket = await withIpv4Fallback(wanted, bind);
   const backlog = new DatagramBacklog((bytes, sender, port) => exporters.receiveDatagram(bytes, sender, port));
-  socket.on('message', (bytes, sender) => backlog.receive(bytes, sender.address, sender.port));
+  const receiveBufferBytes = enlargeReceiveBuffer(socket);
+  const [reading, restMs] = [readingOf(socket), restMsFor(receiveBufferBytes)];
+  const pacer = reading && restMs > 0 ? new ReadPacer(reading, restMs) : undefined;
+  socket.on('message', (bytes, sender) => {
+    pacer?.noteDatagram();
+    backlog.receive(bytes, sender.address, sender.port);
+  });
   socket.on('error', (error) => log('warn', 'The UDP socket reported an error', { error: error.message }));
 
-  const receiveBufferBytes = enlargeReceiveBuffer(socket);
   const address = { host: socket.address().address, port: socket.address().port };
   const readDrops = socketDropCounter(address);
   return {
@@ -63,6 +69,7 @@ export async function openUdpSocket(wanted: HostPort, exporters: ExporterTable, 
       };
     },
     close: async () => {
+      await pacer?.end();
       await new Promise<void>((resolve) => socket.close(resolve));
       backlog.drain(LAST_DRAIN_MS);
     },
