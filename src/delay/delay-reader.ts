@@ -36,6 +36,7 @@ export class DelayReader implements RecordSink {
   private readonly bootMsByDomain = new Map<number, number>();
   private latestBootMs = NaN;
   private lagSecond = 0;
+  private numbering = '';
 
   constructor(
     sender: string | null,
@@ -168,7 +169,7 @@ export class DelayReader implements RecordSink {
 
   /** What is too dear to note for every record. */
   private noteSet({ numbering }: MeasurementReader, { arrivalMs }: MessageInfo, seconds: number): void {
-    if (numbering) this.stats.numberings.add(numbering);
+    if (numbering && numbering !== this.numbering) this.stats.numberings.add((this.numbering = numbering));
     this.noteLag(seconds, arrivalMs);
   }
 

@@ -76,27 +76,23 @@ export class MeasurementReader {
       if (min === 0) min = NaN;
     }
 
-    into.min = Infinity;
-    into.max = -Infinity;
-    into.sum = into.weight = into.packets = into.records = into.clockFaults = 0;
     if (mean < 0 || min < 0 || max < 0 || min > max) {
-      into.clockFaults = 1;
+      into.setPacket(NaN);
       // A skewed clock must not silence an alert. A negative mean implies a negative minimum.
       if (max >= 0 && (min < 0 || (mean < 0 && Number.isNaN(min)))) into.max = max;
       return Outcome.clockFault;
     }
 
-    into.records = 1;
-    if (min >= 0) into.min = min;
-    if (max >= 0) into.max = max;
     const packets = counted > 0 ? counted : mean >= 0 ? 1 : 0;
-    into.packets = packets;
     const exported = counted > 0 ? this.sumOf(raw[Raw.sum], counted, min, mean) : NaN;
     const sum = exported >= 0 ? exported : mean * packets;
-    if (sum >= 0) {
-      into.sum = sum;
-      into.weight = packets;
-    }
+    into.min = min >= 0 ? min : Infinity;
+    into.max = max >= 0 ? max : -Infinity;
+    into.sum = sum >= 0 ? sum : 0;
+    into.weight = sum >= 0 ? packets : 0;
+    into.packets = packets;
+    into.records = 1;
+    into.clockFaults = 0;
     return Outcome.measured;
   }
 

@@ -8,7 +8,7 @@ const CACHE_LINE_WORDS = 16;
 
 const found = new Int32Array(BATCH_SIZE);
 /** Takes what was read, or the compiler would leave the reads out. */
-const sink = new Float64Array(1);
+const sink = new Int32Array(1);
 
 /**
  * Adding an observation misses the cache three times in a row: on the index, on the key and on its bucket. This reads
@@ -32,9 +32,8 @@ export function prefetch(
     read ^= data[Math.min(offset + keyLengths[i], data.length) - 1] ^ data[offset];
     found[i] = data[table.notesAt(offset) + hintNote];
   }
-  let sum = read;
-  for (let i = 0; i < length; i++) sum += buckets.peek(found[i]);
-  sink[0] = sum;
+  for (let i = 0; i < length; i++) read ^= buckets.peek(found[i]);
+  sink[0] = read;
 }
 
 /** The same for sets. The buckets of one were mostly added together, so the two ends and the middle stand for all. */

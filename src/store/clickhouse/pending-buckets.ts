@@ -64,7 +64,7 @@ export class PendingBuckets {
 
   /** Reads both ends of a row, for `prefetch`. */
   peek(row: number): number {
-    return row < this.rows ? this.cells[row * ROW_CELLS + 2] + this.cells[row * ROW_CELLS + MEASURE_COUNT] : 0;
+    return row < this.rows ? (this.cells[row * ROW_CELLS + 2] + this.cells[row * ROW_CELLS + MEASURE_COUNT]) | 0 : 0;
   }
 
   clear(): void {
