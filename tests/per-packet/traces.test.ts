@@ -125,6 +125,31 @@ test.each([
   expect([await db.nodes(), db.counts()]).toEqual([{}, { fieldsMissing: 1 }]);
 });
 
+test('wherever a section is cut and padded with zeros, the delays are right or absent', async () => {
+  const packet = Buffer.from(packetWith(traceOption(path([500_001, 500_011, 500_021]))));
+  const optionEnd = 40 + 16 + 3 * 16;
+  for (let cut = 40; cut <= packet.length; cut++) {
+    const db = new PacketDatabase().send([[313, 160, Buffer.concat([packet.subarray(0, cut)], 160)]]);
+    expect([cut, await db.nodes()]).toEqual([cut, cut < optionEnd ? {} : { 1: once(0), 2: once(10), 3: once(20) }]);
+  }
+});
+
+test.each([
+  ['every node', [0, 1, 2, 3]],
+  ['only some nodes', [0, 1, 3]],
+])('a trace within one of %s goes on from it, whichever comes first in the packet', async (_, written) => {
+  const entries = path([0, 1000, 1010, 1025]);
+  const outer = traceOption(entries.filter((_, i) => written.includes(i)));
+  const inner = traceOption(entries.slice(1), { namespace: 2 });
+  for (const options of [
+    [outer, inner],
+    [inner, outer],
+  ]) {
+    const db = new PacketDatabase().send([section(packetWith(options))]);
+    expect(await db.nodes()).toEqual({ 1: once(0), 2: once(1000), 3: once(1010), 4: once(1025) });
+  }
+});
+
 test('wherever a section is cut, the delays are right or absent', async () => {
   const packet = packetWith(traceOption(path([0, 10, 20, 35])));
   const optionEnd = 40 + 16 + 4 * 16;
@@ -210,6 +235,12 @@ describe('a packet counts once at each node', () => {
   test('when one node exports it on the way in and on the way out', async () => {
     const db = new PacketDatabase().trace(path([0, 5])).trace(path([0, 5, 12]));
     expect(await packetsByNode(db)).toEqual({ 1: 1, 2: 1, 3: 1 });
+  });
+
+  test.each([61, 10, 14])('when one node exports the same trace twice, and element %i differs', async (id) => {
+    const db = new PacketDatabase();
+    for (const value of [0, 1]) db.send([section(packetWith(traceOption(path([0, 5])))), [id, 1, value]]);
+    expect(await packetsByNode(db)).toEqual({ 1: 1, 2: 1 });
   });
 
   test('when it has two traces', async () => {

@@ -135,6 +135,38 @@ test('summaries by path change no answer, also when late records follow them', a
   }
 });
 
+test('rollups change no answer, whatever part of their minute is asked for, and as they are outdated or age', async () => {
+  const records = fc.sample(recordWithin(130_000), { seed: 6, numRuns: 14_000 });
+  const db = new TestDatabase();
+  const rollups = () => new Set(db.database.store.rings.slots().flatMap(({ rollup }) => rollup ?? [])).size;
+  for (const [i, record] of records.entries()) {
+    Object.assign(record.labels, { destinationPort: [String(i)], bgpCommunity: [], nextHop: ['(none)'] });
+    // The last ones make one slot outgrow its summary.
+    if (i >= 13_000) record.timeMs = T0 - 75_000;
+    send(db, record);
+    db.nowMs = T0 + 50_000;
+    if (i === 12_000 || i === 13_800) await db.database.maintain();
+  }
+  expect(rollups()).toBe(2);
+  const groupBy = ['node', 'egressInterface'];
+  for (const stepMs of [10_000, 30_000, 40_000, 60_000, 120_000])
+    await expectSameAsModel(db, records, { groupBy }, stepMs);
+  for (const [from, to] of [
+    [-110_000, 0],
+    [-120_000, -10_000],
+    [-100_000, -70_000],
+  ])
+    await expectSameAsModel(db, records, { groupBy, from: T0 + from, to: T0 + to }, 60_000);
+
+  db.nowMs = T0 + 2 * HOUR_MS;
+  await db.database.maintain();
+  expect(rollups()).toBe(1);
+  for (const stepMs of [60_000, HOUR_MS]) await expectSameAsModel(db, records, { groupBy }, stepMs);
+  db.nowMs = T0 + 40 * DAY_MS;
+  await db.database.maintain();
+  expect(db.database.store.rings.pool.usedBytes).toBe(0);
+});
+
 test('top N is the head of the full ranking, and says that it cut', async () => {
   const records = fc.array(recordWithin(60_000), { minLength: 30, maxLength: 80 });
   await fc.assert(
