@@ -2,7 +2,6 @@ import { DelayContext } from '../delay/context';
 import { DelayReader } from '../delay/delay-reader';
 import { RecentValues, type DelayStats } from '../delay/delay-stats';
 import type { Names } from '../delay/names';
-import type { ObservationSink } from '../delay/observation';
 import { DelayRules } from '../delay/rules';
 import type { Dimension } from '../model/dimensions';
 import { PathDelayError } from '../model/errors';
@@ -43,7 +42,7 @@ export class DelayDatabase {
     this.fromFiles = fromFiles;
     this.store = new Store(fromFiles ? FILE_TIERS : LIVE_TIERS, settings.memory, now());
     this.queue = new WorkQueue(this.store);
-    this.context = new DelayContext(rules, this.store, fromFiles);
+    this.context = new DelayContext(rules, this.store.intake, fromFiles);
     this.context.names.configure(settings);
   }
 
@@ -53,11 +52,6 @@ export class DelayDatabase {
 
   get names(): Names {
     return this.context.names;
-  }
-
-  /** Where observations go: the store, or something that passes them on to it. */
-  set sink(sink: ObservationSink) {
-    this.context.sink = sink;
   }
 
   get flowKeys(): number {

@@ -20,7 +20,7 @@ export class DelayContext {
   /** `rules` is replaced when the settings change. */
   constructor(
     public rules: DelayRules,
-    public sink: ObservationSink,
+    readonly sink: ObservationSink,
     fromFiles = false,
   ) {
     this.traces = new SeenTraces(fromFiles ? FILE_LOG_WORDS : undefined);

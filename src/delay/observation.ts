@@ -61,5 +61,5 @@ export interface ObservationSink {
   /** Says which observations are about to be added. */
   prefetch?(batch: ObservationBatch): void;
   /** Does what `add` would for each key of the first `count` sets. */
-  addSets?(sets: readonly DelaySet[], count: number): void;
+  addSets(sets: readonly DelaySet[], count: number): void;
 }

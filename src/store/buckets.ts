@@ -1,5 +1,6 @@
 import type { Observation } from '../delay/observation';
 import { BLOCK_ROWS, BLOCK_SHIFT, Count, COUNT_STRIDE, Float, FLOAT_STRIDE, type Block, type BlockPool } from './block';
+import type { Peekable } from './prefetch';
 
 const FIRST_BLOCK_ROWS = 8;
 const ROW_MASK = BLOCK_ROWS - 1;
@@ -8,7 +9,7 @@ const ROW_MASK = BLOCK_ROWS - 1;
  * The buckets of one time slot, in the order in which their keys first reported. A key may have several:
  * buckets merge exactly, so a repeat costs a row and never an error, and no exact index is needed.
  */
-export class Buckets {
+export class Buckets implements Peekable {
   readonly blocks: Block[] = [];
   length = 0;
   /** Rows before this one have been summarised, and must not change. */
@@ -23,7 +24,6 @@ export class Buckets {
     return words[keysAt + (row & ROW_MASK)] === key;
   }
 
-  /** Reads the places that `add` would write. The result means nothing. */
   peek(row: number): number {
     if (row < 0 || row >= this.length) return 0;
     const { words, keysAt, maximaAt } = this.blocks[row >> BLOCK_SHIFT];

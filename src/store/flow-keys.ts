@@ -7,8 +7,14 @@ import { KeySets } from './key-sets';
 export const ROW_HINTS = 4;
 
 /** What is noted beside each key. */
-export const Note = { rowHints: 0, lastSeconds: ROW_HINTS, owner: ROW_HINTS + 1, foldedId: ROW_HINTS + 2 } as const;
-const NOTE_WORDS = ROW_HINTS + 3;
+export const Note = {
+  rowHints: 0,
+  lastSeconds: ROW_HINTS,
+  owner: ROW_HINTS + 1,
+  foldedId: ROW_HINTS + 2,
+  tapRow: ROW_HINTS + 3,
+} as const;
+const NOTE_WORDS = ROW_HINTS + 4;
 /** The `lastSeconds` of a key from before a restart, so that the time down does not pass for its cadence. */
 const REPORTED_SOMETIME = 1;
 

@@ -1,7 +1,6 @@
 import type { DelaySet } from '../delay/observation';
 import { BATCH_SIZE, type ObservationBatch } from '../delay/observation-batch';
 import { NOT_FOUND, type WordTable } from '../delay/word-table';
-import type { Buckets } from './buckets';
 import { Member } from './key-sets';
 
 const CACHE_LINE_WORDS = 16;
@@ -10,18 +9,17 @@ const found = new Int32Array(BATCH_SIZE);
 /** Takes what was read, or the compiler would leave the reads out. */
 const sink = new Int32Array(1);
 
+export interface Peekable {
+  /** Reads the places that adding to `row`, a guess, would write. The result means nothing. */
+  peek(row: number): number;
+}
+
 /**
- * Adding an observation misses the cache three times in a row: on the index, on the key and on its bucket. This reads
- * those places for a whole batch, one kind after the other, so that the misses overlap. It changes nothing, and a wrong
- * guess only wastes a read. `hintNote` is the note that holds a key's row in `buckets`.
+ * Adding an observation misses the cache three times in a row: on the index, on the key and on its bucket. These read
+ * those places for a whole batch, one kind after the other, so that the misses overlap. They change nothing, and a wrong
+ * guess only wastes a read.
  */
-export function prefetch(
-  batch: ObservationBatch,
-  table: WordTable,
-  buckets: Pick<Buckets, 'peek'>,
-  hintNote: number,
-): void {
-  const { length, hashes, keyLengths } = batch;
+export function prefetchKeys({ length, hashes, keyLengths }: ObservationBatch, table: WordTable): void {
   const { data } = table;
   let read = 0;
   for (let i = 0; i < length; i++) read ^= table.peekIndex(hashes[i]);
@@ -29,15 +27,22 @@ export function prefetch(
   for (let i = 0; i < length; i++) {
     const offset = found[i];
     if (offset === NOT_FOUND) continue;
-    read ^= data[Math.min(offset + keyLengths[i], data.length) - 1] ^ data[offset];
-    found[i] = data[table.notesAt(offset) + hintNote];
+    read ^= data[table.notesAt(offset)] ^ data[offset] ^ data[Math.min(offset + keyLengths[i], data.length) - 1];
   }
-  for (let i = 0; i < length; i++) read ^= buckets.peek(found[i]);
+  sink[0] = read;
+}
+
+/** After `prefetchKeys`. `rowNote` is the note that holds a key's row in `rows`. */
+export function prefetchRows({ length }: ObservationBatch, table: WordTable, rows: Peekable, rowNote: number): void {
+  const { data } = table;
+  let read = 0;
+  for (let i = 0; i < length; i++)
+    if (found[i] !== NOT_FOUND) read ^= rows.peek(data[table.notesAt(found[i]) + rowNote]);
   sink[0] = read;
 }
 
 /** The same for sets. The buckets of one were mostly added together, so the two ends and the middle stand for all. */
-export function prefetchSets(sets: readonly DelaySet[], count: number, table: WordTable, buckets: Buckets): void {
+export function prefetchSets(sets: readonly DelaySet[], count: number, table: WordTable, buckets: Peekable): void {
   const { data } = table;
   let read = 0;
   for (let i = 0; i < count; i++) read ^= table.peekIndex(sets[i].hash);

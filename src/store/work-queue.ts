@@ -53,8 +53,8 @@ export class WorkQueue {
 
   /** Waits while records keep coming, though not for long. */
   async drainSockets(): Promise<void> {
-    for (let turn = 0, added = -1; added !== this.store.added && turn < MAX_TURNS_PER_PAUSE; turn++) {
-      added = this.store.added;
+    for (let turn = 0, added = -1; added !== this.store.intake.added && turn < MAX_TURNS_PER_PAUSE; turn++) {
+      added = this.store.intake.added;
       await nextTurn();
     }
   }

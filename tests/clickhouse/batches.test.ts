@@ -1,8 +1,11 @@
 import { Part } from '../../src/delay/flow-key';
 import { KeyWriter } from '../../src/delay/key-writer';
 import { Observation } from '../../src/delay/observation';
+import { MIB } from '../../src/model/units';
 import { Batcher, type Batch } from '../../src/store/clickhouse/batcher';
 import { MAX_BATCH_ROWS } from '../../src/store/clickhouse/pending-buckets';
+import { Store } from '../../src/store/store';
+import { FILE_TIERS } from '../../src/store/tiers';
 
 function startBatcher() {
   const made: { batch: Batch; bytes: Buffer }[] = [];
@@ -10,7 +13,11 @@ function startBatcher() {
     (batch, chunks) => made.push({ batch, bytes: Buffer.concat(chunks) }),
     () => 0,
   );
-  return { batcher, made };
+  const store = new Store(FILE_TIERS, 512 * MIB, 0);
+  store.intake.tap = batcher;
+  const add = (key: Int32Array, length: number, observation: Observation) =>
+    store.intake.add(key, length, observation, 0);
+  return { batcher, made, add, rings: store.rings };
 }
 
 const observationOf = (values: Partial<Observation>) => Object.assign(new Observation(), { records: 1, ...values });
@@ -23,9 +30,9 @@ test('records of one key and bucket become one row of RowBinary', async () => {
   key.beginList();
   for (let i = 0; i < 33; i++) key.appendWord(-2);
   key.endList(Part.bgpCommunity);
-  const { batcher, made } = startBatcher();
-  batcher.add(key.words, key.length, observationOf({ seconds: 260, max: -2, sum: 0.5, weight: 1, packets: 1 }));
-  batcher.add(key.words, key.length, observationOf({ seconds: 269, max: -3, sum: 1, weight: 1, packets: 1 }));
+  const { batcher, made, add } = startBatcher();
+  add(key.words, key.length, observationOf({ seconds: 260, max: -2, sum: 0.5, weight: 1, packets: 1 }));
+  add(key.words, key.length, observationOf({ seconds: 269, max: -3, sum: 1, weight: 1, packets: 1 }));
   await batcher.seal();
 
   const [{ batch, bytes }] = made;
@@ -42,10 +49,10 @@ test('records of one key and bucket become one row of RowBinary', async () => {
 });
 
 test('a flood of keys that never yields is cut into batches, and loses nothing', async () => {
-  const { batcher, made } = startBatcher();
+  const { batcher, made, add } = startBatcher();
   const observation = observationOf({ seconds: 10 });
   const key = Int32Array.of(1, 0, 0);
-  for (let i = 0; i < 2 * MAX_BATCH_ROWS + 5; i++) batcher.add(key.fill(i, 2), key.length, observation);
+  for (let i = 0; i < 2 * MAX_BATCH_ROWS + 5; i++) add(key.fill(i, 2), key.length, observation);
   expect(batcher.unbatchedRecords).toBe(MAX_BATCH_ROWS + 5);
   await batcher.seal();
   expect(made.map(({ batch }) => [batch.sequence, batch.records])).toEqual([
@@ -54,4 +61,49 @@ test('a flood of keys that never yields is cut into batches, and loses nothing',
     [2, 5],
   ]);
   expect(made[2].bytes.length * MAX_BATCH_ROWS).toBe(made[0].bytes.length * 5);
+});
+
+describe('no key adds to the row of another', () => {
+  /** For keys that hold an exporter alone: each row's exporter and maximum. */
+  const rowsOf = ({ bytes }: { bytes: Buffer }) =>
+    Array.from({ length: bytes.length / 107 }, (_, i) => [
+      bytes.readInt32BE(107 * i + 17),
+      bytes.readDoubleLE(107 * i + 59),
+    ]);
+  const packet = (exporter: number, max: number) => [Int32Array.of(1, 0, exporter), 3, observationOf({ max })] as const;
+
+  test('in the next batch', async () => {
+    const { batcher, made, add } = startBatcher();
+    add(...packet(1, 10));
+    await batcher.seal();
+    add(...packet(2, 20));
+    add(...packet(1, 30));
+    add(...packet(2, 21));
+    await batcher.seal();
+    expect(made.map(rowsOf)).toEqual([
+      [[1, 10]],
+      [
+        [2, 21],
+        [1, 30],
+      ],
+    ]);
+  });
+
+  test('whose id it has taken', async () => {
+    const { batcher, made, add, rings } = startBatcher();
+    add(...packet(1, 10));
+    rings.remove(rings.slots()[0]);
+    rings.sweepKeys();
+    add(Int32Array.of(1, 0, 2), 3, observationOf({ max: 20, seconds: 1 }));
+    await batcher.seal();
+    expect([rings.keys.table.idLimit, made.map(rowsOf)]).toEqual([
+      1,
+      [
+        [
+          [1, 10],
+          [2, 20],
+        ],
+      ],
+    ]);
+  });
 });

@@ -50,7 +50,7 @@ function addTrace({ database: { store } }: Site) {
     if (isHop) key.nodeId(Part.hopTo, 0, 2);
     else key.number(Part.traced, 1);
     const values = { min: us, max: us, sum: us, weight: 1, packets: 1, records: 1, seconds: T0 / 1000 };
-    store.add(key.words, key.length, Object.assign(new Observation(), values), 1);
+    store.intake.add(key.words, key.length, Object.assign(new Observation(), values), 1);
   }
 }
 

@@ -75,7 +75,7 @@ describe('a full block of 1,024 buckets and the start of the next', () => {
     const site = await open(path);
     for (const { key, ...measures } of buckets) {
       const observation = Object.assign(new Observation(), measures, { seconds: T0 / 1000 });
-      site.database.store.add(Int32Array.from(key), key.length, observation, OWNER);
+      site.database.store.intake.add(Int32Array.from(key), key.length, observation, OWNER);
     }
     await site.folder.close();
     expect(slotFiles(path)).toEqual([SLOT_FILE]);

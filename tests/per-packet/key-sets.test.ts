@@ -45,16 +45,14 @@ class TracedNetwork extends PacketDatabase {
 
 const byPort = (node: number, port: number) => `${node} ${port}`;
 
-test.each([true, false])('flows keep their own numbers through slots and summaries, with sets %s', async (hasSets) => {
+test('flows keep their own numbers through slots and summaries', async () => {
   const db = new TracedNetwork();
-  const { store } = db.database;
-  if (!hasSets) db.database.sink = { add: store.add.bind(store) };
   for (let round = 0; round < 40; round++) {
     db.burst(100, (random) => 1 + Math.floor(random * 90), byPort);
     // Now and then a record is late, and finds its slot summarised.
     await db.after(round % 10 === 9 ? -45_000 : 7000);
   }
-  expect(store.rings.keys.sets.table.size > 0).toBe(hasSets);
+  expect(db.database.store.rings.keys.sets.table.size).toBeGreaterThan(0);
   expect(await db.stored('node', 'sourcePort')).toEqual(db.expected);
 });
 

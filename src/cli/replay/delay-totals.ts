@@ -1,5 +1,5 @@
 import { KeyReader, Part } from '../../delay/flow-key';
-import type { Observation, ObservationSink } from '../../delay/observation';
+import { Observation, type DelaySet, type ObservationSink } from '../../delay/observation';
 import { WordTable } from '../../delay/word-table';
 import { field } from '../../ipfix/encoder';
 import { SECOND_MS } from '../../model/units';
@@ -18,6 +18,7 @@ interface Total {
 }
 
 const key = new KeyReader();
+const packet = new Observation();
 
 /** Adds up single packets' delays by flow key, as a node that computes RFC 9951's elements does. */
 export class DelayTotals implements ObservationSink {
@@ -41,6 +42,16 @@ export class DelayTotals implements ObservationSink {
     total.hasClockFault ||= observation.clockFaults > 0;
     total.seconds = Math.max(total.seconds, observation.seconds);
     return 0;
+  }
+
+  addSets(sets: readonly DelaySet[], count: number): void {
+    for (const set of sets.slice(0, count)) {
+      packet.seconds = set.seconds;
+      set.forEachKey(({ words, length }, member) => {
+        packet.setPacket(set.delaysUs[member]);
+        set.gapSeconds = this.add(words, length, packet);
+      });
+    }
   }
 
   /** The records of all that was added since the last call. */

@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from 'node:util';
-import { EXPIRED } from '../../delay/observation';
 import type { ClickHouseStatus } from '../../model/clickhouse-status';
 import type { Logger } from '../../model/logger';
 import type { Secrets, Settings } from '../../model/settings';
@@ -48,8 +47,7 @@ export class ClickHouseOutput {
   }
 
   async stop(): Promise<void> {
-    const { database } = this.options;
-    database.sink = database.store;
+    this.options.database.store.intake.tap = undefined;
     await this.writer?.stop();
     this.writer = undefined;
   }
@@ -64,16 +62,6 @@ export class ClickHouseOutput {
       names,
       report: () => reportOf(this.settings ?? settings, detail(), present(), now()),
     }));
-    database.sink = {
-      add(key, keyLength, observation, owner, hash) {
-        const gapSeconds = store.add(key, keyLength, observation, owner, hash);
-        if (gapSeconds !== EXPIRED) batcher.add(key, keyLength, observation, hash);
-        return gapSeconds;
-      },
-      prefetch(batch) {
-        store.prefetch(batch);
-        batcher.prefetch(batch);
-      },
-    };
+    store.intake.tap = batcher;
   }
 }

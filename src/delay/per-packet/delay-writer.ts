@@ -8,7 +8,6 @@ import { Route } from './route';
 export class DelayWriter {
   private readonly batch = new ObservationBatch();
   private readonly owners = new Int32Array(BATCH_SIZE);
-  /** Unset for a hop, which says nothing more of its sender than its node does. */
   private readonly stats = new Array<DelayStats | undefined>(BATCH_SIZE).fill(undefined);
   private readonly routes = Array.from({ length: BATCH_SIZE }, () => new Route());
   private routeCount = 0;
@@ -22,12 +21,20 @@ export class DelayWriter {
 
   /** A packet's delay since it entered the domain. A negative one is a clock fault. */
   addNode(key: Key, delayNs: number, report: Report): void {
-    this.add(key, nodeDelayUs(delayNs, report.stats), report, report.stats);
+    const { batch } = this;
+    const place = batch.length;
+    const observation = batch.observations[place];
+    observation.setPacket(nodeDelayUs(delayNs, report.stats));
+    observation.seconds = report.seconds;
+    this.owners[place] = report.owner;
+    this.stats[place] = report.stats;
+    if (key.length > BATCH_KEY_WORDS) this.store(key.words, key.length, place);
+    else batch.push(key.words, key.length);
+    if (batch.length === BATCH_SIZE) this.flush();
   }
 
   addRoute(route: Route): void {
     if (route.size === 0) return;
-    if (this.context.sink.addSets === undefined) return this.addEachKey(route);
     route.end();
     if (++this.routeCount === BATCH_SIZE) this.flushRoutes();
   }
@@ -45,25 +52,8 @@ export class DelayWriter {
   private flushRoutes(): void {
     const { routes, routeCount } = this;
     this.routeCount = 0;
-    this.context.sink.addSets?.(routes, routeCount);
+    this.context.sink.addSets(routes, routeCount);
     for (let i = 0; i < routeCount; i++) routes[i].stats.noteGap(routes[i].gapSeconds, routes[i].nodes);
-  }
-
-  private addEachKey(route: Route): void {
-    route.forEachKey((key, i, isNode) => this.add(key, route.delaysUs[i], route, isNode ? route.stats : undefined));
-  }
-
-  private add(key: Key, delayUs: number, report: Report, stats: DelayStats | undefined): void {
-    const { batch } = this;
-    const place = batch.length;
-    const observation = batch.observations[place];
-    observation.setPacket(delayUs);
-    observation.seconds = report.seconds;
-    this.owners[place] = report.owner;
-    this.stats[place] = stats;
-    if (key.length > BATCH_KEY_WORDS) this.store(key.words, key.length, place);
-    else batch.push(key.words, key.length);
-    if (batch.length === BATCH_SIZE) this.flush();
   }
 
   private store(words: Int32Array, length: number, place: number, hash?: number): void {

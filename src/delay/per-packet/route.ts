@@ -78,7 +78,7 @@ export class Route implements DelaySet {
     this.hash = hashWords(this.words, 0, this.length);
   }
 
-  forEachKey(use: (key: Key, member: number, isNode: boolean) => void): void {
+  forEachKey(use: (key: Key, member: number) => void): void {
     const { words, keyLength } = this;
     keys.open({ words, length: keyLength }, words[keyLength]);
     let member = 0;
@@ -91,8 +91,8 @@ export class Route implements DelaySet {
       node.idLow = words[at + Step.idLow];
       node.ingress = words[at + Step.ingress];
       node.egress = words[at + Step.egress];
-      if (tag & HAS_NODE_KEY) use(keys.traced(node), member++, true);
-      if (tag & HAS_HOP_KEY) use(keys.hop(previous, node), member++, false);
+      if (tag & HAS_NODE_KEY) use(keys.traced(node), member++);
+      if (tag & HAS_HOP_KEY) use(keys.hop(previous, node), member++);
       previous = node;
     }
   }

@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Observation } from '../../delay/observation';
-import type { ObservationBatch } from '../../delay/observation-batch';
+import type { WordTable } from '../../delay/word-table';
+import type { Tap } from '../intake';
 import { finish, type Work } from '../work';
 import { PendingBuckets } from './pending-buckets';
 import { encodeRows, type BatchId } from './row-binary';
@@ -14,7 +15,7 @@ export interface Batch extends BatchId {
 }
 
 /** Turns observations into batches. One set of buckets fills while the other is encoded, between reads of the sockets. */
-export class Batcher {
+export class Batcher implements Tap {
   private filling = new PendingBuckets();
   private spare = new PendingBuckets();
   private encoding: Work | undefined;
@@ -30,13 +31,14 @@ export class Batcher {
     return this.filling.records + this.spare.records;
   }
 
-  add(key: Int32Array, keyLength: number, observation: Observation, hash?: number): void {
-    this.filling.add(key, keyLength, observation, hash);
+  add(keys: WordTable, keyOffset: number, observation: Observation, lastRow: number): number {
+    const row = this.filling.add(keys, keyOffset, observation, lastRow);
     if (this.filling.isFull) void this.seal();
+    return row;
   }
 
-  prefetch(batch: ObservationBatch): void {
-    this.filling.prefetch(batch);
+  peek(lastRow: number): number {
+    return this.filling.peek(lastRow);
   }
 
   /** Resolves when all that came so far is in batches. */

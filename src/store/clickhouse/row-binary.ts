@@ -80,16 +80,17 @@ class RowWriter {
   }
 
   private writeRow(view: DataView, start: number): number {
-    const { keys, cells, keyOffsets } = this.pending;
+    const { keyWords, cells, keyOffsets } = this.pending;
     const offset = keyOffsets[this.row];
+    const seconds = this.pending.secondsOf(this.row);
     const first = this.row++ * ROW_CELLS;
-    const key = this.key.open(keys.data, offset);
+    const key = this.key.open(keyWords, offset);
     view.setInt32(start, this.writerLow, true);
     view.setInt32(start + 4, this.writerHigh, true);
     view.setUint32(start + 8, this.id.sequence, true);
-    view.setUint32(start + 12, cells[first + MEASURE_COUNT], true);
+    view.setUint32(start + 12, seconds, true);
     let at = start + 16;
-    const given = keys.data[offset] | keys.data[offset + 1];
+    const given = keyWords[offset] | keyWords[offset + 1];
     for (let part = 0; part < PART_COUNT; part++) {
       if ((given & (1 << part)) === 0) view.setUint8(at++, 0);
       else at = part === Part.extras ? writeExtras(view, at, key) : writePart(view, at, key, part);

@@ -1,0 +1,149 @@
+import { EXPIRED, Observation, type DelaySet, type ObservationSink } from '../delay/observation';
+import type { ObservationBatch } from '../delay/observation-batch';
+import { NOT_FOUND, type WordTable } from '../delay/word-table';
+import type { Buckets } from './buckets';
+import { Note, ROW_HINTS } from './flow-keys';
+import { Member } from './key-sets';
+import { prefetchKeys, prefetchRows, prefetchSets, type Peekable } from './prefetch';
+import type { Rings } from './rings';
+import { FINEST_RESOLUTION_MS, type Slot } from './tiers';
+
+/** So few keys stay in the processor's cache by themselves. */
+const CACHED_KEYS = 2000;
+const FINEST_SECONDS = FINEST_RESOLUTION_MS / 1000;
+
+export interface Budget {
+  readonly hasRoomForSets: boolean;
+  keepWithinBudget(): void;
+}
+
+/** Gets all that the rings get. It is spared a look-up of its own: each key keeps its latest row there for it. */
+export interface Tap extends Peekable {
+  /** `lastRow` is what the last call for that key returned, or 0. */
+  add(keys: WordTable, keyOffset: number, observation: Observation, lastRow: number): number;
+}
+
+/** Adds observations to the rings. */
+export class Intake implements ObservationSink {
+  /** Counts observations, so that long work can tell whether the sockets are busy. */
+  added = 0;
+  tap: Tap | undefined;
+  /** Most records fall in the same slot as the one before. */
+  private latestSlot: Slot | null = null;
+  private latestSlotNumber = 0;
+  /** The note in which a key remembers its row in that slot. */
+  private hintNote: number = Note.rowHints;
+  private readonly packet = new Observation();
+
+  constructor(
+    private readonly rings: Rings,
+    private readonly budget: Budget,
+  ) {}
+
+  add(key: Int32Array, keyLength: number, observation: Observation, owner: number, hash?: number): number {
+    const { seconds } = observation;
+    const buckets = this.bucketsAt(seconds);
+    if (!buckets) return EXPIRED;
+    const { length } = buckets;
+    const offset = this.rings.keys.intern(key, 0, keyLength, owner, hash);
+    buckets.add(this.rowOf(offset, buckets), observation);
+    if (this.tap) this.passOn(this.tap, offset, observation);
+    const gapSeconds = this.rings.keys.noteReport(offset, seconds);
+    if (buckets.length > length) this.budget.keepWithinBudget();
+    return gapSeconds;
+  }
+
+  addSets(sets: readonly DelaySet[], count: number): void {
+    const { keys } = this.rings;
+    if (this.latestSlot && keys.table.size >= CACHED_KEYS)
+      prefetchSets(sets, count, keys.sets.table, this.latestSlot.buckets);
+    for (let i = 0; i < count; i++) sets[i].gapSeconds = this.addSet(sets[i]);
+  }
+
+  prefetch(batch: ObservationBatch): void {
+    const { table } = this.rings.keys;
+    if (!this.latestSlot || table.size < CACHED_KEYS) return;
+    prefetchKeys(batch, table);
+    prefetchRows(batch, table, this.latestSlot.buckets, this.hintNote);
+    if (this.tap) prefetchRows(batch, table, this.tap, Note.tapRow);
+  }
+
+  /** For when the latest slot may have been removed. */
+  forgetSlot(): void {
+    this.latestSlot = null;
+  }
+
+  private addSet(set: DelaySet): number {
+    const { keys } = this.rings;
+    let offset = keys.sets.find(set);
+    if (offset === NOT_FOUND && !this.budget.hasRoomForSets) return this.addEachKey(set);
+    const { seconds, delaysUs, size } = set;
+    const buckets = this.bucketsAt(seconds);
+    if (!buckets) return EXPIRED;
+    if (offset === NOT_FOUND) offset = this.learn(set);
+
+    const { packet, tap } = this;
+    packet.seconds = seconds;
+    const { length } = buckets;
+    const { data } = keys.sets.table;
+    for (let member = 0, at = offset + set.length; member < size; member++, at += Member.words) {
+      if (!buckets.holds(data[at + Member.row], data[at + Member.id])) {
+        const keyOffset = keys.table.offsetOf(data[at + Member.id]);
+        data[at + Member.row] = this.rowOf(keyOffset, buckets);
+        keys.noteReport(keyOffset, seconds);
+      }
+      packet.setPacket(delaysUs[member]);
+      buckets.add(data[at + Member.row], packet);
+      if (tap) this.passOn(tap, keys.table.offsetOf(data[at + Member.id]), packet);
+    }
+    const gapSeconds = keys.sets.notePacket(offset, seconds);
+    // Only now, since folding clears the sets.
+    if (buckets.length > length) this.budget.keepWithinBudget();
+    return gapSeconds;
+  }
+
+  private learn(set: DelaySet): number {
+    const { keys } = this.rings;
+    return keys.sets.add(set, (key, length) => keys.table.idAt(keys.intern(key, 0, length, set.owner)));
+  }
+
+  private addEachKey(set: DelaySet): number {
+    const { packet } = this;
+    let firstGapSeconds = 0;
+    packet.seconds = set.seconds;
+    set.forEachKey(({ words, length }, member) => {
+      packet.setPacket(set.delaysUs[member]);
+      const gapSeconds = this.add(words, length, packet, set.owner);
+      if (member === 0) firstGapSeconds = gapSeconds;
+    });
+    return firstGapSeconds;
+  }
+
+  private passOn(tap: Tap, keyOffset: number, observation: Observation): void {
+    const { table } = this.rings.keys;
+    const note = table.notesAt(keyOffset) + Note.tapRow;
+    table.data[note] = tap.add(table, keyOffset, observation, table.data[note]);
+  }
+
+  /** The key's open bucket in the latest slot, added if need be. */
+  private rowOf(keyOffset: number, buckets: Buckets): number {
+    const { table } = this.rings.keys;
+    const { data } = table;
+    const id = table.idAt(keyOffset);
+    const hint = table.notesAt(keyOffset) + this.hintNote;
+    return buckets.holds(data[hint], id) ? data[hint] : (data[hint] = buckets.append(id));
+  }
+
+  /** Makes that time's slot the latest, and counts an observation for it. Undefined if it has expired. */
+  private bucketsAt(seconds: number): Buckets | undefined {
+    const slotNumber = Math.floor(seconds / FINEST_SECONDS);
+    if (slotNumber !== this.latestSlotNumber || !this.latestSlot) {
+      this.latestSlotNumber = slotNumber;
+      this.hintNote = Note.rowHints + (slotNumber & (ROW_HINTS - 1));
+      this.latestSlot = this.rings.slotFor(slotNumber * FINEST_RESOLUTION_MS, 0) ?? null;
+      if (!this.latestSlot) return undefined;
+    }
+    this.added++;
+    return this.latestSlot.buckets;
+  }
+}
