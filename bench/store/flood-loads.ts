@@ -1,4 +1,4 @@
-// What misbehaving exporters send. Every record with a delay is one packet of FLOOD_DELAY_US on interface 1.
+// What misbehaving exporters send. Every record with delay elements is one packet of FLOOD_DELAY_US on interface 1.
 import {
   encodeBasicList,
   encodeRecord,
@@ -8,18 +8,20 @@ import {
   type FieldValue,
 } from '../../src/ipfix/encoder';
 import { VARIABLE_LENGTH, type Field } from '../../src/ipfix/layout';
+import { TRACE_LOAD } from '../ingest/trace-load';
 import { message, type Datagram } from './pour';
 
 export const FLOOD_DELAY_US = 7;
 /** Lower numbers are the well-behaved exporters. */
 export const FIRST_FLOODER = 256;
 
+const IPV6_SOURCE_END = 24;
 const DELAY_FIELDS = [field(14, 4), field(2, 4), field(532, 4), field(533, 4)];
 const DELAY_VALUES = [1, 1, FLOOD_DELAY_US, FLOOD_DELAY_US];
 
 export interface Flood {
   title: string;
-  /** The records that it should add to the store. */
+  /** How many of those it sends. */
   records: number;
   datagrams(): Iterable<Datagram>;
 }
@@ -78,6 +80,24 @@ function* withoutTemplates(senders: number, messages: number): Generator<Datagra
     yield [FIRST_FLOODER + (i % senders), message([encodeSet(256 + (i % 5000), [body])])];
 }
 
+/** Each packet is of a flow of its own. */
+function* distinctTraces(messages: number): Generator<Datagram> {
+  const { fields, recordOf, stamp } = TRACE_LOAD;
+  const record = recordOf(0);
+  const perMessage = 9;
+  const blank = message([encodeTemplateSet({ id: 256, fields }), encodeSet(256, Array(perMessage).fill(record.bytes))]);
+  for (let i = 0, serial = 0; i < messages; i++) {
+    const bytes = Buffer.from(blank);
+    bytes.writeUInt32BE(Math.floor(Date.now() / 1000), 4);
+    for (let n = 1; n <= perMessage; n++, serial++) {
+      const at = bytes.length - n * record.bytes.length;
+      stamp(bytes, at, record, Date.now(), serial);
+      bytes.writeUInt32BE(serial, at + IPV6_SOURCE_END - 4);
+    }
+    yield [FIRST_FLOODER, bytes];
+  }
+}
+
 const communities = encodeBasicList(field(483, 4), Array(50).fill(1));
 const name = { fields: [field(10, 4), field(82, 128)], values: [0, new Uint8Array(128).fill(0x61)], scopeCount: 1 };
 
@@ -101,6 +121,7 @@ export const FLOODS: Flood[] = [
     perMessage: 50,
     serialAt: 0,
   }),
+  { title: '900,000 traced flows', records: 0, datagrams: () => distinctTraces(100_000) },
   { title: '200,000 templates', records: 200_000, datagrams: () => distinctTemplates(50, 200_000) },
   {
     title: '1,000,000 names',

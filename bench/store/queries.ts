@@ -13,6 +13,8 @@ import { BUILDS, chosenBuilds, withTarget, type Answer } from './target';
 const FLOWS = 100_000;
 const MINUTES = 60;
 const REPEATS = 5;
+/** The engines compile a query's code over its first ten or twenty answers. */
+const WARM_UP = 30;
 
 /** The plain load's fields, in order. */
 const COLUMNS = 'src dst sport dport proto tos ingress egress nexthop octets packets minDelay maxDelay sumDelay'.split(
@@ -45,16 +47,19 @@ const QUERIES = [
   },
 ];
 
-async function timed<T>(ask: () => Promise<T>): Promise<{ ms: number; answer: T }> {
+/** `earlyMs` leaves out only the first answer, and `warmMs` the whole warm-up. */
+async function timed<T>(ask: () => Promise<T>): Promise<{ earlyMs: number; warmMs: number; answer: T }> {
   let answer = await ask();
   const times = [];
-  for (let i = 0; i < REPEATS; i++) {
+  for (let i = 1; i < WARM_UP + REPEATS; i++) {
     const startMs = performance.now();
     answer = await ask();
     times.push(performance.now() - startMs);
   }
-  return { ms: median(times), answer };
+  return { earlyMs: median(times.slice(0, REPEATS)), warmMs: median(times.slice(-REPEATS)), answer };
 }
+
+const compared = (ours: number, theirs: number): string[] => [ours, theirs, theirs / ours].map((n) => n.toFixed(1));
 
 /** The same records, read back from their octets, in a plain table with a column for each field. */
 async function fillTable(engine: Engine, startMs: number): Promise<void> {
@@ -101,13 +106,13 @@ export const queriesBenchmark: Benchmark = {
         await pour(target, everyMinute(FLOWS, MINUTES, startMs));
         await sleep(5000);
         for (const [i, { title, query, maxima }] of QUERIES.entries()) {
-          const { ms, answer } = await timed(() => target.query({ ...query, from: startMs }));
+          const { earlyMs, warmMs, answer } = await timed(() => target.query({ ...query, from: startMs }));
           deepStrictEqual(ascending(maxima(answer)), ascending(theirs[i].answer.map(([max]) => Number(max))));
           deepStrictEqual(
             answer.notices.filter(({ text }) => text.includes('memory')),
             [],
           );
-          rows.push([title, build, ms.toFixed(0), theirs[i].ms.toFixed(0), (theirs[i].ms / ms).toFixed(1)]);
+          rows.push([title, build, ...compared(warmMs, theirs[i].warmMs), ...compared(earlyMs, theirs[i].earlyMs)]);
         }
         const { records, memory: used } = await target.status();
         deepStrictEqual(records, FLOWS * MINUTES);
@@ -116,6 +121,7 @@ export const queriesBenchmark: Benchmark = {
         );
       });
     }
-    return [report(['query', 'build', 'ms', 'ClickHouse ms', 'times faster'], rows, 2), ...memory].join('\n');
+    const titles = ['warm', 'early'].flatMap((phase) => [`${phase} ms`, 'ClickHouse ms', 'times faster']);
+    return [report(['query', 'build', ...titles], rows, 2), ...memory].join('\n');
   },
 };
