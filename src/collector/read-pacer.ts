@@ -4,8 +4,6 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 const MIN_REST_MS = 4;
 const MAX_REST_MS = 20;
 const GIGABIT_BYTES_PER_MS = 125_000;
-/** At 32 datagrams a turn, more than a rest can leave behind. */
-const MAX_LAST_TURNS = 256;
 
 export interface Reading {
   recvStart(): unknown;
@@ -50,12 +48,13 @@ export class ReadPacer {
     setImmediate(this.onTurn);
   }
 
-  /** Stops resting, and resolves once what waits in the socket has been read. */
-  async end(): Promise<void> {
+  /** Stops resting, and resolves once what waits in the socket has been read, or the time is up. */
+  async end(limitMs: number): Promise<void> {
+    const deadline = performance.now() + limitMs;
     this.hasEnded = true;
     if (this.rest) this.resume();
     // The first turn may be past its reading already.
-    for (let turn = 0; turn < 2 || (this.isWatching && turn < MAX_LAST_TURNS); turn++) await nextTurn();
+    for (let turn = 0; turn < 2 || (this.isWatching && performance.now() < deadline); turn++) await nextTurn();
   }
 
   private readonly onTurn = (): void => {

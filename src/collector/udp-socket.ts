@@ -15,6 +15,7 @@ import { socketDropCounter } from './socket-drops';
 export const WANTED_RECEIVE_BUFFER_BYTES = 16 * MIB;
 const SMALLEST_RECEIVE_BUFFER_BYTES = MIB / 4;
 /** Saving must still fit in the two seconds that a stop may take. */
+const LAST_READ_MS = 200;
 const LAST_DRAIN_MS = 500;
 
 /** Returns the size granted. Linux silently caps the request and reports twice what it gave; others refuse it. */
@@ -69,7 +70,7 @@ export async function openUdpSocket(wanted: HostPort, exporters: ExporterTable, 
       };
     },
     close: async () => {
-      await pacer?.end();
+      await pacer?.end(LAST_READ_MS);
       await new Promise<void>((resolve) => socket.close(resolve));
       backlog.drain(LAST_DRAIN_MS);
     },

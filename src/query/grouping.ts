@@ -136,7 +136,7 @@ export class Grouping {
 
     const isOneRouter = data[this.groups.notesAt(offset) + Note.router] !== SEVERAL_ROUTERS;
     for (const { index, kind } of isOneRouter ? NAMED_INDEXES : []) {
-      if (!(index in described.labels)) continue;
+      if (described.labels[index] === undefined) continue;
       const router = routerName(readRouter(this.sampleKey(group), this.router));
       const name = this.names.lookUp(kind, router, Number(described.labels[index]));
       if (name) described.names = { ...described.names, [index]: name };

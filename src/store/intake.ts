@@ -2,7 +2,7 @@ import { EXPIRED, Observation, type DelaySet, type ObservationSink } from '../de
 import type { ObservationBatch } from '../delay/observation-batch';
 import { NOT_FOUND, type WordTable } from '../delay/word-table';
 import type { Buckets } from './buckets';
-import { Note, ROW_HINTS } from './flow-keys';
+import { Note, ROW_HINTS, TAP_ROWS } from './flow-keys';
 import { Member } from './key-sets';
 import { prefetchKeys, prefetchRows, prefetchSets, type Peekable } from './prefetch';
 import type { Rings } from './rings';
@@ -17,9 +17,9 @@ export interface Budget {
   keepWithinBudget(): void;
 }
 
-/** Gets all that the rings get. It is spared a look-up of its own: each key keeps its latest row there for it. */
+/** Gets all that the rings get. It is spared a look-up of its own: each key keeps its latest rows there for it. */
 export interface Tap extends Peekable {
-  /** `lastRow` is what the last call for that key returned, or 0. */
+  /** `lastRow` is what an earlier call for that key returned, or 0. */
   add(keys: WordTable, keyOffset: number, observation: Observation, lastRow: number): number;
 }
 
@@ -31,8 +31,9 @@ export class Intake implements ObservationSink {
   /** Most records fall in the same slot as the one before. */
   private latestSlot: Slot | null = null;
   private latestSlotNumber = 0;
-  /** The note in which a key remembers its row in that slot. */
+  /** The notes in which a key remembers its row in that slot, and the tap's. */
   private hintNote: number = Note.rowHints;
+  private tapNote: number = Note.tapRows;
   private readonly packet = new Observation();
 
   constructor(
@@ -65,7 +66,7 @@ export class Intake implements ObservationSink {
     if (!this.latestSlot || table.size < CACHED_KEYS) return;
     prefetchKeys(batch, table);
     prefetchRows(batch, table, this.latestSlot.buckets, this.hintNote);
-    if (this.tap) prefetchRows(batch, table, this.tap, Note.tapRow);
+    if (this.tap) prefetchRows(batch, table, this.tap, this.tapNote);
   }
 
   /** For when the latest slot may have been removed. */
@@ -86,17 +87,19 @@ export class Intake implements ObservationSink {
     packet.seconds = seconds;
     const { length } = buckets;
     const { data } = keys.sets.table;
+    let gapSeconds = keys.sets.notePacket(offset, seconds);
     for (let member = 0, at = offset + set.length; member < size; member++, at += Member.words) {
       if (!buckets.holds(data[at + Member.row], data[at + Member.id])) {
         const keyOffset = keys.table.offsetOf(data[at + Member.id]);
         data[at + Member.row] = this.rowOf(keyOffset, buckets);
-        keys.noteReport(keyOffset, seconds);
+        const keyGapSeconds = keys.noteReport(keyOffset, seconds);
+        // Other sets may share the key, so its own gap is the one that tells how often its series has a point.
+        if (member === 0) gapSeconds = keyGapSeconds;
       }
       packet.setPacket(delaysUs[member]);
       buckets.add(data[at + Member.row], packet);
       if (tap) this.passOn(tap, keys.table.offsetOf(data[at + Member.id]), packet);
     }
-    const gapSeconds = keys.sets.notePacket(offset, seconds);
     // Only now, since folding clears the sets.
     if (buckets.length > length) this.budget.keepWithinBudget();
     return gapSeconds;
@@ -121,7 +124,7 @@ export class Intake implements ObservationSink {
 
   private passOn(tap: Tap, keyOffset: number, observation: Observation): void {
     const { table } = this.rings.keys;
-    const note = table.notesAt(keyOffset) + Note.tapRow;
+    const note = table.notesAt(keyOffset) + this.tapNote;
     table.data[note] = tap.add(table, keyOffset, observation, table.data[note]);
   }
 
@@ -140,6 +143,7 @@ export class Intake implements ObservationSink {
     if (slotNumber !== this.latestSlotNumber || !this.latestSlot) {
       this.latestSlotNumber = slotNumber;
       this.hintNote = Note.rowHints + (slotNumber & (ROW_HINTS - 1));
+      this.tapNote = Note.tapRows + (slotNumber & (TAP_ROWS - 1));
       this.latestSlot = this.rings.slotFor(slotNumber * FINEST_RESOLUTION_MS, 0) ?? null;
       if (!this.latestSlot) return undefined;
     }

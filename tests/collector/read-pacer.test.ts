@@ -40,7 +40,7 @@ test('a rest is as long as a gigabit takes to fill half the buffer, within bound
     const { socket, pacer, counts, send } = await resting(50);
     await send(100);
     await eventually(() => counts.received === counts.sent);
-    await pacer.end();
+    await pacer.end(60_000);
     socket.close();
     expect(counts.received).toBeGreaterThan(100);
   });
@@ -50,8 +50,21 @@ test('a rest is as long as a gigabit takes to fill half the buffer, within bound
     await send(100);
     for (let turn = 0; turn < 10; turn++) await nextTurn();
     const unread = counts.sent - counts.received;
-    await pacer.end();
+    await pacer.end(60_000);
     socket.close();
     expect([unread, counts.received]).toEqual([100, counts.sent]);
   });
+});
+
+test('a socket that never empties does not hold up the end', async () => {
+  const pacer = new ReadPacer({ recvStart: jest.fn(), recvStop: jest.fn() }, 10);
+  let turns = 0;
+  let hasEnded = false;
+  pacer.noteDatagram();
+  void pacer.end(0).then(() => (hasEnded = true));
+  for (; !hasEnded && turns < 100; turns++) {
+    pacer.noteDatagram();
+    await nextTurn();
+  }
+  expect(turns).toBeLessThan(5);
 });

@@ -2,7 +2,7 @@ import { parseSettings } from '../../src/model/settings';
 import { DAY_MS, MIB } from '../../src/model/units';
 import { randomFor } from '../../src/cli/simulator/random';
 import { packetWith, traceOption } from '../support/ioam';
-import { NOW, PacketDatabase, section, STAMPS } from './harness';
+import { NOW, PacketDatabase, path, section, STAMPS } from './harness';
 
 const PATHS = [
   [1, 2, 4],
@@ -97,4 +97,11 @@ test('the time between packets of a flow gives the cadence', async () => {
   const db = new TracedNetwork();
   for (let round = 0; round < 20; round++, db.nowMs += 3000) db.burst(30, () => 1);
   expect(db.stats().cadenceSeconds).toBe(3);
+});
+
+test('it is not longer where the packets of a flow reach the exporter by several interfaces', async () => {
+  const db = new PacketDatabase();
+  for (let i = 0; i < 40; i++, db.nowMs += 10_000)
+    db.send([section(packetWith(traceOption(path([i * 1e7, i * 1e7 + 5])))), [10, 4, 1 + (i % 8)]]);
+  expect(db.stats().cadenceSeconds).toBe(10);
 });

@@ -150,6 +150,18 @@ test.each([
   }
 });
 
+test("a trace within another gives no delay where that one does not tell its first node's", async () => {
+  const entries = path([0, 1000, 1010, 1025]);
+  const inner = traceOption(entries.slice(1, 3), { namespace: 2 });
+  const withoutTime = traceOption([entries[0], { id: 2 }, entries[3]]);
+  const inWrongFormat = traceOption(path([5000, 6000], STAMPS.ptp));
+  const nodesBeside = (outer: Uint8Array) => new PacketDatabase().send([section(packetWith([inner, outer]))]).nodes();
+  expect([await nodesBeside(withoutTime), await nodesBeside(inWrongFormat)]).toEqual([
+    { 1: once(0), 4: once(1025) },
+    {},
+  ]);
+});
+
 test('wherever a section is cut, the delays are right or absent', async () => {
   const packet = packetWith(traceOption(path([0, 10, 20, 35])));
   const optionEnd = 40 + 16 + 4 * 16;

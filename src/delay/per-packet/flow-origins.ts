@@ -2,7 +2,6 @@ import { isSurelyLast, leadersOf, nanosecondsBetween, type PacketPostcards, type
 import { RecentMap } from './recent-map';
 import type { UnmatchedCause } from './unmatched';
 
-const MAX_FLOWS = 50_000;
 const MAX_TRANSIT_NODES = 20_000;
 /** A named node that also passes others' packets on must lead this many of a flow's, which one loss does not explain. */
 const PACKETS_TO_CONFIRM = 3;
@@ -21,16 +20,21 @@ const isOnly = ({ nodes }: Origin, { node }: Postcard): boolean => nodes.length 
  * short whenever that one is lost, so a packet's first must agree with all that earlier packets have shown.
  */
 export class FlowOrigins {
-  private flows = new RecentMap<Origin>(MAX_FLOWS);
+  private flows: RecentMap<Origin>;
   /** The nodes that have been, or may have been, between two others. These lead a packet whose first postcard is lost. */
   private readonly transit = new RecentMap<true>(MAX_TRANSIT_NODES);
   private named: ReadonlySet<string> = new Set();
+
+  /** At least the latest `keptFlows` are remembered. */
+  constructor(private readonly keptFlows: number) {
+    this.flows = new RecentMap(2 * keptFlows);
+  }
 
   /** Another list makes it forget the flows, which is how it is told that one has moved. */
   setNamed(named: ReadonlySet<string>): void {
     if (named === this.named) return;
     const isSame = named.size === this.named.size && [...named].every((node) => this.named.has(node));
-    if (!isSame) this.flows = new RecentMap(MAX_FLOWS);
+    if (!isSame) this.flows = new RecentMap(2 * this.keptFlows);
     this.named = named;
   }
 

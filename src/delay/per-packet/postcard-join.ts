@@ -68,7 +68,7 @@ export class PostcardJoin {
   private readonly pending = new Set<Pending>();
   /** Packets of one name differ in their traits. */
   private readonly byName = new Map<string, Pending[]>();
-  private readonly origins = new FlowOrigins();
+  private readonly origins: FlowOrigins;
   private readonly budgetBytes: number;
   /** An estimate. */
   usedBytes = 0;
@@ -79,6 +79,8 @@ export class PostcardJoin {
     fromFiles: boolean,
   ) {
     this.budgetBytes = fromFiles ? FILE_BUDGET_BYTES : LIVE_BUDGET_BYTES;
+    // All packets that wait may be of different flows, and be settled together.
+    this.origins = new FlowOrigins(Math.ceil(this.budgetBytes / (PACKET_BYTES + POSTCARD_BYTES)));
   }
 
   add(identity: PacketIdentity, card: Postcard, arrivalMs: number): void {

@@ -8,7 +8,10 @@ const origin = new Instant();
 const arrival = new Instant();
 const delaysNs = new Float64Array(MAX_TRACE_ENTRIES);
 
-/** The delays at the nodes of a packet's earlier traces. Such a node counts once, and a trace that it starts goes on. */
+/**
+ * The delays at the nodes of a packet's earlier traces, NaN where those do not tell. Such a node counts once, and a trace
+ * that it starts goes on from its delay.
+ */
 export type EarlierNodes = Map<bigint, number> | undefined;
 
 export const nodeIdOf = ({ idHigh, idLow }: NodeEntry): bigint => (BigInt(idHigh) << 32n) | BigInt(idLow >>> 0);
@@ -16,7 +19,14 @@ export const nodeIdOf = ({ idHigh, idLow }: NodeEntry): bigint => (BigInt(idHigh
 /** Stores the delay at each node of a trace, and on each hop between them. */
 export function storeTrace(trace: Trace, sighting: Sighting, earlier?: EarlierNodes): Yield {
   if (trace.length === 0) return 'fieldsMissing';
-  if (!findDelays(trace, sighting, earlier)) return 'nothing';
+  const isTrusted = findDelays(trace, sighting, earlier);
+  if (!isTrusted) delaysNs.fill(NaN);
+  const result = isTrusted ? storeDelays(trace, sighting, earlier) : 'nothing';
+  if (earlier) noteNodes(trace, earlier);
+  return result;
+}
+
+function storeDelays(trace: Trace, sighting: Sighting, earlier: EarlierNodes): Yield {
   let last = trace.length - 1;
   while (last >= 0 && !isMeasured(trace, last)) last--;
   if (last < 0) return 'fieldsMissing';
@@ -28,18 +38,23 @@ export function storeTrace(trace: Trace, sighting: Sighting, earlier?: EarlierNo
   for (let i = 0; i <= last; i++) {
     if (!isMeasured(trace, i)) continue;
     const node = trace.at(i);
-    route.pass(node, delaysNs[i], i >= counted && !earlier?.has(nodeIdOf(node)));
+    route.pass(node, delaysNs[i], i >= counted && !(earlier && hasDelay(node, earlier)));
   }
-  if (earlier) noteNodes(trace, earlier);
   writer.addRoute(route);
   return counted > last ? 'tracesRepeated' : 'packetsMeasured';
 }
 
 function noteNodes(trace: Trace, earlier: Map<bigint, number>): void {
   for (let i = 0; i < trace.length; i++) {
-    const id = nodeIdOf(trace.at(i));
-    if (isMeasured(trace, i) && !earlier.has(id)) earlier.set(id, delaysNs[i]);
+    const node = trace.at(i);
+    // Another trace may start at the same node, and owes nothing to this one.
+    const tells = isMeasured(trace, i) || (node.hasId && i > 0);
+    if (tells && !hasDelay(node, earlier)) earlier.set(nodeIdOf(node), delaysNs[i]);
   }
+}
+
+function hasDelay(node: NodeEntry, earlier: Map<bigint, number>): boolean {
+  return !Number.isNaN(earlier.get(nodeIdOf(node)) ?? NaN);
 }
 
 function isMeasured(trace: Trace, position: number): boolean {
