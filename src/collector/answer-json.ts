@@ -1,16 +1,22 @@
 import type { SeriesResult } from '../model/result';
 
-const sameTimes = (a: number[], b: number[]): boolean =>
-  a === b || (a.length === b.length && a.every((time, i) => time === b[i]));
+function areSame(a: number[], b: number[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}
 
-/** The same as `JSON.stringify`. Times are the dearest part of a series to spell, and most series have the same ones. */
-export function toJson(answer: object): string {
-  if (!('series' in answer)) return JSON.stringify(answer);
+/** What `JSON.stringify` gives, in UTF-8. Times are the dearest part of a series to spell, and most have the same ones. */
+export function toJson(answer: object): Buffer<ArrayBuffer> {
+  if (!('series' in answer)) return Buffer.from(JSON.stringify(answer));
   const { series, ...rest } = answer as SeriesResult;
-  let [lastTimes, timesJson] = [[] as number[], '[]'];
-  const parts = series.map(({ times, values, ...labelled }) => {
-    if (!sameTimes(times, lastTimes)) [lastTimes, timesJson] = [times, JSON.stringify(times)];
-    return `${JSON.stringify(labelled).slice(0, -1)},"times":${timesJson},"values":${JSON.stringify(values)}}`;
-  });
-  return `${JSON.stringify(rest).slice(0, -1)},"series":[${parts.join()}]}`;
+  const parts = [`${JSON.stringify(rest).slice(0, -1)},"series":[`];
+  let timesJson = '';
+  for (let i = 0; i < series.length; i++) {
+    const { times, ...untimed } = series[i];
+    if (i === 0 || !areSame(times, series[i - 1].times)) timesJson = `,"times":${JSON.stringify(times)}}`;
+    parts.push(i === 0 ? '' : ',', JSON.stringify(untimed).slice(0, -1), timesJson);
+  }
+  parts.push(']}');
+  return Buffer.from(parts.join(''));
 }

@@ -16,6 +16,7 @@ import { Totals, type Selection } from './totals';
 
 /** Fewer groups are quick to rank in full, and then the answer can say how many there are. */
 const MIN_GROUPS_TO_PRUNE = 12_000;
+const SERIES_PER_STEP = 16;
 
 /** One `table` or `series` query over the rings. */
 export class RingQuery {
@@ -68,19 +69,21 @@ export class RingQuery {
     const totals = new Totals(this.metrics.slice(0, 1));
     const all = new SeriesBuilder(this.metrics, query.limit);
     const allFit = (): boolean => grouping.size <= query.limit && all.valueCount <= MAX_SERIES_VALUES;
-    const scan = new Scan(grouping, (block, selection) => {
-      this.addTo(totals, block, selection);
-      if (allFit()) all.add(block, selection);
+    const scan = new Scan(grouping, (block, selection) =>
+      allFit() ? all.add(block, selection) : this.addTo(totals, block, selection),
+    );
+    yield* this.inSteps(scan, stepMs, (startMs) => {
+      totals.reserve(grouping.size);
+      all.endStep(startMs, totals);
     });
-    yield* this.inSteps(scan, stepMs, (startMs) => all.endStep(startMs));
 
     const notices = this.notices(false);
     const top = this.topOf(totals);
     const points = allFit() ? top.map((group) => all.pointsOf(group)) : yield* this.draw(top, stepMs);
     const series: Series[] = [];
-    for (const [place, group] of top.entries()) {
-      series.push({ ...grouping.describe(group), ...points[place] });
-      yield;
+    for (let place = 0; place < top.length; place++) {
+      series.push(Object.assign(grouping.describe(top[place]), points[place]));
+      if (place % SERIES_PER_STEP === 0) yield;
     }
     return { stepMs, series, notices };
   }

@@ -37,11 +37,13 @@ export class SeriesBuilder {
     this.totals.add(block, selection);
   }
 
-  endStep(startMs: number): void {
+  /** `overall`, which has room for every group, takes the step's totals too. */
+  endStep(startMs: number, overall?: Totals): void {
     const { totals, metrics, times } = this;
     const present = this.present.subarray(0, this.presentCount);
     for (let i = 0; i < present.length; i++) times[present[i]].push(startMs);
     for (let i = 0; i < metrics.length; i++) appendValues(totals, metrics[i], present, this.values[i]);
+    overall?.absorb(totals, present);
     totals.clear(present);
     this.valueCount += present.length * metrics.length;
     this.presentCount = 0;

@@ -78,6 +78,19 @@ export class Totals {
     }
   }
 
+  /** Takes those groups from totals that have all of these columns. */
+  absorb(other: Totals, groups: Int32Array): void {
+    for (const column of this.needed) {
+      const [source, target] = [other.columns[column], this.columns[column]];
+      for (let i = 0; i < groups.length; i++) {
+        const own = target[groups[i]];
+        const value = source[groups[i]];
+        target[groups[i]] =
+          column === 'max' ? Math.max(own, value) : column === 'min' ? Math.min(own, value) : own + value;
+      }
+    }
+  }
+
   clear(groups: Int32Array): void {
     for (const column of this.needed) {
       const [values, empty] = [this.columns[column], emptyValue(column)];

@@ -16,7 +16,9 @@ test('an answer reads back as JSON.stringify would have it', () => {
     fc.record({ rows: fc.array(fc.jsonValue()) }),
   );
   fc.assert(
-    fc.property(answer, (given) => expect(JSON.parse(toJson(given))).toEqual(JSON.parse(JSON.stringify(given)))),
+    fc.property(answer, (given) =>
+      expect(JSON.parse(toJson(given).toString())).toEqual(JSON.parse(JSON.stringify(given))),
+    ),
     { seed: 8259, numRuns: 200 },
   );
 });

@@ -1,6 +1,6 @@
 import { perPacketWarnings } from '../../src/delay/per-packet/problems';
 import { parseSettings } from '../../src/model/settings';
-import { packetOf, VAR } from '../support/database';
+import { packetOf, TestDatabase, VAR } from '../support/database';
 import { altMarkOption, directExportData, ioamOption, optionsHeader, packetWith } from '../support/ioam';
 import { packetWithHeader, srhWithTlv } from '../support/ioam';
 import type { IpOptions } from '../support/pcap';
@@ -245,4 +245,24 @@ describe('delay-marked packets', () => {
     const db = await send(new PacketDatabase({ altMark: { period: '100ms' } }));
     expect((await db.nodes())[B]).toEqual([20, 20, 1]);
   });
+});
+
+test('the postcards of files all join, however many flows they are of', async () => {
+  const db = new TestDatabase({}, true);
+  for (const [sender, us] of [
+    [A, 0],
+    [B, 100],
+  ] as const) {
+    const packet = Buffer.from(packetWith(dex(1, 0x7eadbeef), { hopLimit: HOP_LIMITS[sender] }));
+    const flowIdAt = packet.indexOf('7eadbeef', 0, 'hex');
+    for (let first = 0; first < 63_000; first += 300) {
+      const records = Array.from({ length: 300 }, (_, i) => {
+        packet.writeUInt32BE(first + i, flowIdAt);
+        return [section(Buffer.from(packet)), seenAt(us)];
+      });
+      db.sendAll(records, { sender });
+    }
+  }
+  db.database.finish();
+  expect(await db.by('node', {}, 'packets')).toEqual({ [A]: 63_000, [B]: 63_000 });
 });

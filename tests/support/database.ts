@@ -37,8 +37,8 @@ export class TestDatabase {
   private readonly budget = new DecoderBudget();
   private readonly senders = new Map();
 
-  constructor(settings: SettingsInput = {}) {
-    this.database = new DelayDatabase(parseSettings(settings), { now: () => this.nowMs });
+  constructor(settings: SettingsInput = {}, fromFiles = false) {
+    this.database = new DelayDatabase(parseSettings(settings), { now: () => this.nowMs, fromFiles });
   }
 
   private exporter(sender: string | null) {

@@ -23,7 +23,8 @@ async function askApi(
   const url = `http://localhost${API_PREFIX}/${path.split('/').map(encodeURIComponent).join('/')}${search}`;
   const { method } = request;
   const body = method === 'POST' ? Buffer.from(request.body) : undefined;
-  return api.fetch(new Request(url, { method, body, signal, headers: { 'content-type': 'application/json' } }));
+  const headers = { 'content-type': 'application/json', 'content-length': String(body?.length ?? 0) };
+  return api.fetch(new Request(url, { method, body, signal, headers }));
 }
 
 async function takeover({ instances }: Backend, instance: Instance, request: ResourceRequest): Promise<Response> {
