@@ -17,8 +17,8 @@ import { sustainedBenchmark } from './store/sustained';
 
 const BENCHMARKS: Record<string, Benchmark> = {
   ingest: ingestBenchmark('plain', ['node', 'backend', 'nfacctd', 'nfcapd']),
-  'ingest-lists': ingestBenchmark('lists', ['node', 'backend']),
-  'ingest-traces': ingestBenchmark('traces', ['node', 'backend']),
+  'ingest-lists': ingestBenchmark('lists', ['node', 'backend'], { besidePlain: true }),
+  'ingest-traces': ingestBenchmark('traces', ['node', 'backend'], { besidePlain: true }),
   sustained: sustainedBenchmark,
   queries: queriesBenchmark,
   paths: pathsBenchmark,

@@ -91,9 +91,10 @@ function isInstalled({ peer }: Contestant): boolean {
   return false;
 }
 
-function formatResults({ unit }: Load, results: Results): string {
+function formatResults({ unit }: Load, results: Results, plain: Results | undefined): string {
   const peers = [...results].filter(([{ peer }]) => peer);
-  const titles = [`M ${unit} per CPU s`, 'each run', ...peers.map(([{ title }]) => `× ${title}`), 'peak MiB'];
+  const versus = [...peers.map(([{ title }]) => title), ...(plain ? ['own plain rate'] : [])];
+  const titles = [`M ${unit} per CPU s`, 'each run', ...versus.map((title) => `× ${title}`), 'peak MiB'];
   const columns: Column[] = [
     { title: 'collector', align: 'left' },
     ...titles.map((title): Column => ({ title, align: 'right' })),
@@ -102,13 +103,14 @@ function formatResults({ unit }: Load, results: Results): string {
     const counted = values.filter((value) => value !== undefined);
     return counted.length > 0 ? median(counted).toFixed(digits) : '-';
   };
-  const rows = [...results].map(([{ title }, runs]) => {
+  const rows = [...results].map(([contestant, runs]) => {
     const millions = runs.map((run) => run && run.recordsPerCpuSecond / 1e6);
-    const ratios = peers.map(([, theirs]) =>
+    const others = [...peers.map(([, theirs]) => theirs), ...(plain ? [plain.get(contestant) ?? []] : [])];
+    const ratios = others.map((theirs) =>
       runs.map((run, i) => run && theirs[i] && run.recordsPerCpuSecond / theirs[i].recordsPerCpuSecond),
     );
     return [
-      title,
+      contestant.title,
       middle(millions, 2),
       millions.map((rate) => rate?.toFixed(2) ?? '-').join(' '),
       ...ratios.map((each) => middle(each, 2)),
@@ -132,6 +134,7 @@ function formatResults({ unit }: Load, results: Results): string {
 async function runIngest(
   load: LoadName,
   names: ContestantName[],
+  besidePlain: boolean,
   { runs, collectors = names }: BenchmarkOptions,
 ): Promise<string> {
   if (process.platform !== 'linux') return 'Skipped: CPU time is read from /proc, which needs Linux.';
@@ -141,31 +144,38 @@ async function runIngest(
     .filter(isInstalled);
   if (contestants.length === 0) return 'Skipped: no collector is left to measure.';
 
-  const results: Results = new Map(contestants.map((contestant) => [contestant, []]));
-  const sender = fork(join(__dirname, 'sender-process.ts'), [load]);
+  const loads: LoadName[] = besidePlain ? [load, 'plain'] : [load];
+  const series = loads.map((name) => ({
+    name,
+    sender: fork(join(__dirname, 'sender-process.ts'), [name]),
+    results: new Map(contestants.map((contestant) => [contestant, []])) as Results,
+  }));
   try {
-    await answerOf(sender);
-    // Interleaved, so that a change in the machine's speed touches all collectors alike.
+    await Promise.all(series.map(({ sender }) => answerOf(sender)));
+    // Interleaved, so that a change in the machine's speed touches all collectors and loads alike.
     for (let run = 1; run <= runs; run++) {
-      for (const [contestant, list] of results) {
-        const attempt = (): Promise<Measurement | undefined> =>
-          measure(LOADS[load], contestant, sender, `run ${run} of ${runs}`);
-        // One stall of the machine can lose a datagram, so a run that does not count gets a second try.
-        list.push((await attempt()) ?? (await attempt()));
+      for (const contestant of contestants) {
+        for (const { name, sender, results } of series) {
+          const attempt = (): Promise<Measurement | undefined> =>
+            measure(LOADS[name], contestant, sender, `run ${run} of ${runs}, ${name}`);
+          // One stall of the machine can lose a datagram, so a run that does not count gets a second try.
+          results.get(contestant)?.push((await attempt()) ?? (await attempt()));
+        }
       }
     }
   } finally {
-    sender.kill();
+    for (const { sender } of series) sender.kill();
   }
-  return formatResults(LOADS[load], results);
+  return formatResults(LOADS[load], series[0].results, series.at(1)?.results);
 }
 
-export function ingestBenchmark(load: LoadName, collectors: ContestantName[]): Benchmark {
+/** With `besidePlain`, each collector also takes the plain load, and is compared with itself. */
+export function ingestBenchmark(load: LoadName, collectors: ContestantName[], { besidePlain = false } = {}): Benchmark {
   const { description, unit, count, flowKeys, perSecond } = LOADS[load];
   const [records, keys, rate] = [count, flowKeys, perSecond].map((number) => number.toLocaleString('en'));
   return {
     description: `${records} ${description}, ${keys} flow keys, ${rate} ${unit} a second`,
     collectors,
-    run: (options) => runIngest(load, collectors, options),
+    run: (options) => runIngest(load, collectors, besidePlain, options),
   };
 }

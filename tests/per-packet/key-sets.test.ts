@@ -18,7 +18,7 @@ class TracedNetwork extends PacketDatabase {
   private serial = 0;
   private readonly random = randomFor(9197);
 
-  burst(packets: number, portOf: (random: number) => number, label = (node: number, _port: number) => `${node}`) {
+  burst(packets: number, portOf: (random: number) => number, label: typeof byPort = (node) => `${node}`) {
     const records = Array.from({ length: packets }, () => {
       const sourcePort = portOf(this.random());
       const enteredUs = (this.nowMs - NOW * 1000) * 1000 + (this.serial++ % 900_000);
