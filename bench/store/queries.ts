@@ -8,13 +8,14 @@ import { EXPORTERS, LOADS } from '../ingest/loads';
 import { usageOf } from '../process-usage';
 import { everyMinute, pour, reportSecond } from './pour';
 import { mib, report } from './report';
-import { BUILDS, chosenBuilds, withTarget, type Answer } from './target';
+import { BUILDS, chosenBuilds, withTarget, type Answer, type Target } from './target';
 
 const FLOWS = 100_000;
 const MINUTES = 60;
 const REPEATS = 5;
-/** The engines compile a query's code over its first ten or twenty answers. */
-const WARM_UP = 30;
+/** The runtimes compile a query's code over its first twenty or thirty answers, so only the later rounds are warm. */
+const ROUNDS = 15;
+const WARM_ROUNDS = 9;
 
 /** The plain load's fields, in order. */
 const COLUMNS = 'src dst sport dport proto tos ingress egress nexthop octets packets minDelay maxDelay sumDelay'.split(
@@ -47,19 +48,27 @@ const QUERIES = [
   },
 ];
 
-/** `earlyMs` leaves out only the first answer, and `warmMs` the whole warm-up. */
-async function timed<T>(ask: () => Promise<T>): Promise<{ earlyMs: number; warmMs: number; answer: T }> {
-  let answer = await ask();
+async function medianMs(ask: () => Promise<unknown>): Promise<number> {
   const times = [];
-  for (let i = 1; i < WARM_UP + REPEATS; i++) {
+  for (let i = 0; i < REPEATS; i++) {
     const startMs = performance.now();
-    answer = await ask();
+    await ask();
     times.push(performance.now() - startMs);
   }
-  return { earlyMs: median(times.slice(0, REPEATS)), warmMs: median(times.slice(-REPEATS)), answer };
+  return median(times);
 }
 
-const compared = (ours: number, theirs: number): string[] => [ours, theirs, theirs / ours].map((n) => n.toFixed(1));
+/** Takes turns, so that a change in the machine's speed touches both alike. Gives the warm figures, then the first. */
+async function race(askOurs: () => Promise<unknown>, askTheirs: () => Promise<unknown>): Promise<string[]> {
+  const rounds = [];
+  for (let i = 0; i < ROUNDS; i++) {
+    const [ours, theirs] = [await medianMs(askOurs), await medianMs(askTheirs)];
+    rounds.push([ours, theirs, theirs / ours]);
+  }
+  const warm = rounds.slice(-WARM_ROUNDS);
+  const medians = rounds[0].map((_, column) => median(warm.map((round) => round[column])));
+  return [...medians, ...rounds[0]].map((figure) => figure.toFixed(1));
+}
 
 /** The same records, read back from their octets, in a plain table with a column for each field. */
 async function fillTable(engine: Engine, startMs: number): Promise<void> {
@@ -85,43 +94,47 @@ async function fillTable(engine: Engine, startMs: number): Promise<void> {
 
 const ascending = (values: number[]): number[] => values.toSorted((a, b) => a - b);
 
+async function measure(target: Target, engine: Engine, from: number): Promise<{ rows: string[][]; memory: string }> {
+  await pour(target, everyMinute(FLOWS, MINUTES, from));
+  await sleep(5000);
+  const rows = [];
+  for (const { title, query, sql, maxima } of QUERIES) {
+    const [askOurs, askTheirs] = [() => target.query({ ...query, from }), () => engine.sql(sql)];
+    const answer = await askOurs();
+    deepStrictEqual(ascending(maxima(answer)), ascending((await askTheirs()).map(([max]) => Number(max))));
+    deepStrictEqual(
+      answer.notices.filter(({ text }) => text.includes('memory')),
+      [],
+    );
+    rows.push([title, ...(await race(askOurs, askTheirs))]);
+  }
+  const { records, memory } = await target.status();
+  deepStrictEqual(records, FLOWS * MINUTES);
+  return {
+    rows,
+    memory: `nothing folded, ${mib(memory.usedBytes)} MiB stored, ${mib(usageOf(target.pid).peakBytes)} MiB peak`,
+  };
+}
+
 export const queriesBenchmark: Benchmark = {
   description: `an hour of ${FLOWS.toLocaleString('en')} flow keys that report each minute, beside ClickHouse`,
   collectors: [...BUILDS],
   async run({ collectors }) {
     const startMs = Math.floor(Date.now() / MINUTE_MS - MINUTES - 1) * MINUTE_MS;
+    const allRows: string[][] = [];
+    const remarks: string[] = [];
     const engine = await startEngine();
-    const theirs = [];
     try {
       await fillTable(engine, startMs);
-      for (const { sql } of QUERIES) theirs.push(await timed(() => engine.sql(sql)));
+      for (const build of chosenBuilds(collectors)) {
+        const { rows, memory } = await withTarget(build, {}, (target) => measure(target, engine, startMs));
+        allRows.push(...rows.map((row) => [build, ...row]));
+        remarks.push(`${build}: ${memory}`);
+      }
     } finally {
       await engine.stop();
     }
-
-    const rows: string[][] = [];
-    const memory: string[] = [];
-    for (const build of chosenBuilds(collectors)) {
-      await withTarget(build, {}, async (target) => {
-        await pour(target, everyMinute(FLOWS, MINUTES, startMs));
-        await sleep(5000);
-        for (const [i, { title, query, maxima }] of QUERIES.entries()) {
-          const { earlyMs, warmMs, answer } = await timed(() => target.query({ ...query, from: startMs }));
-          deepStrictEqual(ascending(maxima(answer)), ascending(theirs[i].answer.map(([max]) => Number(max))));
-          deepStrictEqual(
-            answer.notices.filter(({ text }) => text.includes('memory')),
-            [],
-          );
-          rows.push([title, build, ...compared(warmMs, theirs[i].warmMs), ...compared(earlyMs, theirs[i].earlyMs)]);
-        }
-        const { records, memory: used } = await target.status();
-        deepStrictEqual(records, FLOWS * MINUTES);
-        memory.push(
-          `${build}: nothing folded, ${mib(used.usedBytes)} MiB stored, ${mib(usageOf(target.pid).peakBytes)} MiB peak`,
-        );
-      });
-    }
-    const titles = ['warm', 'early'].flatMap((phase) => [`${phase} ms`, 'ClickHouse ms', 'times faster']);
-    return [report(['query', 'build', ...titles], rows, 2), ...memory].join('\n');
+    const titles = ['warm', 'first round'].flatMap((phase) => [`${phase} ms`, 'ClickHouse ms', 'times faster']);
+    return [report(['build', 'query', ...titles], allRows, 2), ...remarks].join('\n');
   },
 };
