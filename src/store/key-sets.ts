@@ -1,7 +1,7 @@
 import type { DelaySet } from '../delay/observation';
 import { WordTable } from '../delay/word-table';
 
-/** What a set notes of each of its keys: the id, and a guess at its row in the latest slot. */
+/** What a set notes of each of its keys: the id, and a guess at its row in the latest slot. `words` counts them. */
 export const enum Member {
   id,
   row,

@@ -1,7 +1,7 @@
 import { MINUTE_MS } from '../model/units';
 import { ageSlots } from './ageing';
 import { foldOldest } from './folding';
-import { Intake } from './intake';
+import { Intake, type Budget } from './intake';
 import { Rings } from './rings';
 import { summarise } from './summaries';
 import type { TierSpec } from './tiers';
@@ -16,7 +16,7 @@ const MAX_PACED_ROUNDS = 3;
 const SWEEP_INTERVAL_MS = 5 * MINUTE_MS;
 
 /** The rings within their memory budget. */
-export class Store {
+export class Store implements Budget {
   readonly rings: Rings;
   readonly intake: Intake;
   /** Changes when buckets were moved without waiting for paused work, which must then start again. */
