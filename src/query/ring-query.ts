@@ -75,6 +75,7 @@ export class RingQuery {
     yield* this.inSteps(scan, stepMs, (startMs) => {
       totals.reserve(grouping.size);
       all.endStep(startMs, totals);
+      if (!allFit()) all.discardPoints();
     });
 
     const notices = this.notices(false);

@@ -50,6 +50,12 @@ export class SeriesBuilder {
     this.step++;
   }
 
+  /** Lets go of the points so far. Call it between steps, once nothing more will be added. */
+  discardPoints(): void {
+    this.times.length = 0;
+    for (const byGroup of this.values) byGroup.length = 0;
+  }
+
   /** Takes a group's number in the selections. */
   pointsOf(group: number): Points {
     const values: Points['values'] = {};
