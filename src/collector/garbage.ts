@@ -5,6 +5,8 @@ import { MIB } from '../model/units';
 const CHECK_EVERY_MS = 25;
 /** Processor time since the last collection, as a measure of the garbage made meanwhile. */
 const YOUNG_AFTER_US = 40_000;
+/** Some queries make garbage much faster, which shows as a growing process. */
+const YOUNG_AFTER_GROWTH_BYTES = 2 * MIB;
 const FULL_AFTER_GROWTH_BYTES = 12 * MIB;
 const V8_CHECK_EVERY_MS = 250;
 const V8_GARBAGE_BYTES = 24 * MIB;
@@ -18,11 +20,15 @@ interface JavaScriptCore {
 /** JavaScriptCore has no setting that a compiled executable could use, so it is asked to collect. */
 function collectOften(engine: JavaScriptCore): void {
   let collectedAtUs = 0;
+  let residentBytes = 0;
   let liveBytes = engine.gcAndSweep();
   setInterval(() => {
-    if (process.cpuUsage().user - collectedAtUs < YOUNG_AFTER_US) return;
+    const workedUs = process.cpuUsage().user - collectedAtUs;
+    if (workedUs < YOUNG_AFTER_US / 4) return;
+    if (workedUs < YOUNG_AFTER_US && process.memoryUsage.rss() - residentBytes < YOUNG_AFTER_GROWTH_BYTES) return;
     if (engine.edenGC() - liveBytes > FULL_AFTER_GROWTH_BYTES) liveBytes = engine.gcAndSweep();
     collectedAtUs = process.cpuUsage().user;
+    residentBytes = process.memoryUsage.rss();
   }, CHECK_EVERY_MS).unref();
 }
 

@@ -90,6 +90,25 @@ describe('resources', () => {
     expect(body.rows).toMatchObject([{ labels: { node: 'R1' }, max: 30 }]);
   });
 
+  test('come whole when they take several messages', async () => {
+    const large = await startBackend({ jsonData: listeningOn(0) });
+    try {
+      for (let first = 1; first < 10_000; first += 2000)
+        await feed(
+          large,
+          Array.from({ length: 2000 }, (_, i) => ({ egress: first + i, max: first + i })),
+        );
+      const groupBy = ['node', 'egressInterface', 'ingressInterface', 'nextHop'];
+      const { body } = await large.callResource('query', { body: { groupBy, limit: 10_000, to: Date.now() + MINUTE } });
+      expect(JSON.stringify(body).length).toBeGreaterThan(2 ** 20);
+      expect(body.series.map(({ values }) => values.max[0])).toEqual(
+        Array.from({ length: 10_000 }, (_, i) => 10_000 - i),
+      );
+    } finally {
+      await large.stop();
+    }
+  });
+
   test.each([
     ['nothing', {}, 404, 'not_found'],
     ['../../metrics', {}, 404, 'not_found'],

@@ -88,8 +88,9 @@ export class PluginClient {
   /** `url` is like `dimensions/node/values?search=R`. With a body, the method is POST. */
   async callResource(url: string, { body, method = body ? 'POST' : 'GET' }: { body?: unknown; method?: string } = {}) {
     const path = decodeURIComponent(url.split('?')[0]);
-    const [reply] = await this.collect('CallResource', { path, url, method, body: encode(body ?? '') });
-    return { status: reply.code as number, body: JSON.parse(decode(reply.body)) };
+    const replies = await this.collect('CallResource', { path, url, method, body: encode(body ?? '') });
+    const whole = Buffer.concat(replies.map((reply) => Buffer.from(reply.body ?? '', 'base64')));
+    return { status: replies[0].code as number, body: JSON.parse(whole.toString()) };
   }
 
   async checkHealth(): Promise<{ status: 'OK' | 'ERROR'; message: string }> {

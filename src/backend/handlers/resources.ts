@@ -2,11 +2,15 @@ import type { Hono } from 'hono';
 import { API_PREFIX, createApi, errorResponse } from '../../collector/api';
 import { ERROR_STATUS, PathDelayError } from '../../model/errors';
 import type { DelayService } from '../../model/service';
+import { MIB } from '../../model/units';
 import type { Instance } from '../instances/instance';
 import { parseJsonField } from '../protocol/json-field';
 import type { ResourceRequest, ResourceResponse } from '../protocol/messages';
 import type { Backend } from './context';
 import { asFailure } from './failure';
+
+/** gRPC copies a message several times, so a large body goes in pieces, as the Go SDK's does when flushed. */
+const CHUNK_BYTES = MIB;
 
 const apis = new WeakMap<DelayService, Hono>();
 
@@ -66,5 +70,6 @@ export async function* callResource(
   // Grafana's frontend takes a 401 for its own session's end, but here it is a remote collector refusing the token.
   const code = response.status === ERROR_STATUS.unauthorized ? ERROR_STATUS.unreachable : response.status;
   const body = new Uint8Array(await response.arrayBuffer());
-  yield { code, headers: { 'Content-Type': { values: ['application/json'] } }, body };
+  yield { code, headers: { 'Content-Type': { values: ['application/json'] } }, body: body.subarray(0, CHUNK_BYTES) };
+  for (let at = CHUNK_BYTES; at < body.length; at += CHUNK_BYTES) yield { body: body.subarray(at, at + CHUNK_BYTES) };
 }

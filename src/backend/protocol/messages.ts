@@ -60,9 +60,10 @@ export interface ResourceRequest extends ContextRequest {
   body: Uint8Array;
 }
 
+/** Only the first of a stream has the code and the headers. */
 export interface ResourceResponse {
-  code: number;
-  headers: Record<string, { values: string[] }>;
+  code?: number;
+  headers?: Record<string, { values: string[] }>;
   body: Uint8Array;
 }
 

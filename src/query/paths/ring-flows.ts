@@ -35,8 +35,8 @@ export class RingFlows {
   private readonly groupLists = new Map<number, Group[]>();
   private readonly blocks: { block: Block; timeMs: number }[] = [];
   /** Each flow's buckets are a chain, from `firsts` through `nexts`. A place is a number in `blocks` and a row. */
-  private readonly places: Int32Array;
-  private readonly nexts: Int32Array;
+  private places: Int32Array;
+  private nexts: Int32Array;
   private firsts: Int32Array = new Int32Array(0);
   private lasts: Int32Array = new Int32Array(0);
   private bucketCount = 0;
@@ -54,9 +54,10 @@ export class RingFlows {
       [],
       role,
     );
-    // Memory that is never written costs nothing.
-    this.places = new Int32Array(MAX_BUCKETS);
-    this.nexts = new Int32Array(MAX_BUCKETS);
+    // With room for what may come during the scan, so that they are seldom copied.
+    const rows = view.slots.reduce((sum, { buckets }) => sum + buckets.length, 0);
+    this.places = new Int32Array(Math.min(MAX_BUCKETS, Math.ceil(1.1 * rows)));
+    this.nexts = new Int32Array(this.places.length);
   }
 
   /** Flows whose identity was folded away are left out. */
@@ -73,13 +74,15 @@ export class RingFlows {
   }
 
   private *chainBuckets(): Work {
-    const { places, nexts, blocks, view } = this;
+    const { blocks, view } = this;
     let timeMs = 0;
     const scan = new Scan(this.flows, (block, { rows, groups, length }) => {
       if (length === 0) return;
       if (this.bucketCount + length >= MAX_BUCKETS)
         throw tooLarge(`The range holds more than ${MAX_BUCKETS} buckets.`, 'Shorten it, or add a filter.');
       if (blocks.at(-1)?.block !== block) blocks.push({ block, timeMs });
+      const places = (this.places = withRoom(this.places, this.bucketCount + length + 1));
+      const nexts = (this.nexts = withRoom(this.nexts, places.length));
       const firsts = (this.firsts = withRoom(this.firsts, this.flows.size));
       const lasts = (this.lasts = withRoom(this.lasts, this.flows.size));
       for (let i = 0; i < length; i++) {
