@@ -63,3 +63,17 @@ export interface ObservationSink {
   /** Does what `add` would for each key of the first `count` sets. */
   addSets(sets: readonly DelaySet[], count: number): void;
 }
+
+const packet = new Observation();
+
+/** Adds a set the slow way, key by key. Returns what `add` did for the first. */
+export function addEachKey(sink: Pick<ObservationSink, 'add'>, set: DelaySet): number {
+  let firstGapSeconds = 0;
+  packet.seconds = set.seconds;
+  set.forEachKey(({ words, length }, member) => {
+    packet.setPacket(set.delaysUs[member]);
+    const gapSeconds = sink.add(words, length, packet, set.owner);
+    if (member === 0) firstGapSeconds = gapSeconds;
+  });
+  return firstGapSeconds;
+}

@@ -1,4 +1,4 @@
-import { EXPIRED, Observation, type DelaySet, type ObservationSink } from '../delay/observation';
+import { addEachKey, EXPIRED, Observation, type DelaySet, type ObservationSink } from '../delay/observation';
 import type { ObservationBatch } from '../delay/observation-batch';
 import { NOT_FOUND, type WordTable } from '../delay/word-table';
 import type { Buckets } from './buckets';
@@ -77,7 +77,7 @@ export class Intake implements ObservationSink {
   private addSet(set: DelaySet): number {
     const { keys } = this.rings;
     let offset = keys.sets.find(set);
-    if (offset === NOT_FOUND && !this.budget.hasRoomForSets) return this.addEachKey(set);
+    if (offset === NOT_FOUND && !this.budget.hasRoomForSets) return addEachKey(this, set);
     const { seconds, delaysUs, size } = set;
     const buckets = this.bucketsAt(seconds);
     if (!buckets) return EXPIRED;
@@ -108,18 +108,6 @@ export class Intake implements ObservationSink {
   private learn(set: DelaySet): number {
     const { keys } = this.rings;
     return keys.sets.add(set, (key, length) => keys.table.idAt(keys.intern(key, 0, length, set.owner)));
-  }
-
-  private addEachKey(set: DelaySet): number {
-    const { packet } = this;
-    let firstGapSeconds = 0;
-    packet.seconds = set.seconds;
-    set.forEachKey(({ words, length }, member) => {
-      packet.setPacket(set.delaysUs[member]);
-      const gapSeconds = this.add(words, length, packet, set.owner);
-      if (member === 0) firstGapSeconds = gapSeconds;
-    });
-    return firstGapSeconds;
   }
 
   private passOn(tap: Tap, keyOffset: number, observation: Observation): void {

@@ -1,5 +1,5 @@
 import { KeyReader, Part } from '../../delay/flow-key';
-import { Observation, type DelaySet, type ObservationSink } from '../../delay/observation';
+import { addEachKey, type DelaySet, type Observation, type ObservationSink } from '../../delay/observation';
 import { WordTable } from '../../delay/word-table';
 import { field } from '../../ipfix/encoder';
 import { SECOND_MS } from '../../model/units';
@@ -18,7 +18,6 @@ interface Total {
 }
 
 const key = new KeyReader();
-const packet = new Observation();
 
 /** Adds up single packets' delays by flow key, as a node that computes RFC 9951's elements does. */
 export class DelayTotals implements ObservationSink {
@@ -45,13 +44,7 @@ export class DelayTotals implements ObservationSink {
   }
 
   addSets(sets: readonly DelaySet[], count: number): void {
-    for (const set of sets.slice(0, count)) {
-      packet.seconds = set.seconds;
-      set.forEachKey(({ words, length }, member) => {
-        packet.setPacket(set.delaysUs[member]);
-        set.gapSeconds = this.add(words, length, packet);
-      });
-    }
+    for (const set of sets.slice(0, count)) set.gapSeconds = addEachKey(this, set);
   }
 
   /** The records of all that was added since the last call. */
