@@ -2,32 +2,27 @@ import js from '@eslint/js';
 import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import { noImportCycle } from './eslint.import-cycles.mjs';
 
-// Imports point one way along the data's path: each folder may use only those listed for it.
-const MAY_IMPORT = {
-  model: [],
-  packet: ['model'],
-  ipfix: ['model'],
-  capture: ['model', 'packet', 'ipfix'],
-  delay: ['model', 'packet', 'ipfix'],
-  store: ['model', 'delay'],
-  query: ['model', 'delay', 'store'],
-  collector: ['model', 'ipfix', 'capture', 'delay', 'store', 'query'],
-  backend: ['model', 'collector'],
-  frontend: ['model'],
-  cli: ['model', 'packet', 'ipfix', 'capture', 'delay', 'store', 'query', 'collector'],
-};
+// The folders of src/, in the order of the data's path. Each may import only from those before it.
+// prettier-ignore
+const LAYERS = [
+  'model', 'packet', 'ipfix', 'capture', 'keys', 'metadata', 'ingest', 'listeners', 'store', 'query', 'clickhouse',
+  'diagnosis', 'api', 'collector', 'simulator', 'backend', 'frontend', 'cli',
+];
 const RUNS_IN_BROWSER = ['model', 'frontend'];
 
-const layers = Object.entries(MAY_IMPORT).map(([folder, allowed]) => {
-  const forbidden = Object.keys(MAY_IMPORT).filter((other) => other !== folder && !allowed.includes(other));
+const layers = LAYERS.map((folder, position) => {
+  const isInBrowser = RUNS_IN_BROWSER.includes(folder);
+  const allowed = LAYERS.slice(0, position).filter((other) => (isInBrowser ? other === 'model' : other !== 'frontend'));
+  const forbidden = LAYERS.filter((other) => other !== folder && !allowed.includes(other));
   const patterns = [
     {
-      regex: `^(\\.\\./)+(${forbidden.join('|')})(/|$)`,
+      regex: `^(\\.\\./)+(${forbidden.join('|')})/`,
       message: `src/${folder} may import only from: ${allowed.join(', ') || 'itself'}.`,
     },
   ];
-  if (RUNS_IN_BROWSER.includes(folder)) patterns.push({ regex: '^node:', message: 'This code runs in the browser.' });
+  if (isInBrowser) patterns.push({ regex: '^node:', message: 'This code runs in the browser.' });
   return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 });
 
@@ -35,7 +30,11 @@ export default tseslint.config(
   { ignores: ['build/', 'dist/', 'release/', 'coverage/', '.cache/'] },
   js.configs.recommended,
   tseslint.configs.recommended,
-  { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error' } },
+  {
+    languageOptions: { globals: globals.node },
+    plugins: { pathdelay: { rules: { 'no-import-cycle': noImportCycle } } },
+    rules: { eqeqeq: 'error', 'pathdelay/no-import-cycle': 'error' },
+  },
   {
     files: ['src/**/*.{ts,tsx}'],
     extends: [tseslint.configs.recommendedTypeChecked],

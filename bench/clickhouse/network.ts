@@ -1,6 +1,6 @@
 // A network of 16 routers as SQL, so that the engine makes its rows by itself. Each flow crosses four routers, and each
 // router reports it once a minute. Keys count up in the tables' own order.
-import { KEY_COLUMNS, MEASURES, type KeyColumn } from '../../src/store/clickhouse/columns';
+import { KEY_COLUMNS, MEASURES, type KeyColumn } from '../../src/clickhouse/schema/columns';
 
 const ROUTERS = 16;
 const FLOWS_PER_ROUTER = 6250;

@@ -1,5 +1,5 @@
-import { formatTextTable, type Column } from '../../src/cli/text-table';
-import { ClickHouseReader } from '../../src/collector/clickhouse/reader';
+import { formatTextTable, type Column } from '../../src/cli/output/text-table';
+import { ClickHouseReader } from '../../src/clickhouse/read/reader';
 import { PathDelayError } from '../../src/model/errors';
 import { parseSettings } from '../../src/model/settings';
 import { HOUR_MS, MINUTE_MS, SECOND_MS } from '../../src/model/units';

@@ -1,5 +1,5 @@
+import { schemaStatements } from '../../src/clickhouse/schema/schema';
 import { DEFAULT_RETENTION } from '../../src/model/clickhouse-settings';
-import { schemaStatements } from '../../src/store/clickhouse/schema';
 import { startEngine, type Engine } from '../../tests/interop/clickhouse-engine/engine';
 
 export const DATABASE = 'pathdelay';

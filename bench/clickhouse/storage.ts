@@ -1,8 +1,8 @@
-import { formatTextTable, type Column } from '../../src/cli/text-table';
+import { formatTextTable, type Column } from '../../src/cli/output/text-table';
+import { bucketTable, DETAILS, RESOLUTIONS } from '../../src/clickhouse/schema/tables';
+import { BATCH_SETTINGS } from '../../src/clickhouse/write/delivery';
+import { MAX_BATCH_ROWS } from '../../src/clickhouse/write/pending-buckets';
 import { HOUR_MS, SECOND_MS } from '../../src/model/units';
-import { BATCH_SETTINGS } from '../../src/store/clickhouse/delivery';
-import { MAX_BATCH_ROWS } from '../../src/store/clickhouse/pending-buckets';
-import { bucketTable, DETAILS, RESOLUTIONS } from '../../src/store/clickhouse/tables';
 import type { Engine } from '../../tests/interop/clickhouse-engine/engine';
 import type { Benchmark } from '../benchmark';
 import { usageOf } from '../process-usage';

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { RemoteCollector } from '../../src/collector/remote-collector';
+import { RemoteCollector } from '../../src/api/remote-collector';
 import { startEngine } from '../../tests/interop/clickhouse-engine/engine';
 import { startCollector } from '../../tests/support/cli';
 import { eventually } from '../../tests/support/plugin-client';

@@ -1,4 +1,4 @@
-import type { Totals } from './loads';
+import type { Totals } from './load';
 
 export interface RunningCollector {
   pid: number;

@@ -3,14 +3,15 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { formatTextTable, type Column } from '../../src/cli/text-table';
+import { formatTextTable, type Column } from '../../src/cli/output/text-table';
 import { MIB } from '../../src/model/units';
 import { median, type Benchmark, type BenchmarkOptions } from '../benchmark';
 import { writingToClickHouse } from '../clickhouse/writing';
 import { usageOf } from '../process-usage';
 import type { Contestant } from './contestant';
-import { LOADS, type Load, type LoadName, type Totals } from './loads';
-import { compiledBackend, commandOnNode, commandWithFolder } from './ours';
+import type { Load, Totals } from './load';
+import { LOADS, type LoadName } from './loads';
+import { commandOnNode, commandWithFolder, compiledBackend } from './ours';
 import { nfacctd, nfcapd, PEER_ENV } from './peers';
 import type { SendReport } from './sender-process';
 

@@ -5,7 +5,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Contestant, RunningCollector } from './contestant';
-import type { Totals } from './loads';
+import type { Totals } from './load';
 
 const SOCKET_BUFFER_BYTES = 4_194_304;
 const START_POLLS = 200;

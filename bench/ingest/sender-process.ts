@@ -2,10 +2,11 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { randomFor } from '../../src/cli/simulator/random';
 import { encodeMessage, encodeSet, encodeTemplateSet } from '../../src/ipfix/encoder';
 import { SECOND_MS } from '../../src/model/units';
-import { EXPORTERS, LOADS, RECORDS_PER_DATAGRAM, type FlowRecord, type LoadName, type Totals } from './loads';
+import { randomFor } from '../../src/simulator/random';
+import type { FlowRecord, Totals } from './load';
+import { EXPORTERS, LOADS, RECORDS_PER_DATAGRAM, type LoadName } from './loads';
 
 export interface SendReport {
   totals: Required<Totals>;

@@ -1,11 +1,11 @@
 // Packet sections with a four-node IOAM trace, as the last node of a path would export them.
-import { FLOWS } from '../../src/cli/simulator/flows';
-import { visitsOf } from '../../src/cli/simulator/forwarding';
-import { traceHeader, tunnelledPacket } from '../../src/cli/simulator/marked-packets';
-import { MAIN_PATH } from '../../src/cli/simulator/topology';
 import { field } from '../../src/ipfix/encoder';
 import { SECOND_MS } from '../../src/model/units';
-import type { Load } from './loads';
+import { FLOWS } from '../../src/simulator/flows';
+import { visitsOf } from '../../src/simulator/forwarding';
+import { traceHeader, tunnelledPacket } from '../../src/simulator/marked-packets';
+import { MAIN_PATH } from '../../src/simulator/topology';
+import type { Load } from './load';
 
 const NODES = 4;
 const ENTRY_OCTETS = 16;

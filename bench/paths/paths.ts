@@ -1,5 +1,5 @@
 import { deepStrictEqual } from 'node:assert';
-import { formatTextTable, type Column } from '../../src/cli/text-table';
+import { formatTextTable, type Column } from '../../src/cli/output/text-table';
 import type { DelayDatabase } from '../../src/collector/delay-database';
 import type { ChangesResult, HopsResult } from '../../src/model/result';
 import { median, type Benchmark } from '../benchmark';

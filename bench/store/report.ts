@@ -1,4 +1,4 @@
-import { formatTextTable, type Column } from '../../src/cli/text-table';
+import { formatTextTable, type Column } from '../../src/cli/output/text-table';
 import { MIB } from '../../src/model/units';
 
 /** The first `textColumns` are text, and the rest figures. */

@@ -1,7 +1,7 @@
 import { constants } from 'node:fs';
 import { access, open, stat } from 'node:fs/promises';
 import { messageOf, PathDelayError } from '../model/errors';
-import { fileLabel, STANDARD_INPUT } from './wording';
+import { fileLabel, STANDARD_INPUT } from './file-label';
 
 export interface ByteSource {
   /** Puts up to `length` octets at `target[at]` and tells how many; 0 at the end. */

@@ -1,8 +1,8 @@
 import { readUint16 } from '../ipfix/bytes';
 import { IPFIX } from '../ipfix/wire';
+import { counted } from '../model/wording';
 import type { FileReport, FormatParser } from './format-parser';
 import { MessageScanner } from './message-scanner';
-import { counted } from './wording';
 
 export function startsLikeIpfix(head: Buffer): boolean {
   return head.length >= 2 && readUint16(head, 0) === IPFIX;

@@ -1,4 +1,4 @@
-import { counted } from './wording';
+import { counted } from '../model/wording';
 
 /** Export that the captures show to have existed, but do not hold. */
 export class Losses {

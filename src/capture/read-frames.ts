@@ -1,6 +1,8 @@
 // The lower layer: from a file to its frames, whatever they carry. An IPFIX file has no frames, only messages.
 import { PathDelayError } from '../model/errors';
+import { counted } from '../model/wording';
 import { openFile, sourceOfChunks, type ByteSource } from './byte-source';
+import { fileLabel } from './file-label';
 import type { FileReport, FormatParser } from './format-parser';
 import type { FrameListener } from './frame';
 import { gunzip } from './gunzip';
@@ -9,7 +11,6 @@ import { describeSignature, describeUnknown } from './other-formats';
 import { isPcap, PcapParser } from './pcap';
 import { isPcapng, PcapngParser } from './pcapng';
 import { ReadWindow } from './read-window';
-import { counted, fileLabel } from './wording';
 
 export interface ReadOptions {
   onWarning(text: string): void;

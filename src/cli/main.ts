@@ -9,7 +9,7 @@ import { queryCommand } from './commands/query';
 import { replayCommand } from './commands/replay';
 import { simulateCommand } from './commands/simulate';
 import { statusCommand } from './commands/status';
-import { printableLines } from './terminal-text';
+import { printableLines } from './output/terminal-text';
 
 const EXIT_FAILURE = 1;
 const EXIT_WRONG_USAGE = 2;

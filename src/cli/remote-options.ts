@@ -1,10 +1,10 @@
 import { Option } from 'commander';
-import { ClickHouseReader } from '../collector/clickhouse/reader';
-import { RemoteCollector } from '../collector/remote-collector';
+import { RemoteCollector } from '../api/remote-collector';
+import { ClickHouseReader } from '../clickhouse/read/reader';
 import { PathDelayError } from '../model/errors';
 import type { Settings } from '../model/settings';
-import { loadClickHouseSecrets, loadToken } from './secrets';
-import { readTextFile } from './text-file';
+import { loadClickHouseSecrets, loadToken } from './input/secrets';
+import { readTextFile } from './input/text-file';
 
 export interface RemoteFlags {
   tokenFile?: string;

@@ -1,21 +1,21 @@
+import { ClickHouseOutput } from '../clickhouse/write/output';
+import { dataFolderNotices } from '../diagnosis/data-folder-problems';
+import { Diagnosis } from '../diagnosis/diagnosis';
+import { ExporterTable } from '../ingest/exporters/exporter-table';
+import { Listeners } from '../listeners/listeners';
 import { messageOf, PathDelayError } from '../model/errors';
 import type { Logger } from '../model/logger';
 import { parseQuery, type QueryInput, type ValuesInput } from '../model/query';
+import { rateLimited } from '../model/rate-limited-log';
 import type { DimensionsResult, Notice, QueryResult, ValuesResult } from '../model/result';
 import type { DelayService } from '../model/service';
 import type { Secrets, Settings } from '../model/settings';
 import type { Problem, Status } from '../model/status';
 import { SECOND_MS } from '../model/units';
+import { answerHealthQuery } from '../query/health';
 import type { DataFolder } from '../store/durable/data-folder';
-import { ClickHouseOutput } from './clickhouse/output';
-import { dataFolderNotices } from './data-folder-problems';
 import { DelayDatabase } from './delay-database';
-import { Diagnosis } from './diagnosis';
 import { dataFolderFor, type DurabilityOptions } from './durability';
-import { ExporterTable } from './exporter-table';
-import { answerHealthQuery } from './health-query';
-import { Listeners } from './listeners';
-import { rateLimited } from './rate-limited-log';
 
 const TICK_MS = SECOND_MS;
 const TICKS_PER_DIAGNOSIS = 10;
@@ -47,11 +47,13 @@ export class Collector implements DelayService {
     this.secrets = secrets;
     this.log = rateLimited(log, now);
     this.database = new DelayDatabase(settings, { now });
-    this.exporters = new ExporterTable(settings, this.database, this.log, now);
+    this.exporters = new ExporterTable(settings, (sender) => this.database.readerFor(sender), this.log, now);
     this.listeners = new Listeners(settings, secrets, this.exporters, this.log);
     this.dataFolder = dataFolderFor(this.database, this.exporters, this.log, durability);
     this.clickHouse = new ClickHouseOutput({
-      database: this.database,
+      intake: this.database.store.intake,
+      names: this.database.names,
+      dimensions: () => this.database.dimensions(),
       detail: () => ({ status: this.diagnosis.status(), health: this.diagnosis.healthRows() }),
       dataFolder: () => this.dataFolder?.heldPath,
       log: this.log,

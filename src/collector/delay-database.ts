@@ -1,26 +1,23 @@
-import { DelayContext } from '../delay/context';
-import { DelayReader } from '../delay/delay-reader';
-import { RecentValues, type DelayStats } from '../delay/delay-stats';
-import type { Names } from '../delay/names';
-import { DelayRules } from '../delay/rules';
+import { DelayContext } from '../ingest/context';
+import { DelayReader } from '../ingest/delay-reader';
+import { RecentValues, type DelayStats } from '../ingest/exporters/delay-stats';
+import { DelayRules } from '../ingest/rules';
+import type { Names } from '../metadata/names';
 import type { Dimension } from '../model/dimensions';
 import { PathDelayError } from '../model/errors';
 import { parseQuery, type Query, type QueryInput, type ValuesInput } from '../model/query';
 import type { DimensionsResult, QueryResult, TableResult, ValuesResult } from '../model/result';
 import type { Settings } from '../model/settings';
-import { MINUTE_MS } from '../model/units';
 import { readerFor } from '../query/dimension-readers';
+import { ringChanges, ringHops } from '../query/memory/ring-paths';
+import { RingQuery } from '../query/memory/ring-query';
+import { RingView } from '../query/memory/ring-view';
 import { rangeWithContext } from '../query/paths/changes';
-import { ringChanges, ringHops } from '../query/paths/ring-paths';
-import { RingQuery } from '../query/ring-query';
-import { RingView } from '../query/ring-view';
 import { suggestValues } from '../query/suggestions';
-import { rangeOf, type TimeRange } from '../query/time-range';
+import { DEFAULT_RANGE_MS, rangeOf, type TimeRange } from '../query/time-range';
 import { Store } from '../store/store';
 import { FILE_TIERS, LIVE_TIERS } from '../store/tiers';
 import { WorkQueue } from '../store/work-queue';
-
-export const DEFAULT_RANGE_MS = 15 * MINUTE_MS;
 
 /** Records in, answers out: the readers, the rings and the queries, wired together. It knows no sockets. */
 export class DelayDatabase {

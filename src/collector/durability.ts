@@ -1,11 +1,11 @@
-import type { LearnedNames, Names } from '../delay/names';
+import type { ExporterTable, SavedExporter } from '../ingest/exporters/exporter-table';
+import type { LearnedNames, Names } from '../metadata/names';
 import type { Logger } from '../model/logger';
 import { MINUTE_MS } from '../model/units';
 import { DataFolder } from '../store/durable/data-folder';
 import type { Disk } from '../store/durable/folder';
 import type { SavedState } from '../store/durable/state-file';
 import type { DelayDatabase } from './delay-database';
-import type { ExporterTable, SavedExporter } from './exporter-table';
 
 /** A template that is sent again only gets a later expiry, which need not be on disk at once. */
 const TEMPLATE_AGE_STEP_MS = MINUTE_MS;

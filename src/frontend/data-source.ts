@@ -7,34 +7,25 @@ import type {
   MetricFindValue,
   QueryFixAction,
   ScopedVars,
-  TimeRange,
 } from '@grafana/data';
 import { DataSourceWithBackend } from '@grafana/runtime';
 import { switchMap, type Observable } from 'rxjs';
-import { MAX_LIMIT, type FilterInput } from '../model/query';
+import { MAX_LIMIT } from '../model/query';
 import type { DimensionsResult, ValuesResult } from '../model/result';
-import { AnnotationEditor } from './annotations/AnnotationEditor';
 import { annotationQuery } from './annotations/annotation-query';
+import { AnnotationEditor } from './annotations/AnnotationEditor';
+import type { EditorDataSource, ValuesRequest } from './editor-data-source';
 import { fromAdHocFilters, withAdHocFilters } from './queries/ad-hoc-filters';
+import { dimensionChoices, valueChoices, type Choice, type KnownDimension } from './queries/choices';
 import { describeQuery } from './queries/describe';
 import { addValueFilter, filtersBeside } from './queries/filters';
 import { isHopEnd } from './queries/kinds';
 import { followLive, liveTargets } from './queries/live';
 import { isReadable, newQuery, upgradeQuery } from './queries/saved-query';
-import { dimensionChoices, valueChoices, type Choice, type KnownDimension } from './queries/choices';
 import { QUIET, requestErrorMessage } from './request-error';
 import type { JsonData, PanelQuery } from './types';
 import { interpolateFilters, interpolateQuery } from './variables/interpolate';
 import { VariableSupport } from './variables/variable-support';
-
-export interface ValuesRequest {
-  dimension: string;
-  /** With variables already replaced. */
-  filters: FilterInput[];
-  range?: TimeRange;
-  search?: string;
-  limit?: number;
-}
 
 const EXPLORE_ACTIONS: Record<string, 'in' | 'notIn'> = { ADD_FILTER: 'in', ADD_FILTER_OUT: 'notIn' };
 
@@ -42,7 +33,7 @@ function rethrow(error: unknown): never {
   throw new Error(requestErrorMessage(error), { cause: error });
 }
 
-export class DataSource extends DataSourceWithBackend<PanelQuery, JsonData> {
+export class DataSource extends DataSourceWithBackend<PanelQuery, JsonData> implements EditorDataSource {
   constructor(instanceSettings: DataSourceInstanceSettings<JsonData>) {
     super(instanceSettings);
     this.variables = new VariableSupport(this);
@@ -116,7 +107,6 @@ export class DataSource extends DataSourceWithBackend<PanelQuery, JsonData> {
     return valueChoices(await this.postResource<ValuesResult>(path, body, QUIET).catch(rethrow));
   }
 
-  /** The values to offer for a filter, given the other filters as they stand in an editor. */
   suggestValues(request: ValuesRequest): Promise<Choice[]> {
     return this.values({ ...request, filters: interpolateFilters(filtersBeside(request.dimension, request.filters)) });
   }

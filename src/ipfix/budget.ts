@@ -1,4 +1,5 @@
 import { HOUR_MS, MIB } from '../model/units';
+import type { ExporterQuota } from './exporter-quota';
 import type { RecordLayout } from './record-layout';
 
 const TEMPLATE_BYTES = 24 * MIB;
@@ -9,20 +10,12 @@ const DEFAULT_TEMPLATE_LIFETIME_MS = 24 * HOUR_MS;
 /** Room is made in batches, so that its cost is spread over many messages. */
 const SHRINK_TO = 7 / 8;
 
-/** What one exporter keeps in a pool. */
-export interface Tenant {
-  /** Kept by the pool. */
-  usedBytes: number;
-  /** Gives up what it can best spare until it uses at most this much. */
-  shrinkTo(bytes: number): void;
-}
-
 /** Memory that exporters share. When it is full the largest tenant pays, so a greedy one cannot push out the rest. */
 export class Pool {
   usedBytes = 0;
   /** Changes whenever something is added or removed. */
   revision = 0;
-  private readonly tenants = new Set<Tenant>();
+  private readonly tenants = new Set<ExporterQuota>();
 
   constructor(
     private readonly limitBytes: number,
@@ -30,7 +23,7 @@ export class Pool {
   ) {}
 
   /** Books memory taken, or with a negative amount, given back. */
-  charge(tenant: Tenant, bytes: number): void {
+  charge(tenant: ExporterQuota, bytes: number): void {
     if (tenant.usedBytes === 0) this.tenants.add(tenant);
     tenant.usedBytes += bytes;
     this.usedBytes += bytes;
@@ -39,7 +32,7 @@ export class Pool {
   }
 
   /** Restores the limits after `grown` took more. */
-  makeRoom(grown: Tenant): void {
+  makeRoom(grown: ExporterQuota): void {
     if (grown.usedBytes > this.tenantLimitBytes) grown.shrinkTo(this.tenantLimitBytes * SHRINK_TO);
     while (this.usedBytes > this.limitBytes) {
       let largest = grown;

@@ -1,4 +1,5 @@
-import type { DecoderBudget, Tenant } from './budget';
+import type { DecoderBudget } from './budget';
+import type { ExporterQuota } from './exporter-quota';
 import { BORROW_AFTER_MS, isAlignment, Lenders, runSideBySide } from './port-rule';
 import { RecordChecker } from './record-checker';
 import type { LayoutSource, RecordLayout } from './record-layout';
@@ -23,7 +24,7 @@ export interface HeldSet {
 type Deliver = (set: HeldSet, layout: RecordLayout, templates: LayoutSource, records: number) => void;
 
 /** One exporter's data sets that came before their template. Each ends up decoded or counted as never decodable. */
-export class HeldSets implements Tenant {
+export class HeldSets implements ExporterQuota {
   usedBytes = 0;
   private readonly oldestFirst = new Set<HeldSet>();
   private readonly byScope = new Map<Scope, Map<number, Set<HeldSet>>>();

@@ -1,6 +1,6 @@
-import type { Tenant } from './budget';
 import { BASIC_LIST_HEADER_LENGTH } from './basic-list';
 import { elementById, isContestedId, type DataType } from './elements';
+import type { ExporterQuota } from './exporter-quota';
 import { VARIABLE_LENGTH, type Field, type Layout } from './layout';
 
 const LIST_HEADER_LENGTHS = { basicList: BASIC_LIST_HEADER_LENGTH, subTemplateList: 3, subTemplateMultiList: 1 };
@@ -36,7 +36,7 @@ export class RecordLayout implements Layout {
   readonly listTypes: readonly (ListType | undefined)[];
   readonly hasLists: boolean;
   /** How many stored templates have this layout, by exporter. The first of these is charged for it. */
-  readonly users = new Map<Tenant, number>();
+  readonly users = new Map<ExporterQuota, number>();
 
   constructor(
     readonly fields: readonly Field[],

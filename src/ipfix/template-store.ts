@@ -1,4 +1,5 @@
-import type { Pool, Tenant } from './budget';
+import type { Pool } from './budget';
+import type { ExporterQuota } from './exporter-quota';
 import { withdrawsAllLike } from './message-plan';
 import { RecencyList } from './recency-list';
 import type { RecordLayout } from './record-layout';
@@ -12,7 +13,7 @@ const LAYOUT_BYTES = 4096;
 const FIELD_BYTES = 128;
 
 /** The sessions and templates of one exporter. */
-export class TemplateStore implements Tenant {
+export class TemplateStore implements ExporterQuota {
   usedBytes = 0;
   private readonly sessions = new Map<SessionKey, Map<number, Scope>>();
   // The longest of these lists gives way first, so that a flood of ports or ids pushes out only its own kind.

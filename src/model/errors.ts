@@ -38,6 +38,11 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** The system's code for a failure, such as `EADDRINUSE`; empty if it has none. */
+export function errorCode(error: unknown): string {
+  return String((error as { code?: string } | undefined)?.code ?? '');
+}
+
 const MAX_QUOTED_LENGTH = 80;
 
 /** Quotes a user's or a router's text for a message: shortened, with control characters escaped. */

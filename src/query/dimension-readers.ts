@@ -1,9 +1,9 @@
-import type { ExtraDimension } from '../delay/extra-dimensions';
-import { ABSENT, FOLDED, Level, LEVEL_STARTS, Part, type KeyReader } from '../delay/flow-key';
-import { ioamRouter, type NameKind, type Names } from '../delay/names';
-import { WordTable } from '../delay/word-table';
+import type { ExtraDimension } from '../ingest/key-plan/extra-dimensions';
+import { ABSENT, FOLDED, Level, LEVEL_STARTS, Part, type KeyReader } from '../keys/flow-key';
+import { EXTRA_SPELLINGS, labelOf, SPELLINGS, type Spelling, type Value } from '../keys/value-text';
+import { WordTable } from '../keys/word-table';
+import { ioamRouter, type NameKind, type Names } from '../metadata/names';
 import { NONE, OTHER, type Dimension } from '../model/dimensions';
-import { EXTRA_SPELLINGS, labelOf, SPELLINGS, type Spelling, type Value } from './value-text';
 
 /** Finds one dimension's value in flow keys. Made for one query. */
 export interface DimensionReader {

@@ -1,4 +1,7 @@
 import type { Query } from '../model/query';
+import { MINUTE_MS } from '../model/units';
+
+export const DEFAULT_RANGE_MS = 15 * MINUTE_MS;
 
 /** `[fromMs, toMs)`; either end may be infinite. */
 export interface TimeRange {

@@ -1,13 +1,13 @@
-import { ABSENT, FOLDED } from '../delay/flow-key';
-import { PrefixTable } from '../delay/prefix-table';
-import { NOT_FOUND, WordTable } from '../delay/word-table';
+import { ABSENT, FOLDED } from '../keys/flow-key';
+import { labelOf, type Spelling, type Value } from '../keys/value-text';
+import { NOT_FOUND, WordTable } from '../keys/word-table';
+import { PrefixTable } from '../metadata/prefix-table';
 import { parsePrefix, type Prefix } from '../model/address';
 import { NONE, OTHER } from '../model/dimensions';
 import { quote } from '../model/errors';
 import type { Filter } from '../model/query';
 import { noValue, type DimensionReader } from './dimension-readers';
 import { badFilter, compileLabelMatch, isNegated } from './label-filter';
-import { labelOf, type Spelling, type Value } from './value-text';
 
 /** Beyond this, verdicts are worked out again rather than remembered. */
 const MAX_VERDICT_BYTES = 1 << 20;

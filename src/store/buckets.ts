@@ -1,4 +1,4 @@
-import type { Observation } from '../delay/observation';
+import type { Observation } from '../ingest/observation';
 import { BLOCK_ROWS, BLOCK_SHIFT, Count, COUNT_STRIDE, Float, FLOAT_STRIDE, type Block, type BlockPool } from './block';
 import type { Peekable } from './prefetch';
 

@@ -1,6 +1,6 @@
-import { KeyReader, Level, levelOf } from '../delay/flow-key';
-import { MAX_KEY_WORDS } from '../delay/key-writer';
-import { NOT_FOUND, WordTable } from '../delay/word-table';
+import { KeyReader, Level, levelOf } from '../keys/flow-key';
+import { MAX_KEY_WORDS } from '../keys/key-writer';
+import { NOT_FOUND, WordTable } from '../keys/word-table';
 import { KeySets } from './key-sets';
 
 /** Records of one key reach the latest few slots in any order, so a key remembers a row for each. */

@@ -1,5 +1,5 @@
-import { Level, LEVEL_STARTS } from '../delay/flow-key';
-import { NOT_FOUND } from '../delay/word-table';
+import { Level, LEVEL_STARTS } from '../keys/flow-key';
+import { NOT_FOUND } from '../keys/word-table';
 import type { Buckets } from './buckets';
 import { DISCARD, type Rings } from './rings';
 import type { Slot } from './tiers';

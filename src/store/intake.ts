@@ -1,6 +1,7 @@
-import { addEachKey, EXPIRED, Observation, type DelaySet, type ObservationSink } from '../delay/observation';
-import type { ObservationBatch } from '../delay/observation-batch';
-import { NOT_FOUND, type WordTable } from '../delay/word-table';
+import { Observation } from '../ingest/observation';
+import type { ObservationBatch } from '../ingest/observation-batch';
+import { addEachKey, EXPIRED, type DelaySet, type ObservationSink } from '../ingest/observation-sink';
+import { NOT_FOUND, type WordTable } from '../keys/word-table';
 import type { Buckets } from './buckets';
 import { Note, ROW_HINTS, TAP_ROWS } from './flow-keys';
 import { Member } from './key-sets';

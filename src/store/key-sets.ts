@@ -1,5 +1,5 @@
-import type { DelaySet } from '../delay/observation';
-import { WordTable } from '../delay/word-table';
+import type { DelaySet } from '../ingest/observation-sink';
+import { WordTable } from '../keys/word-table';
 
 /** What a set notes of each of its keys: the id, and a guess at its row in the latest slot. `words` counts them. */
 export const enum Member {

@@ -1,6 +1,6 @@
-import type { DelaySet } from '../delay/observation';
-import { BATCH_SIZE, type ObservationBatch } from '../delay/observation-batch';
-import { NOT_FOUND, type WordTable } from '../delay/word-table';
+import { BATCH_SIZE, type ObservationBatch } from '../ingest/observation-batch';
+import type { DelaySet } from '../ingest/observation-sink';
+import { NOT_FOUND, type WordTable } from '../keys/word-table';
 import { Member } from './key-sets';
 
 const CACHE_LINE_WORDS = 16;

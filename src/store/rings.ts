@@ -1,4 +1,4 @@
-import { withRoom } from '../delay/word-table';
+import { withRoom } from '../keys/word-table';
 import { BlockPool } from './block';
 import { Buckets } from './buckets';
 import { FlowKeys } from './flow-keys';

@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { closeTraffic, delayRecord, openTcp, portOf, Router, sendUdp } from '../collector/traffic';
 import { createTlsSetup } from '../support/certificates';
 import { runCli, spawnCli, startCollector } from '../support/cli';
 import { fixture } from '../support/files';
 import { eventually } from '../support/plugin-client';
+import { closeTraffic, delayRecord, openTcp, portOf, Router, sendUdp } from '../support/traffic';
 import { scratchFolder } from './scratch';
 
 const write = scratchFolder();

@@ -1,5 +1,5 @@
 import { dirname, join } from 'node:path';
-import { loadSettings, parseConfig } from '../../src/cli/config-file';
+import { loadSettings, parseConfig } from '../../src/cli/input/config-file';
 import { parseSettings } from '../../src/model/settings';
 import { scratchFolder } from './scratch';
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { formatResultCsv } from '../../src/cli/result-csv';
-import { formatResultTable } from '../../src/cli/result-table';
-import { inTravelOrder } from '../../src/cli/travel-order';
+import { formatResultCsv } from '../../src/cli/output/result-csv';
+import { formatResultTable } from '../../src/cli/output/result-table';
+import { inTravelOrder } from '../../src/cli/output/travel-order';
 import type { ChangesResult, HopRow } from '../../src/model/result';
 
 // The library is an ES module, which jest cannot load. No character here is wide; commands.test.ts has some.

@@ -1,7 +1,7 @@
 import { durationArgument, integerArgument, timeArgument } from '../../src/cli/arguments';
+import { formatResultCsv } from '../../src/cli/output/result-csv';
+import { printable } from '../../src/cli/output/terminal-text';
 import { filterArgument, listArgument } from '../../src/cli/query-arguments';
-import { formatResultCsv } from '../../src/cli/result-csv';
-import { printable } from '../../src/cli/terminal-text';
 
 const EIGHT = Date.UTC(2026, 11, 21, 8);
 

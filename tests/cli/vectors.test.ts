@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
+import { startHttpServer } from '../../src/api/http-server';
+import { RemoteCollector } from '../../src/api/remote-collector';
 import { readCapture } from '../../src/capture/read-file';
-import { startHttpServer } from '../../src/collector/http-server';
-import { RemoteCollector } from '../../src/collector/remote-collector';
 import type { TableResult } from '../../src/model/result';
-import { startTestCollector, stopAll } from '../collector/harness';
-import { LOOPBACK, testOnLinux } from '../collector/traffic';
 import { runCli } from '../support/cli';
+import { startTestCollector, stopAll } from '../support/collector';
 import { fixture } from '../support/files';
+import { LOOPBACK, testOnLinux } from '../support/traffic';
 
 const METRICS = ['min', 'max', 'packets', 'mean'];
 const expectedByFile = JSON.parse(readFileSync(fixture('vectors/expected.json'), 'utf8'));

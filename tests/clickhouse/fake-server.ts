@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { buffer } from 'node:stream/consumers';
+import { SCHEMA_VERSION } from '../../src/clickhouse/schema/schema';
 import { DEFAULT_RETENTION } from '../../src/model/clickhouse-settings';
-import { SCHEMA_VERSION } from '../../src/store/clickhouse/schema';
 
 type State = 'up' | 'down' | 'losing replies' | 'hanging' | 'a web server';
 

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
-import { summariseHealth } from '../../src/collector/health-summary';
-import { MAX_CONNECTIONS_PER_SENDER } from '../../src/collector/connections';
+import { summariseHealth } from '../../src/diagnosis/health-summary';
+import { MAX_CONNECTIONS_PER_SENDER } from '../../src/listeners/connections';
 import { createAuthority, createTlsSetup } from '../support/certificates';
-import { codesOf, MINUTE, settingsOf, startTestCollector, stopAll } from './harness';
-import { openTcp, openTls, PLAIN, Router, sendUdp, testOnLinux } from './traffic';
+import { codesOf, MINUTE, settingsOf, startTestCollector, stopAll } from '../support/collector';
+import { openTcp, openTls, PLAIN, Router, sendUdp, testOnLinux } from '../support/traffic';
 
 afterEach(stopAll);
 

@@ -1,7 +1,7 @@
 import { LiveChannelEventType, LoadingState } from '@grafana/data';
 import { config, setGrafanaLiveSrv } from '@grafana/runtime';
 import { lastValueFrom, Subject } from 'rxjs';
-import { applyStart, START_GROUPS } from '../../src/frontend/queries/starts';
+import { applyStart, START_GROUPS } from '../../src/frontend/queries/presets';
 import { withKind } from '../../src/frontend/queries/switch-kind';
 import { KINDS, parseQuery } from '../../src/model/query';
 import { failure, installGrafana, RANGE } from './support/grafana';

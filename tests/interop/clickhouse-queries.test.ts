@@ -1,12 +1,12 @@
 // The rings are the oracle: whatever they answer, ClickHouse must, through a user with readonly = 1.
-import { ClickHouseOutput } from '../../src/collector/clickhouse/output';
-import { ClickHouseReader } from '../../src/collector/clickhouse/reader';
+import { ClickHouseReader } from '../../src/clickhouse/read/reader';
+import { ClickHouseOutput } from '../../src/clickhouse/write/output';
 import { DELAY_METRICS } from '../../src/model/metrics';
 import type { QueryInput } from '../../src/model/query';
 import type { TableResult } from '../../src/model/result';
 import { parseSettings, type SettingsInput } from '../../src/model/settings';
 import { DAY_MS, HOUR_MS } from '../../src/model/units';
-import { PacketDatabase } from '../per-packet/harness';
+import { PacketDatabase } from '../ingest/per-packet/harness';
 import { packetOf, T0, VAR } from '../support/database';
 import { comparable, FOLDED_ADVICE } from './clickhouse-engine/answers';
 import { startEngine, type Engine } from './clickhouse-engine/engine';

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { path, STAMPS } from '../per-packet/harness';
+import { path, STAMPS } from '../ingest/per-packet/harness';
 import { runCli } from '../support/cli';
 import { packetWith, traceOption, traceType, type Entry, type TraceOptions } from '../support/ioam';
 import { ethernet, pcap } from '../support/pcap';

@@ -1,12 +1,12 @@
 // Every shipped query, asked of the compiled backend through the real go-plugin and Grafana's SDK.
 // Grafana's own part, filling in variables and running a rule's expressions, is played here.
 import { createSocket } from 'node:dgram';
-import { CYCLE_MS } from '../../src/cli/simulator/incidents';
-import { startSimulator } from '../../src/cli/simulator/sender';
 import { encodeDataSet, encodeMessage, encodeTemplateSet, field } from '../../src/ipfix/encoder';
 import { NONE } from '../../src/model/dimensions';
 import { METRICS } from '../../src/model/metrics';
 import { MINUTE_MS, SECOND_MS } from '../../src/model/units';
+import { CYCLE_MS } from '../../src/simulator/incidents';
+import { startSimulator } from '../../src/simulator/sender';
 import {
   conditionOf,
   DASHBOARDS,

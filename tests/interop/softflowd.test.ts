@@ -2,7 +2,7 @@
 import { execFile } from 'node:child_process';
 import { dirname } from 'node:path';
 import { promisify } from 'node:util';
-import { RemoteCollector } from '../../src/collector/remote-collector';
+import { RemoteCollector } from '../../src/api/remote-collector';
 import { scratchFolder } from '../cli/scratch';
 import { startCollector } from '../support/cli';
 import { pcap, udpFrame } from '../support/pcap';

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { readCapture } from '../../src/capture/read-file';
 import { summariseFiles } from '../../src/cli/commands/decode';
-import { decodeFiles } from '../../src/cli/input-files';
+import { decodeFiles } from '../../src/cli/input/input-files';
 import { DecoderBudget, ExporterDecoder } from '../../src/ipfix/decoder';
 import { RecordRenderer } from '../../src/ipfix/record-renderer';
 import { describeShared, shared } from '../support/files';

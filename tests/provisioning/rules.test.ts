@@ -1,6 +1,6 @@
-import { SIMULATED_NODES } from '../../src/cli/simulator/topology';
 import { parseQuery } from '../../src/model/query';
 import { parseSettings } from '../../src/model/settings';
+import { SIMULATED_NODES } from '../../src/simulator/topology';
 import { PLUGIN_ID } from '../support/plugin-client';
 import { conditionOf, DASHBOARDS, DATA_SOURCE, PROVIDER, RULE_GROUP, RULES, thresholdOf } from './shipped';
 

@@ -1,8 +1,8 @@
-import { EXPORT_FORMS, type ExportFormName } from '../../src/cli/simulator/export-forms';
-import { ExportingProcess } from '../../src/cli/simulator/exporting-process';
-import { ALT_MARK_TLV_TYPE } from '../../src/cli/simulator/marked-packets';
-import { NODES, SIMULATED_NODES } from '../../src/cli/simulator/topology';
-import { trafficAt } from '../../src/cli/simulator/traffic';
+import { EXPORT_FORMS, type ExportFormName } from '../../src/simulator/export-forms';
+import { ExportingProcess } from '../../src/simulator/exporting-process';
+import { ALT_MARK_TLV_TYPE } from '../../src/simulator/marked-packets';
+import { NODES, SIMULATED_NODES } from '../../src/simulator/topology';
+import { trafficAt } from '../../src/simulator/traffic';
 import { runCli, startCollector } from '../support/cli';
 import { T0, TestDatabase } from '../support/database';
 

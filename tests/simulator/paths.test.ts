@@ -1,15 +1,15 @@
 // The simulator knows its links and its incidents, so it is the truth that hops and changes are held to.
-import { ExportingProcess } from '../../src/cli/simulator/exporting-process';
-import { flowRecords } from '../../src/cli/simulator/flow-records';
-import { CYCLE_MS, incidentAt } from '../../src/cli/simulator/incidents';
-import { DEFAULT_SEED } from '../../src/cli/simulator/sender';
-import { MAIN_PATH, NODES, SECOND_PATH, SIMULATED_NODES } from '../../src/cli/simulator/topology';
-import { INTERVAL_MS, trafficAt } from '../../src/cli/simulator/traffic';
 import { DelayDatabase } from '../../src/collector/delay-database';
 import { DecoderBudget } from '../../src/ipfix/budget';
 import { ExporterDecoder } from '../../src/ipfix/decoder';
 import { parseSettings } from '../../src/model/settings';
 import { MINUTE_MS } from '../../src/model/units';
+import { ExportingProcess } from '../../src/simulator/exporting-process';
+import { flowRecords } from '../../src/simulator/flow-records';
+import { CYCLE_MS, incidentAt } from '../../src/simulator/incidents';
+import { DEFAULT_SEED } from '../../src/simulator/sender';
+import { MAIN_PATH, NODES, SECOND_PATH, SIMULATED_NODES } from '../../src/simulator/topology';
+import { INTERVAL_MS, trafficAt } from '../../src/simulator/traffic';
 
 const START_MS = Date.UTC(2030, 0, 1);
 const CYCLES = [0, 1, 2].map((cycle) => START_MS + cycle * CYCLE_MS);

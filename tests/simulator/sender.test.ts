@@ -1,10 +1,10 @@
-import { startSimulator } from '../../src/cli/simulator/sender';
-import { SIMULATED_NODES } from '../../src/cli/simulator/topology';
-import { INTERVAL_MS, trafficAt } from '../../src/cli/simulator/traffic';
 import { Collector } from '../../src/collector/collector';
 import { DIMENSIONS, NONE } from '../../src/model/dimensions';
 import { parseSettings } from '../../src/model/settings';
 import { MINUTE_MS } from '../../src/model/units';
+import { startSimulator } from '../../src/simulator/sender';
+import { SIMULATED_NODES } from '../../src/simulator/topology';
+import { INTERVAL_MS, trafficAt } from '../../src/simulator/traffic';
 import { eventually } from '../support/plugin-client';
 import { closedPort, startReceiver } from './receiver';
 

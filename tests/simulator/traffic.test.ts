@@ -1,7 +1,7 @@
-import { CYCLE_MS, currentOrNextIncident, incidentAt } from '../../src/cli/simulator/incidents';
-import { DEFAULT_HISTORY_MS } from '../../src/cli/simulator/sender';
-import { INTERVAL_MS, trafficAt } from '../../src/cli/simulator/traffic';
 import { MINUTE_MS } from '../../src/model/units';
+import { currentOrNextIncident, CYCLE_MS, incidentAt } from '../../src/simulator/incidents';
+import { DEFAULT_HISTORY_MS } from '../../src/simulator/sender';
+import { INTERVAL_MS, trafficAt } from '../../src/simulator/traffic';
 import { RULES, thresholdOf } from '../provisioning/shipped';
 
 const CYCLE_START = Date.UTC(2030, 0, 1);

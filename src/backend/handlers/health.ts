@@ -1,4 +1,4 @@
-import { summariseHealth } from '../../collector/health-summary';
+import { summariseHealth } from '../../diagnosis/health-summary';
 import { quote } from '../../model/errors';
 import type { Instance } from '../instances/instance';
 import type { ContextRequest, HealthResponse } from '../protocol/messages';

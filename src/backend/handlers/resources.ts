@@ -1,5 +1,5 @@
 import type { Hono } from 'hono';
-import { API_PREFIX, createApi, errorResponse } from '../../collector/api';
+import { API_PREFIX, createApi, errorResponse } from '../../api/routes';
 import { ERROR_STATUS, PathDelayError } from '../../model/errors';
 import type { DelayService } from '../../model/service';
 import { MIB } from '../../model/units';

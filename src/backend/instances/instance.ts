@@ -1,8 +1,8 @@
 import { rm } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
-import { ClickHouseReader } from '../../collector/clickhouse/reader';
+import { RemoteCollector } from '../../api/remote-collector';
+import { ClickHouseReader } from '../../clickhouse/read/reader';
 import { Collector } from '../../collector/collector';
-import { RemoteCollector } from '../../collector/remote-collector';
 import { parseHostPort } from '../../model/address';
 import { messageOf, PathDelayError } from '../../model/errors';
 import type { Logger } from '../../model/logger';

@@ -1,9 +1,9 @@
 import { Command } from 'commander';
-import { wantedRetention } from '../../store/clickhouse/migrate';
-import { SCHEMA_VERSION, schemaStatements } from '../../store/clickhouse/schema';
+import { wantedRetention } from '../../clickhouse/schema/migrate';
+import { SCHEMA_VERSION, schemaStatements } from '../../clickhouse/schema/schema';
 import { integerArgument } from '../arguments';
-import { loadSettings } from '../config-file';
-import { writeOut } from '../output';
+import { loadSettings } from '../input/config-file';
+import { writeOut } from '../output/streams';
 
 const HELP = `
 The database, the cluster and the retention are the config file's clickhouse

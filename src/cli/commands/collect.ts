@@ -1,15 +1,15 @@
 import { once } from 'node:events';
 import { Command, InvalidArgumentError } from 'commander';
+import { startHttpServer, type HttpServer } from '../../api/http-server';
 import { Collector } from '../../collector/collector';
-import { describeFailure } from '../../collector/data-folder-problems';
 import { keepGarbageSmall } from '../../collector/garbage';
-import { startHttpServer, type HttpServer } from '../../collector/http-server';
+import { describeFailure } from '../../diagnosis/data-folder-problems';
 import { PathDelayError } from '../../model/errors';
 import { checkSettings, parseSettings, type Settings, type SettingsInput } from '../../model/settings';
-import { loadSettings } from '../config-file';
+import { loadSettings } from '../input/config-file';
+import { loadSecrets, tokenFileOption } from '../input/secrets';
+import { stderrLogger } from '../output/stderr-logger';
 import { listArgument } from '../query-arguments';
-import { loadSecrets, tokenFileOption } from '../secrets';
-import { stderrLogger } from '../stderr-logger';
 import { stopSignal } from '../stop-signal';
 
 const LISTENERS = ['udp', 'tcp', 'tls', 'http'] as const;

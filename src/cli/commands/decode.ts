@@ -3,9 +3,9 @@ import { CounterTotals } from '../../ipfix/counter-totals';
 import { RecordRenderer, type JsonObject } from '../../ipfix/record-renderer';
 import type { RecordSink } from '../../ipfix/records';
 import { exactInteger, isoSeconds } from '../../ipfix/values';
-import { decodeFiles } from '../input-files';
-import { writeJson, writeOut } from '../output';
-import { printable } from '../terminal-text';
+import { decodeFiles } from '../input/input-files';
+import { writeJson, writeOut } from '../output/streams';
+import { printable } from '../output/terminal-text';
 
 const HELP = `
 Each line is one record, keyed by IANA's element names:

@@ -1,19 +1,19 @@
-import { Command, InvalidArgumentError } from 'commander';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Command, InvalidArgumentError } from 'commander';
+import { startHttpServer, type HttpServer } from '../../api/http-server';
 import { Collector } from '../../collector/collector';
-import { startHttpServer, type HttpServer } from '../../collector/http-server';
 import { parseHostPort, type HostPort } from '../../model/address';
 import { PathDelayError } from '../../model/errors';
 import type { Logger } from '../../model/logger';
 import type { HopsResult, TableResult } from '../../model/result';
 import { parseSettings } from '../../model/settings';
+import { startSimulator } from '../../simulator/sender';
+import { SIMULATED_NODES } from '../../simulator/topology';
 import { integerArgument } from '../arguments';
-import { writeOut } from '../output';
-import { DEMO_BANNER, demoQueries, demoTable, queryHint } from '../simulator/demo-screen';
-import { startSimulator } from '../simulator/sender';
-import { SIMULATED_NODES } from '../simulator/topology';
-import { stderrLogger } from '../stderr-logger';
+import { DEMO_BANNER, demoQueries, demoTable, queryHint } from '../output/demo-screen';
+import { stderrLogger } from '../output/stderr-logger';
+import { writeOut } from '../output/streams';
 import { stopSignal } from '../stop-signal';
 
 const LOOPBACK = '127.0.0.1';

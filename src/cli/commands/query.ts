@@ -5,17 +5,17 @@ import { KINDS, parseQuery, type FilterInput, type QueryInput, type QueryKind, t
 import type { QueryResult } from '../../model/result';
 import type { Settings } from '../../model/settings';
 import { durationArgument, integerArgument, timeArgument } from '../arguments';
-import { onlyOption, type Content } from '../capture-content';
-import { loadSettings } from '../config-file';
-import { readIntoDatabase } from '../file-database';
-import type { ResultShape } from '../flat-result';
-import { writeJson, writeOut } from '../output';
+import { onlyOption, type Content } from '../input/capture-content';
+import { loadSettings } from '../input/config-file';
+import { readIntoDatabase } from '../input/file-database';
+import { tokenFileOption } from '../input/secrets';
+import type { ResultShape } from '../output/flat-result';
+import { formatResultCsv } from '../output/result-csv';
+import { formatResultTable } from '../output/result-table';
+import { writeJson, writeOut } from '../output/streams';
+import { printable } from '../output/terminal-text';
 import { filterArgument, listArgument } from '../query-arguments';
 import { askClickHouse, askCollector, caOption, clickHouseOption, type RemoteFlags } from '../remote-options';
-import { formatResultCsv } from '../result-csv';
-import { formatResultTable } from '../result-table';
-import { tokenFileOption } from '../secrets';
-import { printable } from '../terminal-text';
 
 const DEFAULT_METRICS = ['mean', 'min', 'max', 'packets'];
 

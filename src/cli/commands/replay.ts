@@ -1,8 +1,8 @@
 import { Command, InvalidArgumentError } from 'commander';
 import type { HostPort } from '../../model/address';
 import { targetArgument } from '../arguments';
-import { onlyOption, type Content } from '../capture-content';
-import { loadSettings } from '../config-file';
+import { onlyOption, type Content } from '../input/capture-content';
+import { loadSettings } from '../input/config-file';
 import { PACED_MESSAGE_SIZE, type Pace } from '../replay/pacer';
 import { replayFiles } from '../replay/replay-files';
 

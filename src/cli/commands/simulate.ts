@@ -1,16 +1,16 @@
-import { Command, InvalidArgumentError, Option } from 'commander';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { formatHostPort, type HostPort } from '../../model/address';
 import { PathDelayError } from '../../model/errors';
 import { unknownNameMessage } from '../../model/suggest';
 import { DAY_MS, formatDuration } from '../../model/units';
+import { EXPORT_FORMS, type ExportFormName } from '../../simulator/export-forms';
+import { ALT_MARK_TLV_TYPE } from '../../simulator/marked-packets';
+import { DEFAULT_HISTORY_MS, DEFAULT_SEED, startSimulator } from '../../simulator/sender';
+import { NODES, type NetworkNode } from '../../simulator/topology';
 import { durationArgument, integerArgument, targetArgument } from '../arguments';
+import { stderrLogger } from '../output/stderr-logger';
 import { listArgument } from '../query-arguments';
-import { EXPORT_FORMS, type ExportFormName } from '../simulator/export-forms';
-import { ALT_MARK_TLV_TYPE } from '../simulator/marked-packets';
-import { DEFAULT_HISTORY_MS, DEFAULT_SEED, startSimulator } from '../simulator/sender';
-import { NODES, type NetworkNode } from '../simulator/topology';
-import { stderrLogger } from '../stderr-logger';
 import { stopSignal } from '../stop-signal';
 
 const MAX_HISTORY_MS = DAY_MS;

@@ -1,9 +1,9 @@
 import { Command, Option } from 'commander';
-import { loadSettings } from '../config-file';
-import { writeJson, writeOut } from '../output';
+import { loadSettings } from '../input/config-file';
+import { tokenFileOption } from '../input/secrets';
+import { formatStatus } from '../output/status-text';
+import { writeJson, writeOut } from '../output/streams';
 import { askClickHouse, askCollector, caOption, clickHouseOption, type RemoteFlags } from '../remote-options';
-import { tokenFileOption } from '../secrets';
-import { formatStatus } from '../status-text';
 
 const HELP = `
 Shows the listeners, each exporter's rate, loss, clock offset, sampling, cadence

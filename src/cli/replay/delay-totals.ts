@@ -1,7 +1,8 @@
-import { KeyReader, Part } from '../../delay/flow-key';
-import { addEachKey, type DelaySet, type Observation, type ObservationSink } from '../../delay/observation';
-import { WordTable } from '../../delay/word-table';
+import type { Observation } from '../../ingest/observation';
+import { addEachKey, type DelaySet, type ObservationSink } from '../../ingest/observation-sink';
 import { field } from '../../ipfix/encoder';
+import { KeyReader, Part } from '../../keys/flow-key';
+import { WordTable } from '../../keys/word-table';
 import { SECOND_MS } from '../../model/units';
 import { cellsOfKey, type Cell } from './key-fields';
 

@@ -1,8 +1,8 @@
-import { KeyReader, Part } from '../../delay/flow-key';
-import { IOAM_DOMAIN_NAME, OBSERVATION_DOMAIN_NAME, OBSERVATION_POINT_ID } from '../../delay/ioam-node-field';
-import { octetsOf } from '../../delay/words';
+import { IOAM_DOMAIN_NAME, OBSERVATION_DOMAIN_NAME, OBSERVATION_POINT_ID } from '../../ingest/key-plan/ioam-node-field';
 import { field, type FieldValue } from '../../ipfix/encoder';
 import { VARIABLE_LENGTH, type Field } from '../../ipfix/layout';
+import { KeyReader, Part } from '../../keys/flow-key';
+import { octetsOf } from '../../keys/words';
 
 export type Cell = readonly [Field, FieldValue];
 

@@ -1,9 +1,9 @@
-import type { CapturedMessage } from '../../capture/read-file';
 import { PACKETS_SESSION, USUAL_MESSAGE_OCTETS } from '../../capture/packet-exporter';
-import { DelayContext } from '../../delay/context';
-import { DelayReader } from '../../delay/delay-reader';
-import type { DelayStats } from '../../delay/delay-stats';
-import { DelayRules } from '../../delay/rules';
+import type { CapturedMessage } from '../../capture/read-file';
+import { DelayContext } from '../../ingest/context';
+import { DelayReader } from '../../ingest/delay-reader';
+import type { DelayStats } from '../../ingest/exporters/delay-stats';
+import { DelayRules } from '../../ingest/rules';
 import { DecoderBudget, ExporterDecoder } from '../../ipfix/decoder';
 import { encodeMessage, encodeRecord, encodeSet, encodeTemplateSet } from '../../ipfix/encoder';
 import { FIRST_TEMPLATE_ID, IPFIX_HEADER_LENGTH, SET_HEADER_LENGTH } from '../../ipfix/wire';

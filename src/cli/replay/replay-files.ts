@@ -1,11 +1,11 @@
 import { lookup } from 'node:dns/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { counted } from '../../capture/wording';
 import { canonicalAddress, formatHostPort, type HostPort } from '../../model/address';
 import { messageOf, PathDelayError, quote } from '../../model/errors';
-import { noExportText, readInputFiles } from '../input-files';
-import { warn } from '../output';
-import { ProgressBar } from '../progress-bar';
+import { counted } from '../../model/wording';
+import { noExportText, readInputFiles } from '../input/input-files';
+import { ProgressBar } from '../output/progress-bar';
+import { warn } from '../output/streams';
 import { Pacer, type Pace } from './pacer';
 import { METER_INTERVAL_MS } from './packet-meter';
 import { ReplayQueue, type ReplayContent } from './replay-queue';

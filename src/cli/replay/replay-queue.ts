@@ -1,7 +1,7 @@
 import type { CapturedMessage } from '../../capture/read-file';
-import { perPacketWarnings } from '../../delay/per-packet/problems';
+import { perPacketWarnings } from '../../ingest/per-packet/problems';
 import type { Settings } from '../../model/settings';
-import { bothContentsText, type Content } from '../capture-content';
+import { bothContentsText, type Content } from '../input/capture-content';
 import { PacketMeter } from './packet-meter';
 import type { ReplayLog } from './source-addresses';
 

@@ -2,14 +2,14 @@ import type { QueryEditorProps } from '@grafana/data';
 import { Stack, Text } from '@grafana/ui';
 import React from 'react';
 import { ControlRow } from '../controls/ControlRow';
-import type { DataSource } from '../data-source';
+import type { EditorDataSource } from '../editor-data-source';
 import { FilterList } from '../query-editor/FilterList';
 import { FlowByControl } from '../query-editor/path-controls';
 import { useDimensionChoices } from '../query-editor/use-dimension-choices';
 import type { JsonData, PanelQuery } from '../types';
 import { annotationQuery } from './annotation-query';
 
-export function AnnotationEditor(props: QueryEditorProps<DataSource, PanelQuery, JsonData>): React.JSX.Element {
+export function AnnotationEditor(props: QueryEditorProps<EditorDataSource, PanelQuery, JsonData>): React.JSX.Element {
   const { datasource, range, onChange } = props;
   const query = annotationQuery(props.query);
   const dimensions = useDimensionChoices(datasource);

@@ -4,13 +4,13 @@ import React from 'react';
 import { MAX_FILTERS, type FilterInput } from '../../model/query';
 import { ControlRow } from '../controls/ControlRow';
 import { useDraft } from '../controls/use-draft';
-import type { DataSource } from '../data-source';
+import type { EditorDataSource } from '../editor-data-source';
 import type { Choice } from '../queries/choices';
 import { isComplete } from '../queries/filters';
 import { FilterRow } from './FilterRow';
 
 interface Props {
-  dataSource: DataSource;
+  dataSource: EditorDataSource;
   dimensions: Choice[];
   range?: TimeRange;
   filters: FilterInput[];

@@ -3,7 +3,7 @@ import { Alert, Box, Button, RadioButtonGroup, Stack } from '@grafana/ui';
 import React from 'react';
 import { ControlRow } from '../controls/ControlRow';
 import { MultiChoice } from '../controls/MultiChoice';
-import type { DataSource } from '../data-source';
+import type { EditorDataSource } from '../editor-data-source';
 import { HOP_END_CHOICES } from '../queries/choices';
 import {
   groupByOf,
@@ -16,18 +16,18 @@ import {
   withoutUnusedKeys,
 } from '../queries/kinds';
 import { noticesOf } from '../queries/notices';
+import { applyStart } from '../queries/presets';
 import { isReadable, newQuery, upgradeQuery } from '../queries/saved-query';
-import { applyStart } from '../queries/starts';
 import { withKind } from '../queries/switch-kind';
 import type { JsonData, PanelQuery } from '../types';
 import { FilterList } from './FilterList';
 import { MetricsControl } from './MetricsControl';
 import { Notices } from './Notices';
 import { OPTION_CONTROLS } from './option-controls';
-import { StartMenu } from './StartMenu';
+import { StartMenu } from './PresetMenu';
 import { useDimensionChoices } from './use-dimension-choices';
 
-type Props = QueryEditorProps<DataSource, PanelQuery, JsonData>;
+type Props = QueryEditorProps<EditorDataSource, PanelQuery, JsonData>;
 
 const KIND_CHOICES = KIND_NAMES.map((value) => {
   return { value, label: KIND_VIEWS[value].title, description: KIND_VIEWS[value].description };

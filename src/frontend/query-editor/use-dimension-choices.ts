@@ -1,13 +1,13 @@
 import { useEffect, useState } from 'react';
 import { DIMENSIONS } from '../../model/dimensions';
-import type { DataSource } from '../data-source';
+import type { EditorDataSource } from '../editor-data-source';
 import { dimensionChoices, type Choice } from '../queries/choices';
 import { variableChoices } from '../variables/variable-choices';
 
 const BUILT_IN = dimensionChoices(DIMENSIONS.map((dimension) => ({ ...dimension, present: false })));
 
 /** The collector's dimensions and the dashboard's variables. */
-export function useDimensionChoices(dataSource: DataSource): Choice[] {
+export function useDimensionChoices(dataSource: EditorDataSource): Choice[] {
   const [choices, setChoices] = useState(BUILT_IN);
   useEffect(() => {
     let isCurrent = true;

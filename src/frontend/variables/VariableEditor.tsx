@@ -3,13 +3,13 @@ import { Combobox, RadioButtonGroup, Stack } from '@grafana/ui';
 import React from 'react';
 import { Control } from '../controls/Control';
 import { ControlRow } from '../controls/ControlRow';
-import type { DataSource } from '../data-source';
+import type { EditorDataSource } from '../editor-data-source';
+import { upgradeVariableQuery } from '../queries/saved-query';
 import { FilterList } from '../query-editor/FilterList';
 import { useDimensionChoices } from '../query-editor/use-dimension-choices';
-import { upgradeVariableQuery } from '../queries/saved-query';
 import type { JsonData, PanelQuery, VariableQuery } from '../types';
 
-type Props = QueryEditorProps<DataSource, PanelQuery, JsonData, VariableQuery>;
+type Props = QueryEditorProps<EditorDataSource, PanelQuery, JsonData, VariableQuery>;
 
 const LISTS = [
   { value: 'values' as const, label: 'Values', description: 'The values of one dimension, to filter by' },

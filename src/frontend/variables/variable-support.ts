@@ -1,7 +1,12 @@
-import { createDataFrame, CustomVariableSupport, FieldType } from '@grafana/data';
-import type { DataQueryRequest, DataQueryResponse } from '@grafana/data';
+import {
+  createDataFrame,
+  CustomVariableSupport,
+  FieldType,
+  type DataQueryRequest,
+  type DataQueryResponse,
+} from '@grafana/data';
 import { defer, map, type Observable } from 'rxjs';
-import type { DataSource } from '../data-source';
+import type { EditorDataSource } from '../editor-data-source';
 import { dimensionChoices, type Choice } from '../queries/choices';
 import { upgradeVariableQuery } from '../queries/saved-query';
 import type { VariableQuery } from '../types';
@@ -16,10 +21,10 @@ function toResponse(choices: Choice[]): DataQueryResponse {
   return { data: [createDataFrame({ fields })] };
 }
 
-export class VariableSupport extends CustomVariableSupport<DataSource, VariableQuery> {
+export class VariableSupport extends CustomVariableSupport<EditorDataSource, VariableQuery> {
   editor = VariableEditor;
 
-  constructor(private readonly dataSource: DataSource) {
+  constructor(private readonly dataSource: EditorDataSource) {
     super();
   }
 

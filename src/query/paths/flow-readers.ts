@@ -1,8 +1,8 @@
-import { ABSENT, Part, type KeyReader } from '../../delay/flow-key';
-import type { Names } from '../../delay/names';
+import { ABSENT, Part, type KeyReader } from '../../keys/flow-key';
+import { SPELLINGS, type Spelling } from '../../keys/value-text';
+import type { Names } from '../../metadata/names';
 import { requireDimension, type Dimension } from '../../model/dimensions';
 import { readerFor, readPart, routerName, type DimensionReader } from '../dimension-readers';
-import { SPELLINGS, type Spelling } from '../value-text';
 
 /** The default `flowBy`: each dimension of the outer header, and the inner one that replaces it in a tunnel. */
 export const DEFAULT_FLOW_BY = [

@@ -4,7 +4,7 @@ import { UNFINISHED_SUFFIX, type Folder } from './folder';
 import { checkFormat, FORMAT_MARK } from './format';
 import { Housekeeper } from './housekeeper';
 import { KeptAside } from './kept-aside';
-import { isSlotFileName, Ledger } from './ledger';
+import { isSlotFileName, Ledger } from './manifest';
 import { SlotLoader } from './slot-loader';
 import { SlotWriter } from './slot-writer';
 import { StateFile, type SavedState } from './state-file';

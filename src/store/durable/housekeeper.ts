@@ -2,7 +2,7 @@ import { MIB } from '../../model/units';
 import type { Store } from '../store';
 import type { Folder } from './folder';
 import type { KeptAside } from './kept-aside';
-import type { Ledger } from './ledger';
+import type { Ledger } from './manifest';
 import type { SlotWriter } from './slot-writer';
 import type { SavedState } from './state-file';
 

@@ -4,7 +4,7 @@ import { DecodedBlock, readBlockHeader, type FileFacts } from './block-frames';
 import { unlessMissing, type Folder } from './folder';
 import { FrameReader } from './frames';
 import type { KeptAside } from './kept-aside';
-import { SlotFile, type Ledger } from './ledger';
+import { SlotFile, type Ledger } from './manifest';
 
 interface Contents extends FileFacts {
   /** By block, its latest sound frame, which holds all that the earlier ones do. */

@@ -3,7 +3,7 @@ import type { Slot } from '../tiers';
 import { encodeBlock } from './block-frames';
 import type { Folder, Output } from './folder';
 import { FrameBatch } from './frames';
-import { DISK_BLOCK_BYTES, type Ledger, type Mirror } from './ledger';
+import { DISK_BLOCK_BYTES, type Ledger, type Mirror } from './manifest';
 
 /** After this many fresh starts a slot is written without a pause, so that a flood cannot keep it off the disk. */
 const MAX_PACED_ATTEMPTS = 2;

@@ -2,8 +2,8 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { startSimulator } from '../../../src/cli/simulator/sender';
-import { SIMULATED_NODES } from '../../../src/cli/simulator/topology';
+import { startSimulator } from '../../../src/simulator/sender';
+import { SIMULATED_NODES } from '../../../src/simulator/topology';
 import { startBackend } from '../../support/backend';
 import { buildPage } from './build';
 import { startServer } from './server';

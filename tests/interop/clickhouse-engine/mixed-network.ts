@@ -3,7 +3,7 @@ import { encodeBasicList, field } from '../../../src/ipfix/encoder';
 import { DIMENSIONS } from '../../../src/model/dimensions';
 import { KINDS, type FilterInput, type QueryInput } from '../../../src/model/query';
 import type { SettingsInput } from '../../../src/model/settings';
-import { path, type PacketDatabase } from '../../per-packet/harness';
+import { path, type PacketDatabase } from '../../ingest/per-packet/harness';
 import { delay, T0, VAR, type Cell } from '../../support/database';
 
 export const AWKWARD = [`it's`, 'a\\', "\\'); DROP TABLE x; --", '"q"\t{p0:String}', 'Zürich → 東京', '%_\\N', 'a\nb'];

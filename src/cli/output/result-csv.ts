@@ -1,0 +1,19 @@
+import { stringify } from 'csv-stringify/sync';
+import type { QueryResult } from '../../model/result';
+import { flattenResult, type Cell, type ResultShape } from './flat-result';
+import { printable } from './terminal-text';
+
+/** Where the list separator is a semicolon, a spreadsheet starts a new cell after one, so those count as starts too. */
+const FORMULA_START = /(^|;)(?=[\s"]*[=+\-@＝＋－＠])/g;
+
+function csvValue(cell: Cell): string | number | null {
+  if (cell === null || typeof cell === 'number') return cell;
+  return printable(typeof cell === 'string' ? cell : cell.label).replace(FORMULA_START, "$1'");
+}
+
+/** A result as CSV, with unrounded numbers. Text that a spreadsheet would run as a formula gets an apostrophe. */
+export function formatResultCsv(result: QueryResult, shape: ResultShape): string {
+  const { columns, rows } = flattenResult(result, shape);
+  const lines = [columns.map(({ name }) => name), ...rows.map((cells) => cells.map(csvValue))];
+  return stringify(lines, { quoted_match: /;/ });
+}

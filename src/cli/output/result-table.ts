@@ -1,0 +1,53 @@
+import type { Metric } from '../../model/metrics';
+import type { View } from '../../model/query';
+import type { HopRow, QueryResult } from '../../model/result';
+import { flattenResult, hopRowsOf, type Cell, type FlatResult } from './flat-result';
+import { formatNumber, formatTextTable, type Column } from './text-table';
+import { inTravelOrder } from './travel-order';
+
+const BAR_WIDTH = 20;
+
+function cellText(cell: Cell): string {
+  if (typeof cell === 'string') return cell;
+  return cell === null || typeof cell === 'number' ? formatNumber(cell) : `${cell.label} (${cell.name})`;
+}
+
+function formatFlat({ columns, rows }: FlatResult): string {
+  return formatTextTable(
+    columns.map(({ name, type }): Column => {
+      return { title: type === 'delay' ? `${name} (µs)` : name, align: type === 'text' ? 'left' : 'right' };
+    }),
+    rows.map((cells) => cells.map(cellText)),
+  );
+}
+
+/** Bars on one scale from one axis: negative values reach to its left. An estimate is shaded. */
+function barsOf(hops: HopRow[], metric: Metric): string[] {
+  const values = hops.map((hop) => hop[metric] ?? 0);
+  const lowest = Math.min(0, ...values);
+  const range = Math.max(0, ...values) - lowest;
+  const lengthOf = (value: number): number => (value <= 0 ? 0 : Math.max(1, Math.round((BAR_WIDTH * value) / range)));
+  return values.map((value, i) => {
+    const block = hops[i].estimate ? '▒' : '█';
+    return `${block.repeat(lengthOf(-value)).padStart(lengthOf(-lowest))}│${block.repeat(lengthOf(value))}`;
+  });
+}
+
+/** The path in travel order, with a bar for the first metric. Other metrics that no hop has are left out. */
+function formatPath(hops: HopRow[], asked: Metric[]): string {
+  const ordered = inTravelOrder(hops);
+  const rows = ordered.map(({ row, lines }) => ({ ...row, from: lines + row.from }));
+  const metrics = asked.filter((metric, i) => i === 0 || rows.some((row) => typeof row[metric] === 'number'));
+  const flat = flattenResult({ rows, notices: [] }, { metrics });
+  const bars = barsOf(rows, metrics[0]);
+  return formatFlat({
+    columns: [...flat.columns, { name: '', type: 'text' }],
+    rows: flat.rows.map((cells, i) => [...cells, bars[i]]),
+  });
+}
+
+/** A result as aligned text for people, ending in a newline. An index is followed by its name, where one is known. */
+export function formatResultTable(result: QueryResult, metrics: Metric[], view?: View | null): string {
+  const hops = hopRowsOf(result);
+  return hops ? formatPath(hops, metrics) : formatFlat(flattenResult(result, { metrics, view }));
+}

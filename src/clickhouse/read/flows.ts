@@ -1,0 +1,194 @@
+import { OTHER, requireDimension } from '../../model/dimensions';
+import type { Query } from '../../model/query';
+import type { Labels } from '../../model/result';
+import { SECOND_MS } from '../../model/units';
+import { tooLarge } from '../../query/caveats';
+import { FINER, MAX_BUCKETS, MAX_LABEL_SETS, MAX_SAMPLES_PER_FLOW } from '../../query/memory/ring-flows';
+import {
+  MAX_LEGS_PER_FLOW,
+  STATION_DIMENSIONS,
+  type Group,
+  type Leg,
+  type Sample,
+  type Station,
+} from '../../query/paths/flow';
+import { hopLimitReader } from '../../query/paths/flow-readers';
+import { MEASURES } from '../schema/columns';
+import { measureOf } from './measures';
+import { cellSql, describe, nameKindOf, type Operand } from './operands';
+import { listOf } from './parameters';
+import type { Statement } from './statement';
+
+const SAMPLE_COLUMNS = ['min', 'max', 'sum', 'weight', 'packets', 'records'] as const;
+const HAS_INNER_HEADER = "(innerSourceAddress != '' OR innerDestinationAddress != '')";
+
+/** A leg as the server gives it. `members` has a list for each dimension that is grouped by. */
+type LegRow = [
+  flow: string[],
+  station: string[],
+  members: string[][],
+  names: string[],
+  router: string,
+  hasInner: number,
+  samples: unknown[][],
+];
+
+export interface ServerFlow {
+  legs: Leg[];
+  labels: () => Labels;
+  hasInnerHeader: boolean;
+}
+
+/** Chooses between a dimension of the outer header and the inner one that replaces it in a tunnel. */
+export const innermost = (outer: Operand, inner: Operand): Operand => ({
+  ...outer,
+  sql: `if(${HAS_INNER_HEADER}, ${inner.sql}, ${outer.sql})`,
+});
+
+function sampleOf([seconds, ...cells]: unknown[]): Sample {
+  const [min, max, sum, weight, packets, records] = SAMPLE_COLUMNS.map((column, i) => measureOf(column, cells[i]));
+  return { timeMs: Number(seconds) * SECOND_MS, min, max, sum, weight, packets, records };
+}
+
+const combinations = (lists: string[][]): string[][] =>
+  lists.reduce<string[][]>((starts, list) => starts.flatMap((start) => list.map((item) => [...start, item])), [[]]);
+
+/** Has the server sort the buckets into legs, and reads them one flow after another. */
+export class ServerFlows {
+  readonly foldedFlows = new Set<string>();
+  readonly foldedGroups = new Set<string>();
+  private readonly stationOperands: Operand[];
+  private readonly groupOperands: Operand[];
+  private readonly stations = new Map<string, Station>();
+  private readonly groups = new Map<string, { group: Group; router: string }>();
+  private readonly groupLists = new Map<string, Group[]>();
+
+  constructor(
+    private readonly statement: Statement,
+    query: Query,
+    private readonly flowOperands: Operand[],
+  ) {
+    this.groupOperands = query.groupBy.map((dimension) => statement.operand(dimension));
+    this.stationOperands = [
+      ...STATION_DIMENSIONS.map((name) => statement.operand(requireDimension(name))),
+      { sql: 'hopLimit', isName: false, reader: hopLimitReader() },
+    ];
+    statement.readFlows();
+  }
+
+  /** Flows whose identity was folded away are left out. */
+  async forEach(visit: (flow: ServerFlow) => void): Promise<void> {
+    const { statement } = this;
+    // Counting stops at the limit, so that too long a range is refused before anything is sorted.
+    const [[count]] = await statement.rows(
+      `SELECT count(), 0 FROM (SELECT 1 ${statement.source()} LIMIT ${MAX_BUCKETS})`,
+    );
+    if (Number(count) >= MAX_BUCKETS)
+      throw tooLarge(`The range holds more than ${MAX_BUCKETS} buckets.`, 'Shorten it, or add a filter.');
+    if (Number(count) === 0) return;
+
+    let rows: LegRow[] = [];
+    let sampleCount = 0;
+    const finishFlow = (): void => {
+      const flow = rows.length > 0 && this.flowOf(rows);
+      if (flow) visit(flow);
+      rows = [];
+      sampleCount = 0;
+    };
+    await statement.eachRow(this.sql(), (cells) => {
+      const row = cells as LegRow;
+      if (rows[0]?.[0].some((cell, i) => cell !== row[0][i])) finishFlow();
+      sampleCount += row[6].length;
+      if (sampleCount > MAX_SAMPLES_PER_FLOW)
+        throw tooLarge(`One flow has more than ${MAX_SAMPLES_PER_FLOW} buckets.`, FINER);
+      if (rows.push(row) > MAX_LEGS_PER_FLOW)
+        throw tooLarge(`One flow takes more than ${MAX_LEGS_PER_FLOW} ways through its nodes.`, FINER);
+    });
+    finishFlow();
+  }
+
+  private sql(): string {
+    const { statement, flowOperands, stationOperands, groupOperands } = this;
+    const keys = [
+      ...flowOperands.map((operand, i) => [statement.grouped(operand), `flow${i}`]),
+      ...stationOperands.map(({ sql }, i) => [sql, `station${i}`]),
+      ...groupOperands.map((operand, i) => [statement.members(operand), `members${i}`]),
+    ];
+    const aliases = keys.map(([, alias]) => alias).join(', ');
+    const measures = SAMPLE_COLUMNS.map((column) => MEASURES[column]);
+    const buckets = `SELECT ${keys.map((key) => key.join(' AS ')).join(', ')}, toUInt32(time) AS seconds,
+        min(router) AS firstRouter, max(router) AS lastRouter, max(${HAS_INNER_HEADER}) AS hasInner,
+        ${measures.map(({ merge, name }) => `${merge}(${name}) AS all_${name}`).join(', ')}
+      ${statement.source()} GROUP BY ${aliases}, seconds`;
+    const sample = `[toFloat64(seconds), ${measures.map(({ name }) => `toFloat64(all_${name})`).join(', ')}]`;
+
+    const cells = (operands: Operand[], alias: string): string =>
+      listOf(
+        operands.map((operand, i) => cellSql(operand, alias + i)),
+        'String',
+      );
+    const members = groupOperands.map((operand, i) => `arrayMap(member -> ${cellSql(operand, 'member')}, members${i})`);
+    const names = groupOperands.map((operand, i) => {
+      const kind = nameKindOf(operand);
+      return kind
+        ? `if(length(members${i}[1]) = 4, ${statement.names.index(kind, 'min(firstRouter)', `members${i}[1]`, "''")}, '')`
+        : "''";
+    });
+    return `SELECT ${cells(flowOperands, 'flow')}, ${cells(stationOperands, 'station')},
+        ${listOf(members, 'Array(String)')}, ${listOf(names, 'String')},
+        if(min(firstRouter) = max(lastRouter), hex(min(firstRouter)), 'several'), argMin(hasInner, seconds),
+        arraySort(groupArray(${MAX_SAMPLES_PER_FLOW + 1})(${sample}))
+      FROM (${buckets}) GROUP BY ${aliases}
+      ORDER BY ${[...flowOperands.map((_, i) => `flow${i}`), 'min(seconds)'].join(', ')}, ${aliases}`;
+  }
+
+  private flowOf(rows: LegRow[]): ServerFlow | undefined {
+    const [[cells, , , , , hasInner]] = rows;
+    const folded = this.flowOperands.filter((operand, i) => isFoldedCell(operand, cells[i]));
+    for (const { reader } of folded) this.foldedFlows.add(reader.dimension.name);
+    if (folded.length > 0) return undefined;
+
+    const legs = rows.map((row) => {
+      return { station: this.stationOf(row[1]), groups: this.groupsOf(row), samples: row[6].map(sampleOf) };
+    });
+    if (this.stations.size > MAX_LABEL_SETS || this.groups.size > MAX_LABEL_SETS) {
+      throw tooLarge(
+        `The flows take more than ${MAX_LABEL_SETS} different ways through their nodes, or fall in that many groups.`,
+      );
+    }
+    return { legs, labels: () => describe(this.flowOperands, cells, []).labels, hasInnerHeader: Boolean(hasInner) };
+  }
+
+  private stationOf(cells: string[]): Station {
+    return obtain(this.stations, cells, () => {
+      const { labels } = describe(this.stationOperands, cells, []);
+      return { ...labels, hopLimit: Number(labels.hopLimit) || 0 } as Station;
+    });
+  }
+
+  private groupsOf([, , members, names, router]: LegRow): Group[] {
+    const { groupOperands: operands } = this;
+    const groups = combinations(members).map((cells) => {
+      const known = obtain(this.groups, cells, () => {
+        operands.forEach(
+          (operand, i) => isFoldedCell(operand, cells[i]) && this.foldedGroups.add(operand.reader.dimension.name),
+        );
+        return { group: describe(operands, cells, names), router };
+      });
+      // An index has a name only where it is one router's.
+      if (known.router !== router || router === 'several') delete known.group.names;
+      return known.group;
+    });
+    return obtain(this.groupLists, members, () => groups);
+  }
+}
+
+const isFoldedCell = ({ isName }: Operand, cell: string): boolean => (isName ? cell === OTHER : cell.length === 2);
+
+/** Equal cells give the same object, which is how the analyses tell them. */
+function obtain<T>(known: Map<string, T>, cells: unknown, make: () => T): T {
+  const key = JSON.stringify(cells);
+  let value = known.get(key);
+  if (value === undefined) known.set(key, (value = make()));
+  return value;
+}

@@ -1,0 +1,80 @@
+/*
+ * The spellings of value-text.ts in SQL. Answers are never spelled here: this is for filters that compare a value's
+ * text, and for looking up names. Each takes an expression for octets, and must not fail on octets of any length.
+ */
+import type { ExtraDimension } from '../../ingest/key-plan/extra-dimensions';
+import { NONE, OTHER, SEGMENT_SEPARATOR, type Dimension } from '../../model/dimensions';
+import { FOLDED_MARK } from '../schema/columns';
+
+export const FOLDED_SQL = `'${FOLDED_MARK}'`;
+export const SEGMENT_OCTETS = 16;
+
+type Spell = (octets: string) => string;
+
+const unsigned = (octets: string, first: number, count: number): string =>
+  `reinterpretAsUInt${count > 4 ? 64 : 32}(reverse(substring(${octets}, ${first}, ${count})))`;
+const decimal = (octets: string, first: number, count: number): string => `toString(${unsigned(octets, first, count)})`;
+const ipv4 = (octets: string, first: number): string => `IPv4NumToString(${unsigned(octets, first, 4)})`;
+const hexGroup = (octets: string, first: number): string =>
+  `replaceRegexpOne(lower(hex(substring(${octets}, ${first}, 2))), '^0{1,3}', '')`;
+
+export const numberSql: Spell = (octets) => decimal(octets, 1, 4);
+
+/** The server would write the addresses of ::ffff:0:0/96 and ::/96 in a way of its own. */
+const addressSql: Spell = (octets) =>
+  `multiIf(length(${octets}) = 4, ${ipv4(octets, 1)},
+    startsWith(${octets}, unhex('00000000000000000000FFFF')), ${ipv4(octets, 13)},
+    startsWith(${octets}, unhex('000000000000000000000000')) AND ${unsigned(octets, 13, 2)} > 0,
+      concat('::', ${hexGroup(octets, 13)}, ':', ${hexGroup(octets, 15)}),
+    IPv6NumToString(toFixedString(substring(${octets}, 1, 16), 16)))`;
+
+/** An array of a list's members. Where the list is absent or folded, that is its only member. */
+export const membersSql = (octets: string, size: number): string =>
+  `arrayMap(place -> substring(${octets}, place, ${size}), range(1, greatest(length(${octets}), 1) + 1, ${size}))`;
+
+const extendedCommunitySql: Spell = (octets) => {
+  const [type, subtype] = [unsigned(octets, 1, 1), unsigned(octets, 2, 1)];
+  const owner = `multiIf(${type} = 0, ${decimal(octets, 3, 2)}, ${type} = 1, ${ipv4(octets, 3)},
+    concat(${decimal(octets, 3, 4)}, if(${unsigned(octets, 3, 2)} = 0, 'L', '')))`;
+  const assigned = `if(${type} = 0, ${decimal(octets, 5, 4)}, ${decimal(octets, 7, 2)})`;
+  return `multiIf(${type} <= 2 AND ${subtype} IN (2, 3), concat(if(${subtype} = 2, 'RT:', 'SoO:'), ${owner}, ':', ${assigned}),
+    startsWith(${octets}, unhex('030B0000')), concat('Color:', ${decimal(octets, 5, 4)}),
+    concat('0x', lower(hex(${octets}))))`;
+};
+
+const SPELLINGS: Partial<Record<Dimension['type'], Spell>> = {
+  number: numberSql,
+  address: addressSql,
+  segments: (octets) =>
+    `arrayStringConcat(arrayMap(segment -> ${addressSql('segment')}, ${membersSql(octets, SEGMENT_OCTETS)}), '${SEGMENT_SEPARATOR}')`,
+  community: (octets) => `concat(${decimal(octets, 1, 2)}, ':', ${decimal(octets, 3, 2)})`,
+  extendedCommunity: extendedCommunitySql,
+  largeCommunity: (octets) => `concat(${[1, 5, 9].map((first) => decimal(octets, first, 4)).join(", ':', ")})`,
+};
+
+// An extra dimension's value is its octet count followed by its octets.
+const contentOf: Spell = (octets) => `substring(${octets}, 5, ${unsigned(octets, 1, 4)})`;
+const hexSql: Spell = (octets) => `concat('0x', lower(hex(${contentOf(octets)})))`;
+
+const EXTRA_SPELLINGS: Record<ExtraDimension['format'], Spell> = {
+  address: addressSql,
+  hex: hexSql,
+  number: (octets) => `toString(reinterpretAsUInt256(reverse(${contentOf(octets)})))`,
+  text: (octets) => {
+    const text = contentOf(octets);
+    return `if(isValidUTF8(${text}) AND ${text} NOT IN ('${NONE}', '${OTHER}'), ${text}, ${hexSql(octets)})`;
+  },
+};
+
+/** Gives `text` where the octets hold a value. */
+export const labelSql = (octets: string, text: string): string =>
+  `multiIf(${octets} = '', '${NONE}', ${octets} = ${FOLDED_SQL}, '${OTHER}', ${text})`;
+
+export function spelledSql(dimension: Dimension | ExtraDimension, octets: string): string {
+  const spell = 'tag' in dimension ? EXTRA_SPELLINGS[dimension.format] : (SPELLINGS[dimension.type] ?? numberSql);
+  return labelSql(octets, spell(octets));
+}
+
+/** The label of a router without a name: its IOAM id, or its address. */
+export const bareRouterSql: Spell = (octets) =>
+  labelSql(octets, `if(length(${octets}) = 8, ${decimal(octets, 1, 8)}, ${addressSql(octets)})`);

@@ -1,0 +1,86 @@
+import { Names } from '../../metadata/names';
+import { ENTRY, NONE, requireDimension } from '../../model/dimensions';
+import type { Query } from '../../model/query';
+import type { ChangesResult, HopSeriesResult, HopsResult } from '../../model/result';
+import type { FlowFindings } from '../../query/caveats';
+import type { KeyRole } from '../../query/memory/key-filter';
+import { ChangesAnalysis } from '../../query/paths/changes';
+import type { Flow, NodeAt } from '../../query/paths/flow';
+import { DEFAULT_FLOW_BY, hopEndReaders } from '../../query/paths/flow-readers';
+import { HopsAnalysis } from '../../query/paths/hops';
+import type { TimeRange } from '../../query/time-range';
+import { innermost, ServerFlows, type ServerFlow } from './flows';
+import type { Operand } from './operands';
+import { Statement } from './statement';
+import type { ServerView } from './view';
+
+function flowOperands(statement: Statement, { flowBy }: Query, role: KeyRole): Operand[] {
+  if (role === 'hop') {
+    return hopEndReaders(new Names()).map((reader) => ({
+      sql: statement.names.node(reader.dimension.name),
+      isName: true,
+      reader,
+    }));
+  }
+  const operand = (name: string): Operand => statement.operand(requireDimension(name));
+  return (
+    flowBy?.map((dimension) => statement.operand(dimension)) ??
+    DEFAULT_FLOW_BY.map(([outer, inner]) => innermost(operand(outer), operand(inner)))
+  );
+}
+
+async function readFlows(
+  view: ServerView,
+  query: Query,
+  role: KeyRole,
+  visit: (flow: ServerFlow) => void,
+): Promise<Required<FlowFindings>> {
+  const statement = new Statement(view, query.filters, role);
+  const source = new ServerFlows(statement, query, flowOperands(statement, query, role));
+  await source.forEach(visit);
+  const { foldedFlows, foldedGroups } = source;
+  const undecidedFilters = await statement.undecidedFilters();
+  return { store: 'clickhouse', foldedFlows, foldedGroups, undecidedFilters, shortenedUntilMs: null };
+}
+
+/** A tunnelled flow's labels go by the names of the inner header. */
+function labelled(query: Query, flow: ServerFlow): Flow {
+  if (query.flowBy || !flow.hasInnerHeader) return flow;
+  const labels: Flow['labels'] = () => {
+    const outerLabels = flow.labels();
+    return Object.fromEntries(DEFAULT_FLOW_BY.map(([outer, inner]) => [inner, outerLabels[outer]]));
+  };
+  return { legs: flow.legs, labels };
+}
+
+async function readNodeAt(view: ServerView): Promise<NodeAt> {
+  const statement = new Statement(view, []);
+  const read = async (kind: 'node' | 'address'): Promise<Map<string, string>> =>
+    new Map((await statement.rows(statement.names.select(kind))) as [string, string][]);
+  const [routers, nodes] = [await read('address'), await read('node')];
+  const unnamed = new Names();
+  return (address) => {
+    const router = routers.get(address);
+    return router === undefined ? address : (nodes.get(router) ?? unnamed.node(router));
+  };
+}
+
+export async function serverHops(view: ServerView, query: Query): Promise<HopsResult | HopSeriesResult> {
+  const analysis = new HopsAnalysis(query, view, await readNodeAt(view));
+  const inferred = await readFlows(view, query, 'untracedNode', (flow) => analysis.addFlow(labelled(query, flow)));
+  const traced = await readFlows(view, query, 'hop', ({ legs, labels }) => {
+    const { ioamNode, hopTo } = labels();
+    for (const leg of legs) analysis.addTraced(ioamNode === NONE ? ENTRY : ioamNode, hopTo, leg);
+  });
+  return analysis.result({
+    ...inferred,
+    foldedGroups: new Set([...inferred.foldedGroups, ...traced.foldedGroups]),
+    undecidedFilters: new Set([...inferred.undecidedFilters, ...traced.undecidedFilters]),
+  });
+}
+
+/** `view` must reach beyond `range`, as `rangeWithContext` says. */
+export async function serverChanges(view: ServerView, query: Query, range: TimeRange): Promise<ChangesResult> {
+  const analysis = new ChangesAnalysis(query, range, view.resolutionMs, await readNodeAt(view));
+  return analysis.result(await readFlows(view, query, 'node', (flow) => analysis.addFlow(labelled(query, flow))));
+}

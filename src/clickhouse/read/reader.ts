@@ -1,0 +1,186 @@
+import { resolveExtraDimension } from '../../ingest/key-plan/extra-dimensions';
+import { DelayRules } from '../../ingest/rules';
+import { Names, type NameEntry } from '../../metadata/names';
+import { findDimension, type Dimension } from '../../model/dimensions';
+import { PathDelayError } from '../../model/errors';
+import { parseQuery, type Query, type QueryInput, type ValuesInput } from '../../model/query';
+import type { DimensionsResult, Notice, QueryResult, ValuesResult } from '../../model/result';
+import type { DelayService } from '../../model/service';
+import type { Secrets, Settings } from '../../model/settings';
+import type { Status } from '../../model/status';
+import { SECOND_MS } from '../../model/units';
+import { answerHealthQuery } from '../../query/health';
+import { rangeWithContext } from '../../query/paths/changes';
+import { suggestValues } from '../../query/suggestions';
+import { DEFAULT_RANGE_MS, rangeOf } from '../../query/time-range';
+import { Connection } from '../connection';
+import type { CollectorDetail, CollectorSummary } from '../report';
+import { readSchema, requireCurrent } from '../schema/migrate';
+import { fleetHealth, fleetProblems, fleetStatus, isRemembered, type DetailedMember, type Member } from './fleet';
+import { ServerQuery } from './grouped-query';
+import { serverChanges, serverHops } from './paths';
+import { OVERFLOW_MODES, ServerView, type ServerContext } from './view';
+
+/** The panels of one dashboard share one survey. */
+const SURVEY_KEPT_MS = SECOND_MS;
+const MAX_COLLECTORS = 1000;
+
+/** What is asked of the server before any query. */
+interface Survey extends Pick<ServerContext, 'retention' | 'mayChangeSettings' | 'cadenceMs'> {
+  members: Member[];
+  dimensions: Dimension[];
+}
+
+/** Answers from what collectors wrote to ClickHouse. It needs only the right to read, and keeps no data. */
+export class ClickHouseReader implements DelayService {
+  private readonly connection: Connection;
+  private readonly names = new Names();
+  private readonly ownNames: NameEntry[];
+  private readonly ownDimensions: Dimension[];
+  private latest: { survey: Promise<Survey>; until: number } | undefined;
+
+  constructor(
+    settings: Settings,
+    secrets: Secrets,
+    private readonly now: () => number = Date.now,
+  ) {
+    this.ownDimensions = new DelayRules(settings).dimensions;
+    this.names.configure(settings);
+    this.ownNames = [...this.names.entries()];
+    this.connection = new Connection(settings.clickhouse, secrets);
+  }
+
+  async query(input: QueryInput, signal?: AbortSignal): Promise<QueryResult> {
+    const survey = await this.survey();
+    const query = parseQuery(input, survey.dimensions);
+    const problems = fleetProblems(survey.members);
+    const outage = problems.find(({ severity }) => severity === 'error');
+    if (query.strict && outage) throw new PathDelayError('listener_down', `${outage.message} ${outage.mend}`);
+
+    const result = await this.answer(query, survey, signal);
+    const notices = problems.map(({ message, mend }): Notice => ({
+      severity: 'warning',
+      text: `New data may be missing. ${message} ${mend}`,
+    }));
+    return { ...result, notices: [...notices, ...result.notices] };
+  }
+
+  async dimensions(): Promise<DimensionsResult> {
+    const { dimensions, members } = await this.survey();
+    const present = new Set(members.flatMap(({ summary }) => summary.presentDimensions));
+    return {
+      dimensions: dimensions.map(({ name, title, description, type, aliases }) => {
+        return { name, title, description, type, aliases, present: present.has(name) };
+      }),
+    };
+  }
+
+  async values(input: ValuesInput, signal?: AbortSignal): Promise<ValuesResult> {
+    const survey = await this.survey();
+    const context = this.contextOf(survey, signal);
+    return suggestValues(input, survey.dimensions, async (query) => {
+      return new ServerQuery(await ServerView.open(context, rangeOf(query, context.nowMs, Infinity)), query).table();
+    });
+  }
+
+  async status(signal?: AbortSignal): Promise<Status> {
+    await this.survey();
+    return fleetStatus(this.connection.settings.url ?? '', await this.detailedMembers(signal), this.now());
+  }
+
+  close(): Promise<void> {
+    return this.connection.close();
+  }
+
+  private async answer(query: Query, survey: Survey, signal: AbortSignal | undefined): Promise<QueryResult> {
+    const context = this.contextOf(survey, signal);
+    const range = rangeOf(query, context.nowMs, DEFAULT_RANGE_MS);
+    switch (query.kind) {
+      case 'table':
+      case 'series':
+        return new ServerQuery(await ServerView.open(context, range), query)[query.kind]();
+      case 'hops':
+        return serverHops(await ServerView.open(context, range), query);
+      case 'changes':
+        return serverChanges(await ServerView.open(context, rangeWithContext(range, context.cadenceMs)), query, range);
+      case 'health':
+        return answerHealthQuery(query, fleetHealth(await this.detailedMembers(signal)));
+    }
+  }
+
+  private contextOf(survey: Survey, signal: AbortSignal | undefined): ServerContext {
+    return { ...survey, connection: this.connection, ownNames: this.ownNames, nowMs: this.now(), signal };
+  }
+
+  private survey(): Promise<Survey> {
+    if (this.latest && performance.now() < this.latest.until) return this.latest.survey;
+    const latest = (this.latest = { survey: this.takeSurvey(), until: Infinity });
+    latest.survey.then(
+      () => (latest.until = performance.now() + SURVEY_KEPT_MS),
+      () => (latest.until = 0),
+    );
+    return latest.survey;
+  }
+
+  private async takeSurvey(): Promise<Survey> {
+    const mayChangeSettings = await this.checkProfile();
+    const schema = await readSchema(this.connection);
+    requireCurrent(schema, this.connection);
+    const members = (await this.readMembers('summary')).map(([member]) => member);
+    const dimensions = [...this.ownDimensions];
+    for (const extra of members.flatMap(({ summary }) => summary.extraDimensions)) {
+      if (!findDimension(extra.name, dimensions)) dimensions.push(resolveExtraDimension(extra, 0));
+    }
+    const cadences = members
+      .filter(isRemembered)
+      .flatMap(({ summary }) => summary.cadencesSeconds)
+      .sort((a, b) => a - b);
+    const cadenceMs = (cadences[cadences.length >> 1] ?? 0) * SECOND_MS;
+    return { retention: schema.retention, mayChangeSettings, cadenceMs, members, dimensions };
+  }
+
+  /** Returns whether the user may change settings. One who may not must have none that cuts answers short. */
+  private async checkProfile(): Promise<boolean> {
+    const { connection } = this;
+    const modes = OVERFLOW_MODES.map((name) => `toString(getSetting('${name}')) != 'throw'`).join(' OR ');
+    const [row] = await connection.rows({
+      sql: `SELECT getSetting('readonly') = 1, ${modes} OR getSetting('skip_unavailable_shards')`,
+    });
+    if (!row) throw new PathDelayError('wrong_url', `${connection.title} gave an empty answer. Check clickhouse.url.`);
+    const [isReadOnly, cutsAnswers] = row.map(Number);
+    if (!isReadOnly || !cutsAnswers) return !isReadOnly;
+    throw new PathDelayError(
+      'invalid_settings',
+      `The profile of the ClickHouse user "${connection.settings.user}" lets the server give partial answers. ` +
+        'Leave its overflow modes at "throw" and skip_unavailable_shards off, or set readonly = 2.',
+    );
+  }
+
+  /** Newest first, each with the text of one more column. */
+  private async readMembers(column: 'summary' | 'detail', signal?: AbortSignal): Promise<[Member, string][]> {
+    const sql = `SELECT name, dateDiff('millisecond', max(writtenAt), now64(3)) AS age,
+        argMax(summary, writtenAt), argMax(${column}, writtenAt)
+      FROM ${this.connection.table('collectors')} GROUP BY name ORDER BY age LIMIT ${MAX_COLLECTORS}`;
+    return (await this.connection.rows({ sql, signal })).map(([name, age, summary, text]) => [
+      {
+        name: name as string,
+        ageMs: Math.max(0, Number(age)),
+        summary: JSON.parse(summary as string) as CollectorSummary,
+      },
+      text as string,
+    ]);
+  }
+
+  private async detailedMembers(signal: AbortSignal | undefined): Promise<DetailedMember[]> {
+    const ownName = new Map(
+      this.ownNames.filter(({ kind }) => kind === 'node').map(({ subject, name }) => [subject, name]),
+    );
+    const members = (await this.readMembers('detail', signal)).filter(([member]) => isRemembered(member));
+    return members.map(([member, text]) => {
+      const detail = JSON.parse(text) as CollectorDetail;
+      for (const row of detail.health) row.node = ownName.get(row.exporter) ?? row.node;
+      for (const exporter of detail.status.exporters) exporter.node = ownName.get(exporter.address) ?? exporter.node;
+      return { ...member, ...detail };
+    });
+  }
+}

@@ -1,0 +1,35 @@
+import type { Retention } from '../../model/clickhouse-settings';
+import { LIVE_TIERS } from '../../store/tiers';
+
+export interface Resolution {
+  suffix: string;
+  resolutionMs: number;
+  /** The longest range that is answered at this resolution: what the rings keep at it. */
+  maxSpanMs: number;
+  retention: keyof Retention;
+  /** Rows lie by period first, so that a short range reads little, and then by key, so that they compress well. */
+  period: string;
+  partition: string;
+}
+
+const [fine, medium, coarse] = LIVE_TIERS.map(({ resolutionMs, keepMs }) => ({ resolutionMs, maxSpanMs: keepMs }));
+
+/** Finest first. */
+export const RESOLUTIONS: readonly Resolution[] = [
+  { ...fine, suffix: '10s', retention: 'tenSeconds', period: 'toStartOfFifteenMinutes', partition: 'toDate' },
+  { ...medium, suffix: '1m', retention: 'minutes', period: 'toStartOfHour', partition: 'toDate' },
+  { ...coarse, suffix: '15m', retention: 'quarterHours', period: 'toStartOfDay', partition: 'toMonday' },
+];
+
+/** Buckets of whole flow keys, or with addresses and ports folded away. */
+export const DETAILS = ['flows', 'paths'] as const;
+export type Detail = (typeof DETAILS)[number];
+
+export const bucketTable = (detail: Detail, { suffix }: Resolution): string => `${detail}_${suffix}`;
+
+export function keptMs(detail: Detail, resolution: Resolution, retention: Retention): number {
+  return Math.min(retention[resolution.retention], detail === 'flows' ? retention.flows : Infinity);
+}
+
+/** The settings allow only database names that need no escaping. */
+export const tableName = (database: string, table: string): string => `\`${database}\`.${table}`;

@@ -1,0 +1,116 @@
+/*
+ * A row of the table `incoming`, in the format RowBinary. Numbers are little-endian, and lengths are LEB128.
+ *
+ *     writer 8 | batch 4 | seconds 4 | for each part: length, octets | 5 floats of 8 | 2 counts of 8
+ */
+import { FOLDED, KeyReader, Part, PART_COUNT } from '../../keys/flow-key';
+import { MAX_KEY_WORDS } from '../../keys/key-writer';
+import type { Work } from '../../store/work';
+import { FOLDED_MARK, MEASURES } from '../schema/columns';
+import { MEASURE_COUNT, ROW_CELLS, type PendingBuckets } from './pending-buckets';
+
+/** Under a millisecond's work. */
+const CHUNK_BYTES = 256 * 1024;
+const MAX_ROW_BYTES = 5 * MAX_KEY_WORDS;
+const FLOAT_COUNT = Object.values(MEASURES).filter(({ type }) => type === 'Float64').length;
+const FOLDED_OCTET = FOLDED_MARK.charCodeAt(0);
+const EXTRA_HEADER_WORDS = 2;
+
+/** Tells a batch from every other of any collector. */
+export interface BatchId {
+  /** Sixteen hexadecimal digits, drawn at each start. */
+  writer: string;
+  sequence: number;
+}
+
+/** No value is longer than two octets of length can say. */
+function writeWords(view: DataView, start: number, words: Int32Array, from: number, count: number): number {
+  let at = start;
+  const octets = count * 4;
+  if (octets >= 0x80) view.setUint8(at++, (octets & 0x7f) | 0x80);
+  view.setUint8(at++, octets >= 0x80 ? octets >> 7 : octets);
+  for (let i = 0; i < count; i++, at += 4) view.setInt32(at, words[from + i]);
+  return at;
+}
+
+function writePart(view: DataView, at: number, key: KeyReader, part: number): number {
+  const length = key.lengthOf(part);
+  if (length !== FOLDED) return writeWords(view, at, key.words, key.startOf(part), length < 0 ? 0 : length);
+  view.setUint8(at, 1);
+  view.setUint8(at + 1, FOLDED_OCTET);
+  return at + 2;
+}
+
+function writeExtras(view: DataView, start: number, key: KeyReader): number {
+  const { words } = key;
+  const length = key.lengthOf(Part.extras);
+  let count = length === FOLDED ? 1 : 0;
+  let at = length === FOLDED ? writePart(view, start + 1, key, Part.extras) : start + 1;
+  for (let from = key.startOf(Part.extras), end = from + length; from < end; count++) {
+    const entryWords = EXTRA_HEADER_WORDS + ((words[from + 1] + 3) >> 2);
+    at = writeWords(view, at, words, from, entryWords);
+    from += entryWords;
+  }
+  view.setUint8(start, count);
+  return at;
+}
+
+class RowWriter {
+  row = 0;
+  private readonly key = new KeyReader();
+  private readonly writerHigh: number;
+  private readonly writerLow: number;
+
+  constructor(
+    private readonly pending: PendingBuckets,
+    private readonly id: BatchId,
+  ) {
+    this.writerHigh = parseInt(id.writer.slice(0, 8), 16) | 0;
+    this.writerLow = parseInt(id.writer.slice(8), 16) | 0;
+  }
+
+  /** Whole rows, as many as fit. */
+  nextChunk(): Buffer {
+    const chunk = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+    const view = new DataView(chunk.buffer, chunk.byteOffset, CHUNK_BYTES);
+    let at = 0;
+    while (this.row < this.pending.rows && at + MAX_ROW_BYTES <= CHUNK_BYTES) at = this.writeRow(view, at);
+    // A quiet network's batches would otherwise hold far more memory than they count for.
+    return at < CHUNK_BYTES / 2 ? Buffer.from(chunk.subarray(0, at)) : chunk.subarray(0, at);
+  }
+
+  private writeRow(view: DataView, start: number): number {
+    const { keyWords, cells, keyOffsets } = this.pending;
+    const offset = keyOffsets[this.row];
+    const seconds = this.pending.secondsOf(this.row);
+    const first = this.row++ * ROW_CELLS;
+    const key = this.key.open(keyWords, offset);
+    view.setInt32(start, this.writerLow, true);
+    view.setInt32(start + 4, this.writerHigh, true);
+    view.setUint32(start + 8, this.id.sequence, true);
+    view.setUint32(start + 12, seconds, true);
+    let at = start + 16;
+    const given = keyWords[offset] | keyWords[offset + 1];
+    for (let part = 0; part < PART_COUNT; part++) {
+      if ((given & (1 << part)) === 0) view.setUint8(at++, 0);
+      else at = part === Part.extras ? writeExtras(view, at, key) : writePart(view, at, key, part);
+    }
+
+    for (let i = 0; i < FLOAT_COUNT; i++, at += 8) view.setFloat64(at, cells[first + i], true);
+    for (let i = FLOAT_COUNT; i < MEASURE_COUNT; i++, at += 8) {
+      view.setUint32(at, cells[first + i], true);
+      view.setUint32(at + 4, 0);
+    }
+    return at;
+  }
+}
+
+export function* encodeRows(pending: PendingBuckets, id: BatchId): Work<Buffer[]> {
+  const writer = new RowWriter(pending, id);
+  const chunks: Buffer[] = [];
+  while (writer.row < pending.rows) {
+    chunks.push(writer.nextChunk());
+    yield;
+  }
+  return chunks;
+}

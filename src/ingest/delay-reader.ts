@@ -1,0 +1,210 @@
+import type { MessageInfo, RecordCursor, RecordSink } from '../ipfix/records';
+import { KeyWriter } from '../keys/key-writer';
+import { hashWords, mixWord } from '../keys/word-table';
+import { hashText } from '../keys/words';
+import type { DelayContext } from './context';
+import { DelayStats } from './exporters/delay-stats';
+import { ExporterIdentity } from './exporters/exporter-identity';
+import { Outcome, type MeasurementReader } from './measurement-reader';
+import type { Observation } from './observation';
+import { BATCH_KEY_WORDS, BATCH_SIZE, ObservationBatch } from './observation-batch';
+import type { Carriers } from './per-packet/carriers';
+import { PacketReader } from './per-packet/packet-reader';
+import { Sighting } from './per-packet/sighting';
+import type { TemplatePlan } from './template-plan';
+
+const MAX_CLOCK_OFFSET_SECONDS = 60;
+/** The export time is cut to whole seconds, so a record may honestly be up to one ahead of it. */
+const MAX_AHEAD_OF_MESSAGE_MS = 1000;
+const MAX_BOOT_TIMES = 64;
+
+/** The latest is last. */
+export type BootTimes = [domain: number, bootMs: number][];
+
+// One record is read at a time, so every reader shares these.
+const key = new KeyWriter();
+const batch = new ObservationBatch();
+
+/** Turns the records of one sender into observations. */
+export class DelayReader implements RecordSink {
+  readonly stats = new DelayStats();
+  /** Counts the changes in `bootTimes`. */
+  bootChanges = 0;
+  private readonly identity: ExporterIdentity;
+  private readonly owner: number;
+  private packetReader: PacketReader | undefined;
+  private readonly bootMsByDomain = new Map<number, number>();
+  private latestBootMs = NaN;
+  private lagSecond = 0;
+  private numbering = '';
+
+  constructor(
+    sender: string | null,
+    private readonly context: DelayContext,
+  ) {
+    this.identity = new ExporterIdentity(sender, context, this.stats.declaredExporters);
+    this.owner = hashText(this.identity.sender);
+  }
+
+  get bootTimes(): BootTimes {
+    return [...this.bootMsByDomain];
+  }
+
+  /** Of no effect once the sender has told one itself. */
+  restoreBootTimes(saved: BootTimes): void {
+    if (this.bootMsByDomain.size === 0) for (const [domain, bootMs] of saved) this.noteBoot(domain, bootMs);
+  }
+
+  readSet(records: RecordCursor, message: MessageInfo): void {
+    const { layout } = records;
+    const plan = this.context.planOf(layout);
+    const offsetSeconds = message.exportSeconds - Math.floor(message.arrivalMs / 1000) || 0;
+    this.stats.clockOffsetSeconds = offsetSeconds;
+    if (layout.scopeCount > 0) this.readOptions(records, message, plan);
+    else this.readFlows(records, message, plan, Math.abs(offsetSeconds) > MAX_CLOCK_OFFSET_SECONDS ? offsetSeconds : 0);
+  }
+
+  private readFlows(record: RecordCursor, message: MessageInfo, plan: TemplatePlan, shiftSeconds: number): void {
+    const { stats, identity } = this;
+    const { rules } = this.context;
+    const hasOwnNumberings = rules.nodesWithOwnNumbering.size > 0;
+    const bootMs = this.bootMsByDomain.get(message.domain) ?? this.latestBootMs;
+    const { carriers } = plan;
+    let isFirst = true;
+    let noted: MeasurementReader | undefined;
+    batch.length = 0;
+
+    while (record.next()) {
+      stats.records++;
+      if (isFirst) stats.samplingRate = plan.options.readSamplingRate(record) ?? stats.samplingRate;
+      isFirst = false;
+      key.begin(rules.omitted);
+      identity.write(record, plan.exporterFields, key);
+      if (identity.isDeclared) identity.noteRecord(message.arrivalMs);
+      const node = hasOwnNumberings ? rules.nodesWithOwnNumbering.get(identity.current) : undefined;
+      const measurements = node ? plan.measurementsOf(node) : plan.measurements;
+      if (carriers !== undefined && measurements.numbering === null && this.packets.find(record, carriers)) {
+        const seconds = this.date(plan.time.read(record, message, bootMs), message, shiftSeconds);
+        this.readPacket(record, message, plan, carriers, seconds, shiftSeconds);
+        continue;
+      }
+      const observation = batch.observations[batch.length];
+      if (!this.measure(record, measurements, observation)) continue;
+
+      observation.seconds = this.date(plan.time.read(record, message, bootMs), message, shiftSeconds);
+      if (noted !== measurements) this.noteSet((noted = measurements), message, observation.seconds);
+      if (identity.isDeclared) identity.noteDelay(message.arrivalMs);
+
+      if (!plan.key.write(record, message.domain, key)) stats.listsCut++;
+      if (key.length > BATCH_KEY_WORDS) this.add(key.words, key.length, observation);
+      else batch.push(key.words, key.length);
+      if (batch.length === BATCH_SIZE) this.addBatch();
+    }
+    this.addBatch();
+    this.packetReader?.endSet();
+  }
+
+  private addBatch(): void {
+    this.context.sink.prefetch?.(batch);
+    for (let i = 0; i < batch.length; i++)
+      this.add(batch.keys[i], batch.keyLengths[i], batch.observations[i], batch.hashes[i]);
+    batch.length = 0;
+  }
+
+  private add(words: Int32Array, length: number, observation: Observation, hash?: number): void {
+    this.stats.noteGap(this.context.sink.add(words, length, observation, this.owner, hash));
+  }
+
+  /** Epoch seconds on the collector's clock. */
+  private date(timeMs: number, { exportSeconds }: MessageInfo, shiftSeconds: number): number {
+    const isFuture = timeMs > exportSeconds * 1000 + MAX_AHEAD_OF_MESSAGE_MS;
+    if (isFuture) this.stats.futureRecords++;
+    if (shiftSeconds !== 0) this.stats.shiftedRecords++;
+    return (isFuture ? exportSeconds : Math.floor(timeMs / 1000)) - shiftSeconds;
+  }
+
+  private get packets(): PacketReader {
+    return (this.packetReader ??= new PacketReader(new Sighting(this.context, this.stats, this.owner, key)));
+  }
+
+  /** For a record without delay elements, whose packet has IOAM or Alternate Marking. */
+  private readPacket(
+    record: RecordCursor,
+    { domain, arrivalMs }: MessageInfo,
+    plan: TemplatePlan,
+    carriers: Carriers,
+    seconds: number,
+    shiftSeconds: number,
+  ): void {
+    const { identity, packets } = this;
+    const { sighting } = packets;
+    if (seconds !== sighting.seconds) this.noteLag(seconds, arrivalMs);
+    sighting.seconds = seconds;
+    sighting.exporterSeconds = seconds + shiftSeconds;
+    sighting.arrivalMs = arrivalMs;
+    sighting.exporter = identity.current;
+    // So far the key holds the exporter alone.
+    sighting.point = carriers.mixPoint(record, mixWord(hashWords(key.words, 0, key.length), domain));
+    if (!plan.key.write(record, domain, key, carriers.packet)) this.stats.listsCut++;
+    const hasDelay = packets.read(record, carriers, plan.key.outerHeader(record));
+    if (hasDelay && identity.isDeclared) identity.noteDelay(arrivalMs);
+  }
+
+  /** Fills `observation` and counts the outcome. False if the record enters no metric. */
+  private measure(record: RecordCursor, measurements: MeasurementReader, observation: Observation): boolean {
+    const { stats } = this;
+    const outcome = measurements.read(record, observation);
+    if (measurements.packets > 0) stats.packets += measurements.packets;
+    if (outcome === Outcome.noDelay) stats.recordsWithoutDelay++;
+    else if (outcome === Outcome.noPackets) stats.recordsWithoutPackets++;
+    else {
+      stats.delayRecords++;
+      if (outcome === Outcome.clockFault) stats.clockFaults++;
+      if (!measurements.hasMax) stats.recordsWithoutMax++;
+      if (measurements.hasShortMax) stats.recordsWithShortMax++;
+      return true;
+    }
+    return false;
+  }
+
+  /** What is too dear to note for every record. */
+  private noteSet({ numbering }: MeasurementReader, { arrivalMs }: MessageInfo, seconds: number): void {
+    if (numbering && numbering !== this.numbering) this.stats.numberings.add((this.numbering = numbering));
+    this.noteLag(seconds, arrivalMs);
+  }
+
+  /** One sample for each second, or a burst of old records after an outage would be all that is remembered. */
+  private noteLag(seconds: number, arrivalMs: number): void {
+    const arrivalSeconds = Math.floor(arrivalMs / 1000);
+    if (!(arrivalSeconds > 0)) return;
+    const lag = Math.max(0, arrivalSeconds - seconds);
+    if (arrivalSeconds === this.lagSecond) this.stats.lagsSeconds.lowerLatest(lag);
+    else this.stats.lagsSeconds.add(lag);
+    this.lagSecond = arrivalSeconds;
+  }
+
+  private readOptions(record: RecordCursor, message: MessageInfo, { options, exporterFields }: TemplatePlan): void {
+    const { stats, identity } = this;
+    while (record.next()) {
+      key.begin(0);
+      identity.write(record, exporterFields, key);
+      identity.adoptCurrent();
+      options.readNames(record, (kind, index, name) => {
+        if (!this.context.names.learn(kind, identity.sender, identity.current, index, name)) stats.namesRefused++;
+      });
+      stats.samplingRate = options.readSamplingRate(record) ?? stats.samplingRate;
+
+      const bootMs = options.readBootMs(record);
+      if (bootMs !== 0) this.noteBoot(message.domain, bootMs);
+    }
+  }
+
+  private noteBoot(domain: number, bootMs: number): void {
+    const { bootMsByDomain } = this;
+    if (bootMsByDomain.get(domain) !== bootMs) this.bootChanges++;
+    this.latestBootMs = bootMs;
+    bootMsByDomain.delete(domain);
+    if (bootMsByDomain.size >= MAX_BOOT_TIMES) bootMsByDomain.clear();
+    bootMsByDomain.set(domain, bootMs);
+  }
+}

@@ -1,0 +1,112 @@
+import { noPerPacketCounts } from '../../model/per-packet-counts';
+import { EXPIRED } from '../observation-sink';
+import type { UnmatchedCause } from '../per-packet/unmatched';
+
+const SAMPLE_SIZE = 63;
+
+/** The latest few values of something, for a figure that no single outlier moves. */
+export class RecentValues {
+  private readonly values: number[] = [];
+  private next = 0;
+  added = 0;
+
+  add(value: number): void {
+    this.added++;
+    this.values[this.next] = value;
+    this.next = this.next + 1 === SAMPLE_SIZE ? 0 : this.next + 1;
+  }
+
+  lowerLatest(value: number): void {
+    const latest = (this.next || SAMPLE_SIZE) - 1;
+    if (value < this.values[latest]) this.values[latest] = value;
+  }
+
+  quantile(share: number): number | null {
+    return this.values.toSorted((a, b) => a - b)[Math.floor(this.values.length * share)] ?? null;
+  }
+}
+
+/** A router that a sender's records name in element 130 or 131, and when its latest flow record and delay arrived. */
+export interface DeclaredExporter {
+  address: string;
+  lastRecordMs: number | undefined;
+  lastDelayMs: number | undefined;
+}
+
+/** What one sender's records held, counted since the start. */
+export class DelayStats {
+  records = 0;
+  /** Of all flow records, with or without a delay. */
+  packets = 0;
+  /** Records with a delay and some packets; clock faults are among them. */
+  delayRecords = 0;
+  recordsWithoutDelay = 0;
+  recordsWithoutPackets = 0;
+  recordsWithoutMax = 0;
+  recordsWithShortMax = 0;
+  clockFaults = 0;
+  /** Dated more than a second after their own message. */
+  futureRecords = 0;
+  /** Older than the retention. */
+  expiredRecords = 0;
+  /** Moved in time because the exporter's clock is more than a minute off. */
+  shiftedRecords = 0;
+  namesRefused = 0;
+  /** Records with a list too long to keep, which is stored as `(other)`. */
+  listsCut = 0;
+  /** The exporter's clock minus the collector's, at the latest message. */
+  clockOffsetSeconds = 0;
+  samplingRate: number | null = null;
+  readonly declaredExporters: DeclaredExporter[] = [];
+  readonly perPacket = noPerPacketCounts();
+  /** Says which namespace's timestamps last ruled out their format, and how. */
+  lastRuledOut = '';
+  lastUnmatched: UnmatchedCause = 'alone';
+  readonly numberings = new Set<string>();
+  readonly gapsSeconds = new RecentValues();
+  readonly lagsSeconds = new RecentValues();
+  /** Whether delays to several places, such as two captures, went under the node `(none)`. */
+  hasMergedPlaces = false;
+  private unnamedPlace: number | undefined;
+  private postcards = 0;
+  private waitSeconds = 0;
+  private lagsAtLastPostcard = 0;
+
+  /** Its records that are not yet counted as with or without a delay. */
+  get postcardsWaiting(): number {
+    const { postcardsJoined, postcardsRepeated, postcardsUnmatched } = this.perPacket;
+    return this.postcards - postcardsJoined - postcardsRepeated - postcardsUnmatched;
+  }
+
+  /** Takes what the sink returned for that many records. */
+  noteGap(gapSeconds: number, records = 1): void {
+    if (gapSeconds > 0) this.gapsSeconds.add(gapSeconds);
+    else if (gapSeconds === EXPIRED) this.expiredRecords += records;
+  }
+
+  /** The lower quartile, because flows that pause show gaps far longer than the exporter's timer. */
+  get cadenceSeconds(): number | null {
+    return this.gapsSeconds.quantile(0.25);
+  }
+
+  /** The lower quartile, because a backlog that is sent at the start or after an outage is no habit. */
+  get lagSeconds(): number | null {
+    const seconds = this.lagsSeconds.quantile(0.25);
+    return seconds === null ? null : seconds + this.postcardWaitSeconds;
+  }
+
+  /** The part of the lag that passes in the collector. It counts while postcards are among the lag's samples. */
+  get postcardWaitSeconds(): number {
+    return this.lagsSeconds.added - this.lagsAtLastPostcard < SAMPLE_SIZE ? this.waitSeconds : 0;
+  }
+
+  noteUnnamedPlace(point: number): void {
+    this.hasMergedPlaces ||= point !== (this.unnamedPlace ??= point);
+  }
+
+  notePostcard(waitSeconds: number): void {
+    this.waitSeconds = waitSeconds;
+    this.lagsAtLastPostcard = this.lagsSeconds.added;
+    this.postcards++;
+  }
+}

@@ -1,0 +1,136 @@
+import type { Layout } from '../../ipfix/layout';
+import type { RecordCursor } from '../../ipfix/records';
+import { Part } from '../../keys/flow-key';
+import { isZero } from '../../keys/key-writer';
+import { PacketHeaders } from '../../packet/headers';
+import { exactly, findFields, MISSING, unsignedField, upTo } from '../fields';
+import type { DelayRules } from '../rules';
+import type { FieldStep } from './field-steps';
+import { PacketSection } from './packet-section';
+
+/** Where a record keeps one IP header's addresses, and its numbers. Each is -1 when absent. */
+export interface Header {
+  readonly addressLength: number;
+  readonly sourceAt: number;
+  readonly destinationAt: number;
+  readonly sourcePort: number;
+  readonly destinationPort: number;
+  readonly protocol: number;
+}
+
+type MutableHeader = { -readonly [key in keyof Header]: number };
+
+interface AddressPair {
+  addressLength: number;
+  source: number;
+  destination: number;
+}
+
+/** Section 5 of the RFC prints 13 for destinationIPv4Address. The real element 13 has a single octet. */
+const MISPRINTED_DESTINATION = 13;
+
+const noHeader = (): MutableHeader => ({
+  addressLength: -1,
+  sourceAt: -1,
+  destinationAt: -1,
+  sourcePort: -1,
+  destinationPort: -1,
+  protocol: -1,
+});
+
+function findPairs(layout: Layout): AddressPair[] {
+  const pairUp = (addressLength: number, sourceId: number, destinationIds: number[]): AddressPair[] => {
+    const sources = findFields(layout, sourceId, exactly(addressLength));
+    const destinations = destinationIds.flatMap((id) => findFields(layout, id, exactly(addressLength)));
+    // A lone address counts as the first header, but a second header needs both.
+    const count = Math.min(sources.length, destinations.length) || Math.min(1, sources.length + destinations.length);
+    return Array.from({ length: Math.min(count, 4) }, (_, i) => ({
+      addressLength,
+      source: sources[i] ?? MISSING,
+      destination: destinations[i] ?? MISSING,
+    }));
+  };
+  const position = ({ source, destination }: AddressPair): number => (source === MISSING ? destination : source);
+  const pairs = [...pairUp(4, 8, [12, MISPRINTED_DESTINATION]), ...pairUp(16, 27, [28])];
+  return pairs.sort((a, b) => position(a) - position(b));
+}
+
+// One record is read at a time, so every template shares these.
+const packet = new PacketHeaders();
+const fieldHeaders = [noHeader(), noHeader()];
+
+/** Finds the outer and inner IP header of one template's records: in their fields, or else in their packet section. */
+export class HeaderLocator {
+  outer: Header = fieldHeaders[0];
+  inner: Header = fieldHeaders[1];
+  /** The record's parsed packet section, if that is where its headers are. */
+  packet: PacketHeaders | null = null;
+  private readonly pairs: AddressPair[];
+  private readonly sourcePorts: number[];
+  private readonly destinationPorts: number[];
+  private readonly protocols: number[];
+  private readonly section: PacketSection;
+
+  constructor(layout: Layout, rules: DelayRules) {
+    this.pairs = findPairs(layout);
+    this.sourcePorts = findFields(layout, 7, upTo(2));
+    this.destinationPorts = findFields(layout, 11, upTo(2));
+    this.protocols = findFields(layout, 4, upTo(1));
+    this.section = new PacketSection(layout, rules);
+  }
+
+  /** The header's fields, if every record of the template has its only header in the same ones. */
+  asSteps(): FieldStep[] | undefined {
+    if (this.pairs.length > 1 || this.section.index !== MISSING) return undefined;
+    const { source = MISSING, destination = MISSING } = this.pairs[0] ?? {};
+    return [
+      { part: Part.sourceAddress, field: source },
+      { part: Part.destinationAddress, field: destination },
+      { part: Part.sourcePort, field: this.sourcePorts[0] ?? MISSING, keepsZero: true },
+      { part: Part.destinationPort, field: this.destinationPorts[0] ?? MISSING, keepsZero: true },
+      { part: Part.protocol, field: this.protocols[0] ?? MISSING, keepsZero: true },
+    ];
+  }
+
+  /** `parsed` is the record's packet section, if that is already at hand. */
+  locate(record: RecordCursor, parsed?: PacketHeaders): void {
+    const { bytes, start, offsets } = record;
+    let found = 0;
+    for (let i = 0; i < this.pairs.length && found < 2; i++) {
+      const { addressLength, source, destination } = this.pairs[i];
+      const sourceAt = source === MISSING ? -1 : start + offsets[source];
+      const destinationAt = destination === MISSING ? -1 : start + offsets[destination];
+      const isUnused =
+        (sourceAt < 0 || isZero(bytes, sourceAt, addressLength)) &&
+        (destinationAt < 0 || isZero(bytes, destinationAt, addressLength));
+      if (isUnused) continue;
+      const header = fieldHeaders[found++];
+      header.addressLength = addressLength;
+      header.sourceAt = sourceAt;
+      header.destinationAt = destinationAt;
+    }
+
+    this.packet = found > 0 ? null : (parsed ?? (this.section.parse(record, packet) ? packet : null));
+    if (this.packet) {
+      this.outer = this.packet.outer;
+      this.inner = this.packet.inner;
+      return;
+    }
+    const outer = (this.outer = fieldHeaders[0]);
+    const inner = (this.inner = fieldHeaders[1]);
+    if (found === 0) outer.addressLength = -1;
+    if (found < 2) inner.addressLength = inner.sourcePort = inner.destinationPort = inner.protocol = -1;
+    this.readNumbers(record, outer, 0);
+    if (found === 2) this.readNumbers(record, inner, 1);
+  }
+
+  private readNumbers(record: RecordCursor, header: MutableHeader, occurrence: number): void {
+    header.sourcePort = nthNumber(record, this.sourcePorts, occurrence);
+    header.destinationPort = nthNumber(record, this.destinationPorts, occurrence);
+    header.protocol = nthNumber(record, this.protocols, occurrence);
+  }
+}
+
+function nthNumber(record: RecordCursor, indexes: number[], occurrence: number): number {
+  return occurrence < indexes.length ? unsignedField(record, indexes[occurrence]) : -1;
+}

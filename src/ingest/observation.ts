@@ -1,0 +1,28 @@
+/**
+ * What one record says about delay, in microseconds, in the form that merges exactly in any order.
+ * One instance is filled again for every record.
+ */
+export class Observation {
+  /** Infinity where unknown. */
+  min = Infinity;
+  /** -Infinity where unknown. */
+  max = -Infinity;
+  sum = 0;
+  /** The packets that `sum` covers. */
+  weight = 0;
+  packets = 0;
+  records = 0;
+  clockFaults = 0;
+  /** Epoch seconds, on the collector's clock. */
+  seconds = 0;
+
+  /** Makes it that of one packet. NaN stands for a clock fault. */
+  setPacket(delayUs: number): void {
+    const isFault = Number.isNaN(delayUs);
+    this.min = isFault ? Infinity : delayUs;
+    this.max = isFault ? -Infinity : delayUs;
+    this.sum = isFault ? 0 : delayUs;
+    this.weight = this.packets = this.records = isFault ? 0 : 1;
+    this.clockFaults = isFault ? 1 : 0;
+  }
+}

@@ -1,0 +1,159 @@
+import { readWord } from '../../ipfix/bytes';
+import type { RecordCursor } from '../../ipfix/records';
+import { mixWord } from '../../keys/word-table';
+import { isAltMarkTlv, OptionKind, TelemetryOptions } from '../../packet/telemetry-options';
+import type { Header } from '../key-plan/header-locator';
+import { readAltMarkOption, readAltMarkTlv } from './alternate-marking';
+import type { Carriers } from './carriers';
+import { holdPostcard, readDirectExport } from './direct-export';
+import { readEdgeToEdge } from './edge-to-edge';
+import { ExporterDelay } from './exporter-delay';
+import type { LiegeFields } from './liege-fields';
+import { outermostFirst } from './nested-traces';
+import { UNKNOWN_FLOW } from './seen-traces';
+import type { Sighting, Yield } from './sighting';
+import { Trace } from './trace';
+import { storeTrace, type EarlierNodes } from './trace-delays';
+
+// One record is read at a time, so every sender shares these.
+const options = new TelemetryOptions();
+const trace = new Trace();
+const exporter = new ExporterDelay();
+
+const isDelay = (result: Yield): boolean =>
+  result === 'packetsMeasured' || result === 'tracesRepeated' || result === 'held';
+
+/** Works out delay from one sender's records of single packets. For each: `find`, fill the sighting, then `read`. */
+export class PacketReader {
+  /** The records so far of a trace that comes as one record for each node. */
+  private entryRecords = 0;
+
+  constructor(readonly sighting: Sighting) {}
+
+  /** False if the record has nothing to read, as most sampled packets do not. */
+  find(record: RecordCursor, carriers: Carriers): boolean {
+    if (carriers.liege) return true;
+    carriers.findOptions(record, options);
+    // Other TLVs are common, so a cut among them matters only where Alternate Marking is expected.
+    if (options.areTlvsCut && this.sighting.context.rules.perPacket.altMark.tlvType) options.isCut = true;
+    return !options.isEmpty;
+  }
+
+  /** `header` is the one that the record's key was made from. False if it is already clear that there is no delay. */
+  read(record: RecordCursor, carriers: Carriers, header: Header): boolean {
+    const { sighting } = this;
+    if (carriers.liege) {
+      this.readLiege(record, carriers.liege, exporter.open(sighting, record, carriers, header));
+      return true;
+    }
+
+    const { bytes } = record;
+    sighting.flow = flowOf(bytes, carriers);
+    // A packet counts once at a node, so the first kind of option that gives a delay is the only one.
+    let result = this.readTraces(bytes);
+    for (let i = 0; i < options.count && !isDelay(result); i++) {
+      const next = this.readOption(bytes, i, carriers, exporter.open(sighting, record, carriers, header));
+      if (next !== 'nothing') result = next;
+    }
+    if (options.isCut && !isDelay(result)) sighting.stats.perPacket.optionsCut++;
+    this.count(result === 'nothing' && options.isMalformed ? 'optionsMalformed' : result, 1);
+    return isDelay(result);
+  }
+
+  /** To be called after the last record of a set. */
+  endSet(): void {
+    this.endLiegeTrace();
+    this.sighting.context.writer.flush();
+  }
+
+  private endLiegeTrace(): void {
+    const records = this.entryRecords;
+    if (records === 0) return;
+    this.entryRecords = 0;
+    this.sighting.flow = UNKNOWN_FLOW;
+    this.count(records > trace.length ? 'optionsMalformed' : storeTrace(trace, this.sighting), records);
+  }
+
+  private readTraces(bytes: Uint8Array): Yield {
+    let traces = 0;
+    let last = 0;
+    for (let i = 0; i < options.count; i++) {
+      if (!options.isTrace(i)) continue;
+      traces++;
+      last = i;
+    }
+    if (traces < 2) return traces === 0 ? 'nothing' : this.readTrace(bytes, last, undefined);
+
+    const earlier: EarlierNodes = new Map();
+    let result: Yield = 'nothing';
+    for (const index of outermostFirst(options, (i) => (this.parseTrace(bytes, i) ? trace : undefined))) {
+      const next = this.readTrace(bytes, index, earlier);
+      if (!isDelay(result)) result = next;
+    }
+    return result;
+  }
+
+  private readTrace(bytes: Uint8Array, index: number, earlier: EarlierNodes): Yield {
+    if (!this.parseTrace(bytes, index)) return 'optionsMalformed';
+    if (trace.hasOverflowed) this.sighting.stats.perPacket.tracesOverflowed++;
+    return storeTrace(trace, this.sighting, earlier);
+  }
+
+  private parseTrace(bytes: Uint8Array, index: number): boolean {
+    const isPreallocated = options.kinds[index] === OptionKind.preallocatedTrace;
+    const { onPathDelayBit } = this.sighting.context.rules.perPacket;
+    return trace.parse(bytes, options.starts[index], options.ends[index], isPreallocated, onPathDelayBit);
+  }
+
+  private readOption(bytes: Uint8Array, index: number, carriers: Carriers, at: ExporterDelay): Yield {
+    const start = options.starts[index];
+    const end = options.ends[index];
+    switch (options.kinds[index]) {
+      case OptionKind.edgeToEdge:
+        return readEdgeToEdge(bytes, start, end, at);
+      case OptionKind.directExport:
+        return readDirectExport(bytes, start, end, carriers.hasOwnEntry, at);
+      case OptionKind.altMark:
+        return readAltMarkOption(bytes, start, end, at);
+      case this.sighting.context.rules.perPacket.altMark.tlvType:
+        return readAltMarkTlv(bytes, start, end, at);
+      default:
+        return this.isUnreadTlv(options.kinds[index]) ? 'tlvTypeNotSet' : 'nothing';
+    }
+  }
+
+  private isUnreadTlv(kind: number): boolean {
+    return isAltMarkTlv(kind) && options.indexOf(this.sighting.context.rules.perPacket.altMark.tlvType ?? -1) < 0;
+  }
+
+  private readLiege(record: RecordCursor, fields: LiegeFields, at: ExporterDelay): void {
+    const namespace = fields.number(record, 'namespace') ?? 0;
+    if (fields.isPostcard) {
+      fields.readEntry(record, at.entry);
+      const flowId = fields.number(record, 'flowId');
+      return this.count(holdPostcard(namespace, flowId, fields.number(record, 'sequence'), at), 1);
+    }
+    if (namespace !== trace.namespace) this.endLiegeTrace();
+    if (this.entryRecords++ === 0) trace.begin(namespace);
+    const entry = trace.addOlder();
+    if (entry) fields.readEntry(record, entry);
+  }
+
+  private count(result: Yield, records: number): void {
+    const { stats } = this.sighting;
+    stats.packets++;
+    // A postcard is counted when it is settled.
+    if (result === 'held') return;
+    if (result !== 'nothing') stats.perPacket[result]++;
+    if (isDelay(result)) stats.delayRecords += records;
+    else stats.recordsWithoutDelay += records;
+  }
+}
+
+/** The source address and the ports. The destination is of no use, since segment routing changes it on the way. */
+function flowOf(bytes: Uint8Array, { innermost }: Carriers): number {
+  if (!innermost || innermost.destinationPort < 0) return UNKNOWN_FLOW;
+  let hash = mixWord(innermost.sourcePort, innermost.destinationPort << 16);
+  for (let i = 0; i < innermost.addressLength; i += 4) hash = mixWord(hash, readWord(bytes, innermost.sourceAt + i));
+  return hash;
+}

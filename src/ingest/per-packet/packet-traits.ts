@@ -1,0 +1,42 @@
+import { bufferOf } from '../../ipfix/bytes';
+import { IPV6_ADDRESS_SIZE } from '../../packet/numbers';
+import type { Header } from '../key-plan/header-locator';
+import type { Carriers } from './carriers';
+
+/** What is the same in a packet's headers at every node. Each is empty where the record does not hold it. */
+export interface PacketTraits {
+  readonly source: string;
+  /** The final one. */
+  readonly destination: string;
+  /** The addresses inside a tunnel. */
+  readonly inner: string;
+  readonly ports: string;
+}
+
+const differ = (a: string, b: string): boolean => a !== b && a !== '' && b !== '';
+
+export const mayBeOnePacket = (a: PacketTraits, b: PacketTraits): boolean =>
+  !differ(a.ports, b.ports) &&
+  !differ(a.source, b.source) &&
+  !differ(a.destination, b.destination) &&
+  !differ(a.inner, b.inner);
+
+/** `keyHeader` is the one that the record's key was made from. */
+export function readTraits(bytes: Uint8Array, carriers: Carriers, keyHeader: Header): PacketTraits {
+  const { lastSegmentAt, header: parsed } = carriers;
+  const header = parsed ?? keyHeader;
+  const innermost = carriers.innermost ?? header;
+  const hex = (at: number, length: number): string =>
+    at < 0 || length < 0 ? '' : bufferOf(bytes, at, at + length).toString('hex');
+  // A section that ends before the last segment shows only the active one.
+  const mayHideSegments = parsed !== undefined && (parsed.segmentRoutingAt >= 0 || parsed.payloadAt < 0);
+  const destination = mayHideSegments ? '' : hex(header.destinationAt, header.addressLength);
+  const { sourceAt, destinationAt, addressLength, sourcePort, destinationPort } = innermost;
+  const hasInner = innermost !== header && destinationAt >= 0;
+  return {
+    source: hex(header.sourceAt, header.addressLength),
+    destination: lastSegmentAt < 0 ? destination : hex(lastSegmentAt, IPV6_ADDRESS_SIZE),
+    inner: hasInner ? hex(sourceAt, addressLength) + hex(destinationAt, addressLength) : '',
+    ports: sourcePort >= 0 && destinationPort > 0 ? `${sourcePort} ${destinationPort}` : '',
+  };
+}

@@ -1,0 +1,44 @@
+import type { DelayContext } from '../context';
+import type { DelayStats } from '../exporters/delay-stats';
+import type { Key } from '../observation-sink';
+import type { Report } from './packet-delay';
+import { Timestamps } from './timestamps';
+
+/** One sender's report of one packet. It is filled again for each record. */
+export class Sighting implements Report {
+  seconds = 0;
+  /** When the record says that it was made, on the exporter's clock. */
+  exporterSeconds = 0;
+  arrivalMs = 0;
+  exporter = '';
+  /** Hashes: of the place where the packet was seen, and of those of its headers that no node changes. */
+  point = 0;
+  flow = 0;
+  readonly timestamps: Timestamps;
+
+  constructor(
+    readonly context: DelayContext,
+    readonly stats: DelayStats,
+    readonly owner: number,
+    /** The record's own key. */
+    readonly key: Key,
+  ) {
+    this.timestamps = new Timestamps(stats);
+  }
+
+  openNamespace(id: number): Timestamps {
+    this.timestamps.open(id, this.context.rules.perPacket, this.exporterSeconds);
+    return this.timestamps;
+  }
+}
+
+/** What an option gave: a delay, a postcard to be joined, nothing, or else the reason why not. */
+export type Yield =
+  | 'packetsMeasured'
+  | 'tracesRepeated'
+  | 'optionsMalformed'
+  | 'fieldsMissing'
+  | 'observationTimeMissing'
+  | 'tlvTypeNotSet'
+  | 'held'
+  | 'nothing';

@@ -1,0 +1,151 @@
+import { readUint32 } from '../../ipfix/bytes';
+import { NTP_ERA_SECONDS, NTP_TO_UNIX_SECONDS } from '../../ipfix/wire';
+import type { DelayStats } from '../exporters/delay-stats';
+import { nearestTurn } from '../exporters/time-reader';
+import type { Namespace, PerPacketRules } from './rules';
+
+export const NS_PER_US = 1000;
+export const NS_PER_SECOND = 1e9;
+export const US_PER_SECOND = 1e6;
+const NS_PER_NTP_UNIT = NS_PER_SECOND / 2 ** 32;
+
+const DEFAULT_NAMESPACE: Namespace = { timestamps: 'posix', taiOffset: 0 };
+/** Seconds this near the present in the other epoch are of that epoch. A clock that is merely wrong is not. */
+const SAME_EPOCH_SECONDS = 30 * 86_400;
+/** How far the evidence for and against a format is remembered, in packets. */
+const MAX_TRUST = 16;
+const MAX_DOUBT = 1000;
+const MAX_JUDGED_NAMESPACES = 64;
+/** For so long after a fraction of 10^6 or more, small ones are just early in their second, as a timer's may all be. */
+const NANOSECONDS_PROVEN_SECONDS = 3600;
+
+/** Microseconds always fit as nanoseconds. Only that they never grow past 10^6 gives them away. */
+class FractionWatch {
+  private largeSeconds = NaN;
+  private firstSmallSeconds = NaN;
+
+  rulesOutNanoseconds(seconds: number, fraction: number): boolean {
+    if (fraction >= US_PER_SECOND) {
+      this.largeSeconds = seconds;
+      this.firstSmallSeconds = NaN;
+      return false;
+    }
+    if (Math.abs(seconds - this.largeSeconds) < NANOSECONDS_PROVEN_SECONDS) return false;
+    if (Number.isNaN(this.firstSmallSeconds)) this.firstSmallSeconds = seconds;
+    return seconds !== this.firstSmallSeconds;
+  }
+}
+
+/** Whether a delay is just what an offset from UTC would add that the timestamp never had. */
+export const isAboutOffset = (delayNs: number, offsetSeconds: number): boolean =>
+  offsetSeconds > 0 && Math.round(Math.abs(delayNs) / NS_PER_SECOND) === offsetSeconds;
+
+/** A time in UTC. It has two parts, since nanoseconds since 1970 are more than a number holds exactly. */
+export class Instant {
+  seconds = 0;
+  nanoseconds = 0;
+
+  nanosecondsSince({ seconds, nanoseconds }: Pick<Instant, 'seconds' | 'nanoseconds'>): number {
+    return (this.seconds - seconds) * NS_PER_SECOND + (this.nanoseconds - nanoseconds);
+  }
+
+  /** Reads IPFIX's dateTimeMicroseconds or dateTimeNanoseconds. False if it is zero, which is no time. */
+  readNtp(bytes: Uint8Array, at: number, unitNs: number, nearSeconds: number): boolean {
+    const seconds = readUint32(bytes, at);
+    const fraction = readUint32(bytes, at + 4);
+    this.seconds = nearestTurn(seconds - NTP_TO_UNIX_SECONDS, NTP_ERA_SECONDS, nearSeconds);
+    this.nanoseconds = Math.round((fraction * NS_PER_NTP_UNIT) / unitNs) * unitNs;
+    return seconds + fraction > 0;
+  }
+}
+
+/**
+ * Reads one sender's IOAM timestamps, in the format that the settings give their namespace. For each packet: `open`,
+ * then `read` each timestamp, then ask `isTrusted` before using any.
+ */
+export class Timestamps {
+  private rules: PerPacketRules | undefined;
+  private id = 0;
+  private namespace = DEFAULT_NAMESPACE;
+  private nearSeconds = 0;
+  private objection: string | undefined;
+  /** By namespace: the packets that ruled its format out, less those that fitted. */
+  private readonly doubts = new Map<number, number>();
+  /** For each `ptp` namespace of the settings, and for the open one. */
+  private readonly watches = new Map<number, FractionWatch>();
+  private watch: FractionWatch | undefined;
+
+  constructor(private readonly stats: DelayStats) {}
+
+  open(id: number, rules: PerPacketRules, nearSeconds: number): void {
+    if (rules !== this.rules || id !== this.id) this.switchTo(id, rules);
+    this.nearSeconds = nearSeconds;
+    this.objection = undefined;
+  }
+
+  /** Takes the two fields as signed words. */
+  read(secondsWord: number, fractionWord: number, into: Instant): void {
+    const { timestamps: format, taiOffset } = this.namespace;
+    const fraction = fractionWord >>> 0;
+    // Differences of 32-bit numbers, which survive a wrap.
+    const aheadSince1970 = (secondsWord - this.nearSeconds) | 0;
+    const aheadSince1900 = (aheadSince1970 - NTP_TO_UNIX_SECONDS) | 0;
+    if (format === 'ntp') {
+      into.seconds = this.nearSeconds + aheadSince1900;
+      into.nanoseconds = Math.round(fraction * NS_PER_NTP_UNIT);
+      if (Math.abs(aheadSince1970) < SAME_EPOCH_SECONDS) this.objection = 'their seconds count from 1970';
+      return;
+    }
+    const isPtp = format === 'ptp';
+    into.seconds = this.nearSeconds + aheadSince1970 - (isPtp ? taiOffset : 0);
+    into.nanoseconds = isPtp ? fraction : fraction * NS_PER_US;
+    if (Math.abs(aheadSince1900) < SAME_EPOCH_SECONDS) this.objection = 'their seconds count from 1900';
+    else if (fraction >= NS_PER_SECOND) this.objection = 'a fraction is 10^9 or more';
+    else if (fraction >= US_PER_SECOND && !isPtp) this.objection = 'a fraction is 10^6 or more';
+    else if (isPtp && this.watch?.rulesOutNanoseconds(into.seconds, fraction))
+      this.objection = 'their fractions stay below 10^6 from second to second, as posix microseconds do';
+  }
+
+  /** What `read` takes off the seconds. */
+  get offsetSeconds(): number {
+    return this.namespace.timestamps === 'ptp' ? this.namespace.taiOffset : 0;
+  }
+
+  /** For a delay between a timestamp and a time in UTC, where an offset that should not be there does not cancel. */
+  checkAgainstUtc(delayNs: number): void {
+    if (isAboutOffset(delayNs, this.offsetSeconds))
+      this.objection ??= 'their seconds are UTC, so its taiOffset must be 0';
+  }
+
+  /**
+   * Counts the packet if not. One in a thousand nanosecond fractions also fits as microseconds, and would give a delay
+   * a thousand times too long, so a packet that fits is believed only while most of its namespace's do.
+   */
+  isTrusted(): boolean {
+    const { doubts, id, objection, stats } = this;
+    const before = doubts.get(id) ?? 0;
+    const after = objection ? Math.min(before + 1, MAX_DOUBT) : Math.max(before - 1, -MAX_TRUST);
+    if (after !== before) {
+      if (doubts.size === MAX_JUDGED_NAMESPACES && !doubts.has(id)) doubts.clear();
+      doubts.set(id, after);
+    }
+    if (!objection && before <= 0) return true;
+    stats.perPacket.formatRuledOut++;
+    if (objection)
+      stats.lastRuledOut = `Timestamps of namespace ${id} are not in the ${this.namespace.timestamps} format: ${objection}.`;
+    return false;
+  }
+
+  private switchTo(id: number, rules: PerPacketRules): void {
+    if (rules !== this.rules) {
+      this.doubts.clear();
+      this.watches.clear();
+    }
+    this.rules = rules;
+    this.id = id;
+    this.namespace = rules.namespaces.get(id) ?? DEFAULT_NAMESPACE;
+    if (this.namespace.timestamps !== 'ptp') return;
+    this.watch = this.watches.get(id);
+    if (!this.watch) this.watches.set(id, (this.watch = new FractionWatch()));
+  }
+}

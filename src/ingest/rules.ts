@@ -1,0 +1,38 @@
+import { Part } from '../keys/flow-key';
+import { PrefixTable } from '../metadata/prefix-table';
+import { DIMENSIONS, type Dimension } from '../model/dimensions';
+import type { NodeSettings, Settings } from '../model/settings';
+import { resolveExtraDimension, type ExtraDimension } from './key-plan/extra-dimensions';
+import { compilePerPacketRules, type PerPacketRules } from './per-packet/rules';
+
+/** The words of a prefix's standard, extended and large communities. */
+export type PrefixCommunities = [number[], number[], number[]];
+
+/** The settings that bear on reading records, compiled once. */
+export class DelayRules {
+  readonly extras: ExtraDimension[];
+  readonly dimensions: Dimension[];
+  /** A bit for each part of the flow key that is left out. */
+  readonly omitted: number;
+  readonly prefixes = new PrefixTable<PrefixCommunities>();
+  /** The nodes whose delay elements are chosen by hand, by address. */
+  readonly nodesWithOwnNumbering: Map<string, NodeSettings>;
+  readonly perPacket: PerPacketRules;
+
+  constructor(settings: Settings) {
+    this.perPacket = compilePerPacketRules(settings.perPacket);
+    this.extras = settings.dimensions.extra.map(resolveExtraDimension);
+    this.dimensions = [...DIMENSIONS, ...this.extras];
+    this.omitted = settings.dimensions.omit.reduce((mask, name) => mask | (1 << Part[name as keyof typeof Part]), 0);
+    for (const { prefix, communities } of settings.prefixes) {
+      const byKind = this.prefixes.obtain(prefix, () => [[], [], []]);
+      // A community's kind shows in its number of words.
+      for (const words of communities) byKind[words.length - 1].push(...words);
+    }
+    this.nodesWithOwnNumbering = new Map(
+      settings.nodes
+        .filter((node) => node.numbering ?? node.forbidNumberings.length + node.delayElements.length > 0)
+        .flatMap((node) => (node.address ? [[node.address, node]] : [])),
+    );
+  }
+}

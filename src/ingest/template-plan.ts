@@ -1,0 +1,47 @@
+import type { Layout } from '../ipfix/layout';
+import type { NodeSettings } from '../model/settings';
+import { TimeReader } from './exporters/time-reader';
+import { findAddressFields } from './fields';
+import { KeyPlan } from './key-plan/key-plan';
+import { MeasurementReader } from './measurement-reader';
+import { OptionsReader } from './options-reader';
+import { Carriers } from './per-packet/carriers';
+import type { DelayRules } from './rules';
+
+/** Everything that is worked out once for a template, under one set of rules. */
+export class TemplatePlan {
+  readonly exporterFields: number[];
+  readonly options: OptionsReader;
+  readonly measurements: MeasurementReader;
+  /** Set if the records may each describe one packet that carries a time. */
+  readonly carriers: Carriers | undefined;
+  private keyPlan: KeyPlan | undefined;
+  private timeReader: TimeReader | undefined;
+  private nodeMeasurements: Map<NodeSettings, MeasurementReader> | undefined;
+
+  constructor(
+    private readonly layout: Layout,
+    readonly rules: DelayRules,
+  ) {
+    this.exporterFields = findAddressFields(layout, 130, 131);
+    this.options = new OptionsReader(layout);
+    this.measurements = new MeasurementReader(layout, undefined);
+    this.carriers = Carriers.find(layout, rules);
+  }
+
+  // These two wait until they are needed, since most templates carry no delay.
+  get key(): KeyPlan {
+    return (this.keyPlan ??= new KeyPlan(this.layout, this.rules));
+  }
+
+  get time(): TimeReader {
+    return (this.timeReader ??= new TimeReader(this.layout));
+  }
+
+  measurementsOf(node: NodeSettings): MeasurementReader {
+    this.nodeMeasurements ??= new Map();
+    let reader = this.nodeMeasurements.get(node);
+    if (!reader) this.nodeMeasurements.set(node, (reader = new MeasurementReader(this.layout, node)));
+    return reader;
+  }
+}

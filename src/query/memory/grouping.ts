@@ -1,0 +1,201 @@
+import { FOLDED, KeyReader } from '../../keys/flow-key';
+import { MAX_KEY_WORDS } from '../../keys/key-writer';
+import { labelOf, type Value } from '../../keys/value-text';
+import { withRoom, WordTable } from '../../keys/word-table';
+import type { Names } from '../../metadata/names';
+import type { Labelled } from '../../model/result';
+import { MIB } from '../../model/units';
+import { tooLarge } from '../caveats';
+import {
+  NAMED_INDEXES,
+  needsFlowDetail,
+  noValue,
+  readRouter,
+  routerName,
+  type DimensionReader,
+} from '../dimension-readers';
+import type { ValueFilter } from '../value-filter';
+import type { KeyFilter } from './key-filter';
+
+/** Codes in `Grouping.codes`. One above zero is a group plus one; one below `EXCLUDED` points into `memberships`. */
+export const UNRESOLVED = 0;
+export const EXCLUDED = -1;
+export const membershipOf = (code: number): number => -2 - code;
+
+const MAX_GROUPS_PER_KEY = 10_000;
+const MAX_MEMBERSHIPS = 4_000_000;
+const MAX_GROUP_BYTES = 48 * MIB;
+
+/** Noted beside each group: one key in it, and the router of all its keys. */
+const Note = { sampleKey: 0, router: 1 } as const;
+const SEVERAL_ROUTERS = -1;
+
+/** Sorts flow keys into a query's groups. A key is looked at once, when its first bucket is met; no label is spelled. */
+export class Grouping {
+  /** By key id. */
+  codes: Int32Array;
+  /** For keys in several groups: a count, then the groups. */
+  memberships: Int32Array = new Int32Array(0);
+  readonly needsFlowDetail: boolean;
+  /** The grouped dimensions in which some group is `(other)`. */
+  readonly folded = new Set<string>();
+  private readonly memberFilters: ValueFilter[][];
+  /** Each group is, for every dimension, a length followed by that many words. */
+  private readonly groups = new WordTable(2);
+  /** Numbers the routers met, where the groups hold an index that is local to one. */
+  private readonly routers: WordTable | null;
+  private readonly router = noValue();
+  private routerId = 0;
+  private readonly key = new KeyReader();
+  private readonly values: Value[];
+  private readonly draft = new Int32Array(2 * MAX_KEY_WORDS);
+  private readonly found: number[] = [];
+  private foundCount = 0;
+  private membershipsUsed = 0;
+
+  constructor(
+    private readonly keys: WordTable,
+    private readonly readers: readonly DimensionReader[],
+    readonly filter: KeyFilter,
+    private readonly names: Names,
+  ) {
+    this.codes = new Int32Array(keys.idLimit);
+    this.values = readers.map(noValue);
+    this.memberFilters = readers.map(({ dimension }) =>
+      filter.filters.filter(({ reader }) => reader.dimension === dimension),
+    );
+    this.needsFlowDetail = [...readers, ...filter.filters.map(({ reader }) => reader)].some(needsFlowDetail);
+    const isLocal = ({ dimension }: DimensionReader): boolean =>
+      NAMED_INDEXES.some(({ index, name }) => dimension.name === index || dimension.name === name);
+    this.routers = readers.some(isLocal) ? new WordTable() : null;
+  }
+
+  /** Whether the groups hold indexes of more than one router. */
+  get spansRouters(): boolean {
+    return (this.routers?.size ?? 0) > 1;
+  }
+
+  get size(): number {
+    return this.groups.size;
+  }
+
+  /** Makes room for keys that came while the query was paused. */
+  catchUp(): void {
+    this.codes = withRoom(this.codes, this.keys.idLimit);
+  }
+
+  /** Works out, and returns, the key's entry in `codes`. */
+  resolve(id: number): number {
+    const offset = this.keys.offsetOf(id);
+    const key = this.key.open(this.keys.data, offset);
+    this.foundCount = 0;
+    if (this.filter.passes(key)) {
+      if (this.routers) {
+        const { words, start, length } = readRouter(key, this.router);
+        this.routerId = this.routers.idAt(this.routers.intern(words, start, Math.max(0, length)));
+      }
+      for (let i = 0; i < this.readers.length; i++) this.readers[i].read(key, this.values[i]);
+      this.extend(0, 0, offset);
+    }
+    const code = this.foundCount === 0 ? EXCLUDED : this.foundCount === 1 ? this.found[0] + 1 : this.storeMembership();
+    return (this.codes[id] = code);
+  }
+
+  /** The groups that a key's code stands for. */
+  groupsOf(code: number): number[] {
+    if (code >= EXCLUDED) return code > 0 ? [code - 1] : [];
+    const start = membershipOf(code) + 1;
+    return [...this.memberships.subarray(start, start + this.memberships[start - 1])];
+  }
+
+  /** Whether any of the group's values is `(other)`. */
+  isFolded(group: number): boolean {
+    const { data } = this.groups;
+    const offset = this.groups.offsetOf(group);
+    for (let at = offset; at < offset + this.groups.lengthAt(offset); at += 1 + Math.max(0, data[at])) {
+      if (data[at] === FOLDED) return true;
+    }
+    return false;
+  }
+
+  /** One of the group's keys. Valid until the next call. */
+  sampleKey(group: number): KeyReader {
+    const { groups } = this;
+    return this.key.open(this.keys.data, groups.data[groups.notesAt(groups.offsetOf(group)) + Note.sampleKey]);
+  }
+
+  describe(group: number): Labelled {
+    const { data } = this.groups;
+    const offset = this.groups.offsetOf(group);
+    const described: Labelled = { labels: {} };
+    let at = offset;
+    for (const { dimension, spelling } of this.readers) {
+      described.labels[dimension.name] = labelOf({ words: data, start: at + 1, length: data[at] }, spelling);
+      at += 1 + Math.max(0, data[at]);
+    }
+
+    const isOneRouter = data[this.groups.notesAt(offset) + Note.router] !== SEVERAL_ROUTERS;
+    for (const { index, kind } of isOneRouter ? NAMED_INDEXES : []) {
+      if (described.labels[index] === undefined) continue;
+      const router = routerName(readRouter(this.sampleKey(group), this.router));
+      const name = this.names.lookUp(kind, router, Number(described.labels[index]));
+      if (name) described.names = { ...described.names, [index]: name };
+    }
+    return described;
+  }
+
+  /** Completes the draft from that dimension on, once for each member of a list. */
+  private extend(first: number, draftLength: number, keyOffset: number): void {
+    let length = draftLength;
+    for (let i = first; i < this.readers.length; i++) {
+      const value = this.values[i];
+      const { memberWords, dimension } = this.readers[i];
+      if (value.length === FOLDED) this.folded.add(dimension.name);
+      if (memberWords === 0 || value.length < 0) {
+        length = this.write(value, length);
+        continue;
+      }
+      const member = { words: value.words, start: value.start, length: memberWords };
+      for (; member.start < value.start + value.length; member.start += memberWords) {
+        if (this.memberFilters[i].every((filter) => filter.passes(member)))
+          this.extend(i + 1, this.write(member, length), keyOffset);
+      }
+      return;
+    }
+    this.addGroup(length, keyOffset);
+  }
+
+  private write({ words, start, length }: Value, at: number): number {
+    this.draft[at] = length;
+    for (let i = 0; i < length; i++) this.draft[at + 1 + i] = words[start + i];
+    return at + 1 + Math.max(0, length);
+  }
+
+  private addGroup(draftLength: number, keyOffset: number): void {
+    const { groups } = this;
+    const offset = groups.intern(this.draft, 0, draftLength);
+    const notes = groups.notesAt(offset);
+    if (groups.wasAdded) {
+      groups.data[notes + Note.sampleKey] = keyOffset;
+      groups.data[notes + Note.router] = this.routerId;
+      if (groups.bytes > MAX_GROUP_BYTES) throw tooLarge(`The query has more than ${groups.size} groups to rank.`);
+    } else if (groups.data[notes + Note.router] !== this.routerId) {
+      groups.data[notes + Note.router] = SEVERAL_ROUTERS;
+    }
+    if (this.foundCount === MAX_GROUPS_PER_KEY)
+      throw tooLarge(`One flow falls in more than ${MAX_GROUPS_PER_KEY} groups.`);
+    this.found[this.foundCount++] = groups.idAt(offset);
+  }
+
+  private storeMembership(): number {
+    // A community that stands twice in a list counts once.
+    const distinct = [...new Set(this.found.slice(0, this.foundCount))];
+    const start = this.membershipsUsed;
+    this.membershipsUsed += distinct.length + 1;
+    if (this.membershipsUsed > MAX_MEMBERSHIPS) throw tooLarge('The flows are in too many communities to rank.');
+    this.memberships = withRoom(this.memberships, this.membershipsUsed);
+    this.memberships[start] = distinct.length;
+    this.memberships.set(distinct, start + 1);
+    return membershipOf(start);
+  }
+}

@@ -1,0 +1,171 @@
+import { withRoom } from '../../keys/word-table';
+import { requireDimension } from '../../model/dimensions';
+import type { Query } from '../../model/query';
+import { BLOCK_ROWS, BLOCK_SHIFT, COUNT_STRIDE, FLOAT_STRIDE, type Block } from '../../store/block';
+import type { Work } from '../../store/work';
+import { tooLarge } from '../caveats';
+import type { DimensionReader } from '../dimension-readers';
+import { appendSample, MAX_LEGS_PER_FLOW, STATION_DIMENSIONS, type Group, type Leg, type Station } from '../paths/flow';
+import { hopLimitReader } from '../paths/flow-readers';
+import { UNRESOLVED, type Grouping } from './grouping';
+import type { KeyRole } from './key-filter';
+import type { RingView } from './ring-view';
+import { Scan } from './scan';
+import { inFullDetail } from './sources';
+
+/** A little more than the default memory budget holds. */
+export const MAX_BUCKETS = 8_000_000;
+export const MAX_SAMPLES_PER_FLOW = 500_000;
+export const MAX_LABEL_SETS = 100_000;
+const END = -1;
+
+export const FINER = 'Choose a finer "flowBy", add a filter or shorten the range.';
+
+function codeOf(grouping: Grouping, key: number): number {
+  return grouping.codes[key] === UNRESOLVED ? grouping.resolve(key) : grouping.codes[key];
+}
+
+/** Turns the rings, which lie by time, into one flow after another. */
+export class RingFlows {
+  readonly flows: Grouping;
+  readonly groups: Grouping;
+  private readonly stations: Grouping;
+  private readonly stationObjects: Station[] = [];
+  private readonly groupObjects: Group[] = [];
+  private readonly groupLists = new Map<number, Group[]>();
+  private readonly blocks: { block: Block; timeMs: number }[] = [];
+  /** Each flow's buckets are a chain, from `firsts` through `nexts`. A place is a number in `blocks` and a row. */
+  private places: Int32Array;
+  private nexts: Int32Array;
+  private firsts: Int32Array = new Int32Array(0);
+  private lasts: Int32Array = new Int32Array(0);
+  private bucketCount = 0;
+
+  constructor(
+    private readonly view: RingView,
+    query: Query,
+    flowReaders: DimensionReader[],
+    role: KeyRole,
+  ) {
+    this.flows = view.group(flowReaders, query.filters, role);
+    this.groups = view.group(view.readers(query.groupBy), query.filters, role);
+    this.stations = view.group(
+      [...view.readers(STATION_DIMENSIONS.map((name) => requireDimension(name))), hopLimitReader()],
+      [],
+      role,
+    );
+    // With room for what may come during the scan, so that they are seldom copied.
+    const rows = view.slots.reduce((sum, { buckets }) => sum + buckets.length, 0);
+    this.places = new Int32Array(Math.min(MAX_BUCKETS, Math.ceil(1.1 * rows)));
+    this.nexts = new Int32Array(this.places.length);
+  }
+
+  /** Flows whose identity was folded away are left out. */
+  *forEach(visit: (legs: Leg[], flow: number) => void): Work {
+    yield* this.chainBuckets();
+    this.stations.catchUp();
+    this.groups.catchUp();
+    for (let flow = 0; flow < this.flows.size; flow++) {
+      if (this.flows.isFolded(flow)) continue;
+      const legs = yield* this.legsOf(flow);
+      if (legs.length > 0) visit(legs, flow);
+      yield;
+    }
+  }
+
+  private *chainBuckets(): Work {
+    const { blocks, view } = this;
+    let timeMs = 0;
+    const scan = new Scan(this.flows, (block, { rows, groups, length }) => {
+      if (length === 0) return;
+      if (this.bucketCount + length >= MAX_BUCKETS)
+        throw tooLarge(`The range holds more than ${MAX_BUCKETS} buckets.`, 'Shorten it, or add a filter.');
+      if (blocks.at(-1)?.block !== block) blocks.push({ block, timeMs });
+      const places = (this.places = withRoom(this.places, this.bucketCount + length + 1));
+      const nexts = (this.nexts = withRoom(this.nexts, places.length));
+      const firsts = (this.firsts = withRoom(this.firsts, this.flows.size));
+      const lasts = (this.lasts = withRoom(this.lasts, this.flows.size));
+      for (let i = 0; i < length; i++) {
+        // Counted from one, so that zero means a flow with no bucket yet.
+        const link = ++this.bucketCount;
+        places[link] = ((blocks.length - 1) << BLOCK_SHIFT) | rows[i];
+        nexts[link] = END;
+        if (lasts[groups[i]] === 0) firsts[groups[i]] = link;
+        else nexts[lasts[groups[i]]] = link;
+        lasts[groups[i]] = link;
+      }
+    });
+    for (const slot of view.slots) {
+      // One resolution for the whole range, or a flow's cadence would seem to change at a tier's edge.
+      timeMs = Math.floor(slot.startMs / view.resolutionMs) * view.resolutionMs;
+      yield* scan.rows(inFullDetail(slot));
+    }
+  }
+
+  private *legsOf(flow: number): Work<Leg[]> {
+    const legsByKey = new Map<number, Leg>();
+    const legs = new Map<number, Leg>();
+    let sampleCount = 0;
+    let bucketCount = 0;
+    for (let link = this.firsts[flow]; link > 0; link = this.nexts[link]) {
+      const { block, timeMs } = this.blocks[this.places[link] >> BLOCK_SHIFT];
+      const row = this.places[link] & (BLOCK_ROWS - 1);
+      const key = block.key[row];
+      let leg = legsByKey.get(key);
+      if (!leg) legsByKey.set(key, (leg = this.legOf(key, legs)));
+
+      sampleCount -= leg.samples.length;
+      const { min, max, sum, weight, packets, records } = block;
+      appendSample(leg.samples, {
+        timeMs,
+        min: min[row * FLOAT_STRIDE],
+        max: max[row],
+        sum: sum[row * FLOAT_STRIDE],
+        weight: weight[row * FLOAT_STRIDE],
+        packets: packets[row * FLOAT_STRIDE],
+        records: records[row * COUNT_STRIDE],
+      });
+      sampleCount += leg.samples.length;
+      if (sampleCount > MAX_SAMPLES_PER_FLOW)
+        throw tooLarge(`One flow has more than ${MAX_SAMPLES_PER_FLOW} buckets.`, FINER);
+      if (++bucketCount % BLOCK_ROWS === 0) yield;
+    }
+    return [...legs.values()];
+  }
+
+  private legOf(key: number, legs: Map<number, Leg>): Leg {
+    const station = codeOf(this.stations, key) - 1;
+    const groupCode = codeOf(this.groups, key);
+    const identity = groupCode * MAX_LABEL_SETS + station;
+    if (this.stations.size > MAX_LABEL_SETS || this.groups.size > MAX_LABEL_SETS) {
+      throw tooLarge(
+        `The flows take more than ${MAX_LABEL_SETS} different ways through their nodes, or fall in that many groups.`,
+      );
+    }
+    let leg = legs.get(identity);
+    if (!leg)
+      legs.set(identity, (leg = { station: this.stationOf(station), groups: this.groupsOf(groupCode), samples: [] }));
+    if (legs.size > MAX_LEGS_PER_FLOW)
+      throw tooLarge(`One flow takes more than ${MAX_LEGS_PER_FLOW} ways through its nodes.`, FINER);
+    return leg;
+  }
+
+  private stationOf(station: number): Station {
+    if (!this.stationObjects[station]) {
+      const { labels } = this.stations.describe(station);
+      this.stationObjects[station] = { ...labels, hopLimit: Number(labels.hopLimit) || 0 } as Station;
+    }
+    return this.stationObjects[station];
+  }
+
+  private groupsOf(code: number): Group[] {
+    const { groups, groupObjects } = this;
+    let list = this.groupLists.get(code);
+    if (!list)
+      this.groupLists.set(
+        code,
+        (list = groups.groupsOf(code).map((group) => (groupObjects[group] ??= groups.describe(group)))),
+      );
+    return list;
+  }
+}

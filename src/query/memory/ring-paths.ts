@@ -1,0 +1,69 @@
+import { ENTRY, NONE } from '../../model/dimensions';
+import type { Query } from '../../model/query';
+import type { ChangesResult, HopSeriesResult, HopsResult, Labels } from '../../model/result';
+import type { Work } from '../../store/work';
+import type { FlowFindings } from '../caveats';
+import { ChangesAnalysis } from '../paths/changes';
+import type { Flow } from '../paths/flow';
+import { DEFAULT_FLOW_BY, defaultFlowReaders, hasInnerHeader, hopEndReaders } from '../paths/flow-readers';
+import { HopsAnalysis } from '../paths/hops';
+import type { TimeRange } from '../time-range';
+import type { KeyRole } from './key-filter';
+import { RingFlows } from './ring-flows';
+import type { RingView } from './ring-view';
+
+function* feedFlows(view: RingView, query: Query, role: KeyRole, addFlow: (flow: Flow) => void): Work<FlowFindings> {
+  const source = new RingFlows(
+    view,
+    query,
+    query.flowBy ? view.readers(query.flowBy) : defaultFlowReaders(view.names),
+    role,
+  );
+  const { flows, groups } = source;
+  const labelsOf = (flow: number): Labels => {
+    const { labels } = flows.describe(flow);
+    if (query.flowBy || !hasInnerHeader(flows.sampleKey(flow))) return labels;
+    return Object.fromEntries(DEFAULT_FLOW_BY.map(([outer, inner]) => [inner, labels[outer]]));
+  };
+  yield* source.forEach((legs, flow) => addFlow({ legs, labels: () => labelsOf(flow) }));
+  const { shortenedUntilMs } = view;
+  return {
+    store: 'rings',
+    foldedFlows: flows.folded,
+    foldedGroups: groups.folded,
+    undecidedFilters: flows.filter.undecided,
+    shortenedUntilMs,
+  };
+}
+
+export function* ringHops(view: RingView, query: Query, untilMs: number): Work<HopsResult | HopSeriesResult> {
+  const { spanMs, resolutionMs, cadenceMs, slots, names } = view;
+  const timing = {
+    spanMs,
+    resolutionMs,
+    cadenceMs,
+    firstMs: slots[0]?.startMs ?? 0,
+    lastMs: slots.at(-1)?.startMs ?? 0,
+    untilMs,
+  };
+  const analysis = new HopsAnalysis(query, timing, (address) => names.nodeAt(address));
+  const findings = yield* feedFlows(view, query, 'untracedNode', (flow) => analysis.addFlow(flow));
+  if (!view.hasTracedHops) return analysis.result(findings);
+
+  const traced = new RingFlows(view, query, hopEndReaders(names), 'hop');
+  yield* traced.forEach((legs, hop) => {
+    const { ioamNode, hopTo } = traced.flows.describe(hop).labels;
+    for (const leg of legs) analysis.addTraced(ioamNode === NONE ? ENTRY : ioamNode, hopTo, leg);
+  });
+  return analysis.result({
+    ...findings,
+    foldedGroups: new Set([...findings.foldedGroups, ...traced.groups.folded]),
+    undecidedFilters: new Set([...findings.undecidedFilters, ...traced.flows.filter.undecided]),
+  });
+}
+
+/** `view` must reach beyond `range`, as `rangeWithContext` says. */
+export function* ringChanges(view: RingView, query: Query, range: TimeRange): Work<ChangesResult> {
+  const analysis = new ChangesAnalysis(query, range, view.resolutionMs, (address) => view.names.nodeAt(address));
+  return analysis.result(yield* feedFlows(view, query, 'node', (flow) => analysis.addFlow(flow)));
+}

@@ -1,0 +1,24 @@
+import fc from 'fast-check';
+import { toJson } from '../../src/api/answer-json';
+
+test('an answer reads back as JSON.stringify would have it', () => {
+  const series = fc.record(
+    {
+      labels: fc.dictionary(fc.string(), fc.string()),
+      names: fc.dictionary(fc.string(), fc.string()),
+      times: fc.subarray([0, 1.8e12, 1.8e12 + 10_000]),
+      values: fc.record({ max: fc.array(fc.option(fc.double())) }),
+    },
+    { requiredKeys: ['labels', 'times', 'values'] },
+  );
+  const answer = fc.oneof(
+    fc.record({ stepMs: fc.nat(), series: fc.array(series), notices: fc.constant([]) }),
+    fc.record({ rows: fc.array(fc.jsonValue()) }),
+  );
+  fc.assert(
+    fc.property(answer, (given) =>
+      expect(JSON.parse(toJson(given).toString())).toEqual(JSON.parse(JSON.stringify(given))),
+    ),
+    { seed: 8259, numRuns: 200 },
+  );
+});
