@@ -36,14 +36,14 @@ export default tseslint.config(
     rules: { eqeqeq: 'error', 'pathdelay/no-import-cycle': 'error' },
   },
   {
-    files: ['src/**/*.{ts,tsx}'],
+    files: ['{src,scripts}/**/*.{ts,tsx}'],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
-      'no-console': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
+  { files: ['src/**'], rules: { 'no-console': 'error' } },
   {
     files: ['src/frontend/**'],
     plugins: { 'react-hooks': reactHooks },

@@ -1,13 +1,16 @@
 // Lets every npm script work straight after `git clone`: installs the locked packages when any is missing or stale.
+// It is JavaScript, with its types in comments, because it runs before tsx is installed.
 import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 const root = new URL('../', import.meta.url);
+/** @param {string} path */
 const readJson = (path) => JSON.parse(readFileSync(new URL(path, root), 'utf8'));
 
 const { dependencies, devDependencies } = readJson('package.json');
 const locked = readJson('package-lock.json').packages;
+/** @param {string} name */
 const isInstalled = (name) => {
   const manifest = `node_modules/${name}/package.json`;
   return existsSync(new URL(manifest, root)) && readJson(manifest).version === locked[`node_modules/${name}`]?.version;

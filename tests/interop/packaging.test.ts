@@ -7,6 +7,7 @@ import { delayMessage, feed, overallMax } from '../backend/traffic';
 import { backendPath } from '../support/backend';
 import { ROOT } from '../support/files';
 import { PLUGIN_ID } from '../support/plugin-client';
+import { runScript } from '../support/scripts';
 
 const { start, folder } = useScratch();
 const run = (cwd: string, command: string, ...args: string[]) =>
@@ -36,7 +37,7 @@ function linksIn(folder: string, paths: string[]) {
 test('the zip unpacks into a plugin that runs, holds all that its pages link to, and keeps its state outside its own folder', async () => {
   const executable = basename(backendPath());
   const platform = executable.replace('gpx_pathdelay_', '');
-  run(ROOT, process.execPath, 'scripts/package.mjs', platform);
+  runScript('package.ts', platform);
   const zip = join(ROOT, 'release', `${PLUGIN_ID}-${version}.${platform}.zip`);
   const checksum = createHash('sha256').update(readFileSync(zip)).digest('hex');
   expect(readFileSync(`${zip}.sha256`, 'utf8')).toBe(`${checksum}  ${basename(zip)}\n`);

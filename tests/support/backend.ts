@@ -1,7 +1,7 @@
 // Starts the compiled backend as Grafana does, and calls it through grpc-js. Needs nothing but Node.
 import { Client, credentials, status } from '@grpc/grpc-js';
 import { tableFromIPC, Type } from '@uwdata/flechette';
-import { execFileSync, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -9,6 +9,7 @@ import { createInterface } from 'node:readline';
 import { loadServices } from '../../src/backend/protocol/services';
 import { ROOT } from './files';
 import { PluginClient, type Call, type DataSourceOptions, type JsonFrame } from './plugin-client';
+import { runScript } from './scripts';
 
 export interface BackendOptions extends DataSourceOptions {
   /** Added to an otherwise empty environment. */
@@ -23,9 +24,7 @@ let built: string | undefined;
 
 /** Compiles on first use, if the source has changed. */
 export function backendPath() {
-  return (built ??= execFileSync(process.execPath, [join(ROOT, 'scripts/build-backend.mjs')], {
-    encoding: 'utf8',
-  }).trim());
+  return (built ??= runScript('build-backend.ts').trim());
 }
 
 const protoText = (name) => readFileSync(join(ROOT, `src/backend/protocol/${name}.proto`), 'utf8');

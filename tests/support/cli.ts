@@ -1,13 +1,14 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { ROOT } from './files';
+import { runScript } from './scripts';
 
 let isBuilt = false;
 
 /** The path of the command, built once for each test file. */
 export function cliPath() {
-  if (!isBuilt) execFileSync(process.execPath, [join(ROOT, 'scripts/build-cli.mjs')], { stdio: 'pipe' });
+  if (!isBuilt) runScript('build-cli.ts');
   isBuilt = true;
   return join(ROOT, 'build/pathdelay.mjs');
 }

@@ -1,9 +1,8 @@
 // Builds the plugin's module.js, and a page that gives it the real @grafana packages.
 import { build } from 'esbuild';
-import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT } from '../../support/files';
+import { runScript } from '../../support/scripts';
 
 const PAGE = `<!doctype html>
 <html lang="en">
@@ -20,8 +19,7 @@ const PAGE = `<!doctype html>
 </html>`;
 
 export async function buildPage(outDir: string) {
-  const script = 'import("./scripts/build-frontend.mjs").then(({ buildFrontend }) => buildFrontend(process.argv[1]))';
-  execFileSync(process.execPath, ['--eval', script, outDir], { cwd: ROOT, stdio: 'inherit' });
+  runScript('build-frontend.ts', outDir);
   await build({
     entryPoints: { page: join(__dirname, 'page/main.tsx') },
     outdir: outDir,

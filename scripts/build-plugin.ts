@@ -1,9 +1,10 @@
 // Assembles the plugin's folder, as Grafana wants to find it.
-import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { buildBackend, ROOT } from './build-backend.mjs';
-import { buildFrontend } from './build-frontend.mjs';
-import { thirdPartyLicences } from './third-party-licences.mjs';
+import { cpSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { buildBackend, type CrossTarget } from './build-backend';
+import { buildFrontend } from './build-frontend';
+import { readJson, ROOT } from './project';
+import { thirdPartyLicences } from './third-party-licences';
 
 const COPIED = {
   'plugin.json': 'plugin.json',
@@ -15,16 +16,16 @@ const COPIED = {
   'provisioning/dashboards/json': 'dashboards',
 };
 
-/** `platform` and `runtimePath` are those of `buildBackend`. */
-export async function buildPlugin(outDir, platform, runtimePath) {
+/** Builds for this machine, unless `cross` names another platform. */
+export async function buildPlugin(outDir: string, cross?: CrossTarget): Promise<void> {
   // Emptied rather than replaced: the folder may be mounted into a container.
   mkdirSync(outDir, { recursive: true });
   for (const entry of readdirSync(outDir)) rmSync(join(outDir, entry), { recursive: true });
 
-  const backendSources = buildBackend(outDir, platform, runtimePath);
+  const backendSources = buildBackend(outDir, cross);
   await buildFrontend(outDir);
   for (const [from, to] of Object.entries(COPIED)) cpSync(join(ROOT, from), join(outDir, to), { recursive: true });
 
-  const frontendSources = JSON.parse(readFileSync(join(outDir, 'module.js.map'), 'utf8')).sources;
+  const frontendSources = readJson<{ sources: string[] }>(resolve(outDir, 'module.js.map')).sources;
   writeFileSync(join(outDir, 'THIRD_PARTY_LICENSES.txt'), thirdPartyLicences([...backendSources, ...frontendSources]));
 }

@@ -1,7 +1,8 @@
 // Bundles the frontend as the one anonymous AMD module that Grafana loads.
+// Run as a script, it writes into the folder given.
 import { build } from 'esbuild';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { ROOT } from './project';
 
 /** Grafana provides these. A second copy would have its own theme, services and hooks. */
 const SHARED_PACKAGES = ['@emotion/css', '@grafana/data', '@grafana/runtime', '@grafana/ui', 'react', 'rxjs'];
@@ -15,9 +16,9 @@ const require = (name) => packages[${JSON.stringify(SHARED_PACKAGES)}.indexOf(na
 const AMD_END = 'return module.exports;\n});';
 
 /** Writes `module.js` and its source map into `outDir`. */
-export async function buildFrontend(outDir) {
+export async function buildFrontend(outDir: string): Promise<void> {
   await build({
-    entryPoints: [fileURLToPath(new URL('../src/frontend/module.ts', import.meta.url))],
+    entryPoints: [join(ROOT, 'src/frontend/module.ts')],
     outfile: join(outDir, 'module.js'),
     bundle: true,
     external: SHARED_PACKAGES,
@@ -33,3 +34,5 @@ export async function buildFrontend(outDir) {
     logLevel: 'warning',
   });
 }
+
+if (require.main === module) void buildFrontend(process.argv[2] ?? join(ROOT, 'build'));
