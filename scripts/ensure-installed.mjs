@@ -13,7 +13,9 @@ const locked = readJson('package-lock.json').packages;
 /** @param {string} name */
 const isInstalled = (name) => {
   const manifest = `node_modules/${name}/package.json`;
-  return existsSync(new URL(manifest, root)) && readJson(manifest).version === locked[`node_modules/${name}`]?.version;
+  if (!existsSync(new URL(manifest, root))) return false;
+  // Some packages call themselves "v1.2.3", which npm locks as "1.2.3".
+  return readJson(manifest).version.replace(/^v/, '') === locked[`node_modules/${name}`]?.version;
 };
 
 if (!Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) {
