@@ -60,14 +60,20 @@ function editcap(input: string, ...flags: string[]) {
 describe("Wireshark's own files", () => {
   const original = save(build.pcap(PACKETS));
 
+  async function expectSameAsOriginal(...paths: string[]) {
+    const result = await readPaths(...paths);
+    expect(result).toEqual(await readPaths(original));
+    expect(result.payloads).toEqual(MESSAGES.map(hex));
+  }
+
   test.each([['pcap'], ['nsecpcap'], ['pcapng'], ['nsecpcap', 'pcapng']])('converted (%#)', async (...formats) => {
     const converted = formats.reduce((path, format) => editcap(path, '-F', format), original);
-    expect(await readPaths(converted)).toEqual(await readPaths(original));
+    await expectSameAsOriginal(converted);
   });
 
   test('with comments', async () => {
     const commented = editcap(original, '--capture-comment', 'a section', '-a', '2:a packet');
-    expect(await readPaths(commented)).toEqual(await readPaths(original));
+    await expectSameAsOriginal(commented);
   });
 
   test('split within a datagram and within a stream', async () => {
@@ -76,7 +82,7 @@ describe("Wireshark's own files", () => {
       run('editcap', '-r', original, output, packets);
       return output;
     });
-    expect(await readPaths(...files)).toEqual(await readPaths(original));
+    await expectSameAsOriginal(...files);
   });
 
   test('cut to a snap length', async () => {

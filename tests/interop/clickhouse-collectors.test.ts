@@ -103,14 +103,18 @@ async function recordSimulatedRouters() {
   const simulator = await startSimulator({ to: { host: '127.0.0.1', port: socket.address().port } });
   await simulator.historySent;
   await simulator.stop();
+  // Loopback keeps the order, so once this marker has arrived, the last records have too.
+  const { port } = socket.address();
+  socket.send('end', port, '127.0.0.1');
+  await eventually(() => byPort.delete(port));
   socket.close();
-  return [...byPort.values()];
+  return { routers: [...byPort.values()], recordsSent: simulator.recordsSent };
 }
 
 test('two collectors that share the routers give the answers of one that hears them all', async () => {
   const clickhouse = { url: engine.url, database: 'fleet' };
   const nodes = SIMULATED_NODES;
-  const [routers, all, ...pair] = await Promise.all([
+  const [{ routers, recordsSent }, all, ...pair] = await Promise.all([
     recordSimulatedRouters(),
     collectorOf({ nodes }),
     ...['east', 'west'].map((collectorName) => collectorOf({ nodes, clickhouse: { ...clickhouse, collectorName } })),
@@ -141,21 +145,26 @@ test('two collectors that share the routers give the answers of one that hears t
   await Promise.all(pair.map((collector) => collector.untilWritten()));
   const reader = readerOf(clickhouse);
   const { delayRecords } = await all.api.status();
+  // Fifteen minutes in steps of ten seconds, of eight flows at four nodes.
+  expect(recordsSent).toBeGreaterThanOrEqual(90 * 8 * 4);
+  expect(delayRecords).toBe(recordsSent);
   await eventually(async () => (await reader.status()).delayRecords === delayRecords, WAIT_MS);
 
   const range = { from: Date.now() - 20 * 60_000, to: Date.now() + 60_000, limit: 10_000 };
   const shipped = DASHBOARDS.flatMap(panelsOf)
     .flatMap(({ targets }) => targets ?? [])
     .filter(({ kind }) => kind !== 'health');
+  expect(new Set(shipped.map(({ kind }) => kind))).toEqual(new Set(['series', 'table', 'hops', 'changes']));
   for (const target of [TOTALS, { kind: 'hops' }, { kind: 'changes' }, ...shipped]) {
     const query = { ...target, filters: withChoices(target.filters ?? []), ...range };
     const answer = await comparable(reader.query(query));
     expect({ query, answer }).toEqual({ query, answer: await comparable(all.api.query(query)) });
-    if (!shipped.includes(target)) expect(answer.rows.length).toBeGreaterThan(0);
   }
   // Each collector expects every node, and must not make the other's look silent or be listed twice.
   const health: QueryInput = { kind: 'health', metrics: ['malformedMessages', 'cadenceSeconds'] };
-  expect(await comparable(reader.query(health))).toEqual(await comparable(all.api.query(health)));
+  const fleetHealth = await comparable(reader.query(health));
+  expect(fleetHealth).toEqual(await comparable(all.api.query(health)));
+  expect(fleetHealth.rows).toMatchObject(nodes.map(({ name }) => ({ labels: { node: name }, malformedMessages: 0 })));
   expect((await reader.status()).clickhouse!.collectors!.map(({ name }) => name).sort()).toEqual(['east', 'west']);
 
   const config = configFile({ clickhouse });

@@ -8,7 +8,7 @@ import { parseSettings, type SettingsInput } from '../../src/model/settings';
 import { DAY_MS, HOUR_MS } from '../../src/model/units';
 import { PacketDatabase } from '../ingest/per-packet/harness';
 import { packetOf, T0, VAR } from '../support/database';
-import { comparable, FOLDED_ADVICE } from './clickhouse-engine/answers';
+import { comparable, comparableOutcome, FOLDED_ADVICE, hasData } from './clickhouse-engine/answers';
 import { startEngine, type Engine } from './clickhouse-engine/engine';
 import { startFaultyLink } from './clickhouse-engine/faulty-link';
 import {
@@ -46,7 +46,9 @@ async function writing(database: string, settings: SettingsInput = {}, retention
     return { status: { listeners: [], exporters: senders }, health: [] };
   };
   const output = new ClickHouseOutput({
-    database: db.database,
+    intake: db.database.store.intake,
+    names: db.database.names,
+    dimensions: () => db.database.dimensions(),
     detail,
     dataFolder: () => undefined,
     log() {},
@@ -77,9 +79,9 @@ describe('a mixed network', () => {
   let flush: () => Promise<void>;
   let reader: ClickHouseReader;
 
-  async function expectSame(query: QueryInput) {
-    const answer = await comparable(reader.query(query));
-    expect({ query, answer }).toEqual({ query, answer: await comparable(db.database.query(query)) });
+  async function expectSame(query: QueryInput, read = comparable) {
+    const answer = await read(reader.query(query));
+    expect({ query, answer }).toEqual({ query, answer: await read(db.database.query(query)) });
     return answer;
   }
 
@@ -92,12 +94,17 @@ describe('a mixed network', () => {
   beforeEach(() => flush());
 
   test('has the same dimensions, those of the collectors included', async () => {
-    expect(await reader.dimensions()).toEqual(db.database.dimensions());
+    const answer = await reader.dimensions();
+    expect(answer).toEqual(db.database.dimensions());
+    expect(answer.dimensions.map(({ name }) => name)).toEqual(DIMENSION_NAMES);
   });
 
   test.each(DIMENSION_NAMES)('gives the same groups and suggestions for %s', async (dimension) => {
     const { rows } = await expectSame({ kind: 'table', from: 0, groupBy: [dimension], metrics: ALL_METRICS });
-    expect(rows.length).toBeGreaterThan(0);
+    const groups = rows.map(({ labels }) => labels[dimension]).sort();
+    // A dimension that no record has would compare nothing. Give it a value in `sendMixedNetwork`.
+    expect(groups.filter((label) => label !== '(none)')).not.toEqual([]);
+    expect((await reader.values({ dimension, from: 0 })).values.sort()).toEqual(groups);
     for (const search of ['', '1', "'"]) {
       expect(await reader.values({ dimension, search })).toEqual(await db.database.values({ dimension, search }));
     }
@@ -105,20 +112,24 @@ describe('a mixed network', () => {
     const quoted = rows.map(({ labels }) => labels[dimension].replace(/[^\w\s\u0080-\uffff]/g, '\\$&'));
     const filters = [{ dimension, op: 'notMatches' as const, values: quoted }];
     expect(await labelsOf(reader, dimension, { from: 0, filters })).toEqual([]);
+    const matching = [{ dimension, op: 'matches' as const, values: quoted }];
+    expect(await labelsOf(reader, dimension, { from: 0, filters: matching })).toEqual(groups);
   });
 
   test(`gives the same answers to ${QUERIES} seeded queries`, async () => {
     const dice = diceOf(2);
     const valuesOf = {};
     for (const dimension of DIMENSION_NAMES) valuesOf[dimension] = (await db.database.values({ dimension })).values;
-    const met = new Set();
+    const met: Record<string, number> = {};
     for (let i = 0; i < QUERIES; i++) {
       if (i % 20 === 0) await flush();
       const query = randomQuery(dice, valuesOf);
-      const { code, rows, series } = await expectSame(query);
-      met.add(code ?? ((rows ?? series).length > 0 ? query.kind : 'empty'));
+      const outcome = await expectSame(query, comparableOutcome);
+      const kind = outcome.code ?? (hasData(outcome) ? query.kind : 'empty');
+      met[kind] = (met[kind] ?? 0) + 1;
     }
-    expect([...met].sort()).toEqual([
+    expect(met.table + met.series + met.hops + met.changes).toBeGreaterThan(QUERIES / 2);
+    expect(Object.keys(met).sort()).toEqual([
       'changes',
       'empty',
       'hops',
@@ -132,7 +143,9 @@ describe('a mixed network', () => {
   test.each(ALL_METRICS)('ranks by %s as the rings do', async (metric) => {
     const query: QueryInput = { kind: 'table', groupBy: ['node', 'sourceAddress'], metrics: [metric], limit: 7 };
     const scores = ({ rows, notices }) => [rows.map((row) => row[metric]?.toPrecision(9)), notices];
-    expect(scores((await reader.query(query)) as never)).toEqual(scores((await db.database.query(query)) as never));
+    const ranked = scores((await reader.query(query)) as never);
+    expect(ranked).toEqual(scores((await db.database.query(query)) as never));
+    expect(ranked[0]).toEqual(Array(7).fill(expect.any(String)));
   });
 
   // The collector omits bgpNextHop, so both stores hold it as (other).
@@ -145,7 +158,8 @@ describe('a mixed network', () => {
     ['changes', { kind: 'changes', flowBy: ['bgpNextHop'] }],
   ])("advises each store's own setting for folded values in %s", async (_, input) => {
     const query = { ...input, from: 0 };
-    await expectSame(query);
+    // The notice or the refusal is the answer here, so there may be no rows.
+    await expectSame(query, comparableOutcome);
     for (const [store, advice] of [
       [db.database, FOLDED_ADVICE.rings],
       [reader, FOLDED_ADVICE.clickhouse],
@@ -175,6 +189,7 @@ describe('a mixed network', () => {
     for (const text of AWKWARD) expect(await by('applicationName', text)).toEqual([text]);
     for (const text of [AWKWARD[1], AWKWARD[2], AWKWARD[5]]) expect(await by('node', text)).toEqual([text]);
     for (const text of AWKWARD.slice(0, 6)) expect(await by('ingressInterfaceName', text)).toEqual([text]);
+    expect(link.statements.join()).toContain('SELECT');
     expect(link.statements.join()).not.toMatch(/DROP|Zürich|it\\?'s|%_/);
   });
 });

@@ -23,7 +23,7 @@ const identityOf = ({ from, to, labels, time, node, dimension, before, after }) 
 const sorted = (items) => items?.toSorted((a, b) => identityOf(a).localeCompare(identityOf(b)));
 
 /** An answer or a refusal, without the order of ties and of names in one notice, and without each store's own advice. */
-export async function comparable(answering: Promise<object>) {
+export async function comparableOutcome(answering: Promise<object>) {
   const inAnyOrder = (text: string) => text.replace(/\w+(, \w+)+/g, (list) => list.split(', ').sort().join(', '));
   const factsOf = (text: string) => inAnyOrder(withoutAdvice(text));
   try {
@@ -36,6 +36,17 @@ export async function comparable(answering: Promise<object>) {
       notices: notices.map(({ severity, text }) => `${severity}: ${factsOf(text)}`).sort(),
     };
   } catch (error) {
+    if (!error.code) throw error;
     return { code: error.code, message: factsOf(error.message) };
   }
+}
+
+/** Whether an outcome holds a row or a series. Two refusals, or two empty answers, are equal whatever is stored. */
+export const hasData = ({ rows, series }) => (rows ?? series ?? []).length > 0;
+
+/** Like `comparableOutcome`, but fails the test on a refusal or an answer without data. */
+export async function comparable(answering: Promise<object>) {
+  const outcome = await comparableOutcome(answering);
+  if (!hasData(outcome)) throw new Error(`Expected an answer with data, but got ${JSON.stringify(outcome)}`);
+  return outcome;
 }

@@ -93,6 +93,14 @@ function flowCells({ random, below, pick, some }: Dice): Cell[] {
   return cells.filter(() => random() < 0.75);
 }
 
+/** What the seeded flows lack: a bundle member, a label, an active segment, a direction and an inner header. */
+// prettier-ignore
+const tunnelCells = (n: number): Cell[] => [
+  [253, 4, 70 + n], [70, 3, (16_000 + n) << 4], [47, 4, ROUTERS[n]], [495, 16, `2001:db8:5::${n}`], [61, 1, n - 1],
+  [27, 16, '2001:db8::1'], [28, 16, '2001:db8::2'], [4, 1, 4], [7, 2, 0], [11, 2, 0],
+  [8, 4, ADDRESSES[n]], [12, 4, ADDRESSES[n + 1]], [4, 1, n === 1 ? 6 : 17], [7, 2, 5000 + n], [11, 2, 440 + n],
+];
+
 function measurement({ random, below }: Dice, us: number): Cell[] {
   const packets = 1 + below(20);
   const whole = delay(us - below(9), us + below(900), us * packets + below(packets), packets);
@@ -116,6 +124,7 @@ export async function sendMixedNetwork(db: PacketDatabase, dice: Dice, between: 
         { sender, scopeCount: 1 },
       );
   }
+  for (const n of [1, 2]) db.send([...tunnelCells(n), ...delay(n, 50 * n, 60 * n, 3)], { sender: ROUTERS[n] });
   for (let flow = 0; flow < 30; flow++) {
     const cells = flowCells(dice);
     const [movesAt, last] = [5 + below(40), pick([4, 5])];
