@@ -1,10 +1,8 @@
-import { spawnSync } from 'node:child_process';
-import { join } from 'node:path';
 import { requireDimension } from '../../src/model/dimensions';
 import { METRICS } from '../../src/model/metrics';
 import { parseQuery } from '../../src/model/query';
-import { ROOT } from '../support/files';
 import { PLUGIN_ID } from '../support/plugin-client';
+import { runScript } from '../support/scripts';
 import { DASHBOARDS, linksOf, overridesOf, panelsOf, variablesOf } from './shipped';
 
 /** What the answers of these kinds have besides their `groupBy`. */
@@ -15,10 +13,7 @@ const variablesUsedBy = ({ filters }) =>
   filters.flatMap(({ values }) => values.filter((value) => value.startsWith('$')).map((value) => value.slice(1)));
 
 test('the committed dashboards are what their script writes', () => {
-  const { status, stderr } = spawnSync(process.execPath, [join(ROOT, 'scripts/build-dashboards.mjs'), '--check'], {
-    encoding: 'utf8',
-  });
-  expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+  expect(() => runScript('build-dashboards.ts', '--check')).not.toThrow();
 });
 
 test('there are seven, each with its own uid', () => {
@@ -41,6 +36,15 @@ describe.each(DASHBOARDS)('$title', (dashboard) => {
       ...dashboard.annotations.list,
     ]) {
       expect(datasource).toEqual({ type: PLUGIN_ID, uid: '${datasource}' });
+    }
+  });
+
+  // The Foundation SDK's defaults would change both.
+  test("keeps the user's time zone, and shows its link and annotation switches outside the menu", () => {
+    expect(dashboard).not.toHaveProperty('timezone');
+    expect(dashboard.links).toMatchObject([{ type: 'dashboards', tags: dashboard.tags }]);
+    for (const control of [...dashboard.links, ...dashboard.annotations.list]) {
+      expect(control).not.toHaveProperty('placement');
     }
   });
 

@@ -1,10 +1,11 @@
-import * as common from './common.mjs';
-import { chosen, dashboard, graph, has, heading, table, variable } from './parts.mjs';
+import type { DimensionName } from '../../src/model/dimensions';
+import * as common from './common';
+import { chosen, dashboard, graph, has, heading, table, variable, type DrillDown, type PanelOrHeading } from './parts';
 
 const filters = chosen('node', 'bgpCommunity', 'bgpExtendedCommunity', 'bgpLargeCommunity');
 const OVERLAP = 'Traffic counts under every community of its destination, so the groups overlap.';
 
-function section(title, noun, dimension, links = []) {
+function section(title: string, noun: string, dimension: DimensionName, links: DrillDown[] = []): PanelOrHeading[] {
   const description = `${common.ON_ARRIVAL} ${OVERLAP}`;
   const query = { filters: [...filters, has(dimension)] };
   return [

@@ -1,5 +1,6 @@
-import * as common from './common.mjs';
-import { chosen, dashboard, graph, stat, table } from './parts.mjs';
+import type { HealthMetric } from '../../src/model/metrics';
+import * as common from './common';
+import { chosen, dashboard, graph, stat, table, type PanelQuery } from './parts';
 
 /** The threshold of the silent exporter rule. */
 const SILENT_SECONDS = 300;
@@ -7,7 +8,13 @@ const LOSS_PERCENT = 1;
 const AS_OF_NOW = 'As of now, whatever the time range.';
 
 const filters = chosen('node');
-const health = (...metrics) => ({ kind: 'health', metrics, groupBy: ['node', 'exporter'], filters, limit: 10_000 });
+const health = (...metrics: HealthMetric[]): PanelQuery & { metrics: HealthMetric[] } => ({
+  kind: 'health',
+  metrics,
+  groupBy: ['node', 'exporter'],
+  filters,
+  limit: 10_000,
+});
 
 export default dashboard({
   name: 'health',
@@ -26,7 +33,6 @@ export default dashboard({
       description: `Time since the quietest exporter's last record with a delay. ${AS_OF_NOW}`,
       query: health('silentSeconds'),
       reduce: 'max',
-      unit: 's',
       redFrom: SILENT_SECONDS,
     }),
     stat({
@@ -34,7 +40,6 @@ export default dashboard({
       description: `The share of one exporter's export that never arrived, by its sequence numbers. ${AS_OF_NOW}`,
       query: health('lossPercent'),
       reduce: 'max',
-      unit: 'percent',
       redFrom: LOSS_PERCENT,
     }),
     stat({

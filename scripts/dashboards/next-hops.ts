@@ -1,9 +1,26 @@
-import * as common from './common.mjs';
-import { chosen, dashboard, graph, has, heading, table, variable } from './parts.mjs';
+import type { DimensionName } from '../../src/model/dimensions';
+import * as common from './common';
+import {
+  chosen,
+  dashboard,
+  graph,
+  has,
+  heading,
+  table,
+  variable,
+  type ColumnLinks,
+  type PanelOrHeading,
+} from './parts';
 
 const filters = chosen('node', 'nextHop', 'activeSegment', 'mplsTopLabelAddress');
 
-function section(title, noun, dimension, columns, links = {}) {
+function section(
+  title: string,
+  noun: string,
+  dimension: DimensionName,
+  columns: DimensionName[],
+  links: ColumnLinks = {},
+): PanelOrHeading[] {
   const description = `Of the traffic that each node forwards towards each ${noun}. ${common.ADDS_LATER}`;
   const query = { filters: [...filters, has(dimension)] };
   return [

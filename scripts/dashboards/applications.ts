@@ -1,15 +1,38 @@
-import * as common from './common.mjs';
-import { chosen, dashboard, drillDown, graph, has, heading, lacks, table, variable } from './parts.mjs';
+import type { DimensionName } from '../../src/model/dimensions';
+import * as common from './common';
+import {
+  chosen,
+  dashboard,
+  drillDown,
+  graph,
+  has,
+  heading,
+  lacks,
+  table,
+  variable,
+  type Filter,
+  type PanelOrHeading,
+  type Variable,
+} from './parts';
 
 const shared = chosen('node', 'bgpCommunity');
 
-/** `header` names the five dimensions of one IP header; `kind` is the filter that selects its traffic. */
-function section(title, adjective, kind, [source, sourcePort, destination, port, protocol]) {
-  const filters = [...shared, kind, ...chosen(port, source)];
+/** The five dimensions of one IP header. */
+type Header = Record<'source' | 'sourcePort' | 'destination' | 'port' | 'protocol', DimensionName>;
+
+interface Section {
+  variables: Variable[];
+  panels: PanelOrHeading[];
+}
+
+/** `traffic` selects the flows that `header` describes. */
+function section(title: string, adjective: string, traffic: Filter, header: Header): Section {
+  const { source, sourcePort, destination, port, protocol } = header;
+  const filters = [...shared, traffic, ...chosen(port, source)];
   const toPort = drillDown('Only this port', 'applications', port);
   const variables = [
-    variable(port, `${adjective} port`, [...shared, kind]),
-    variable(source, `${adjective} source`, [...shared, kind, ...chosen(port)]),
+    variable(port, `${adjective} port`, [...shared, traffic]),
+    variable(source, `${adjective} source`, [...shared, traffic, ...chosen(port)]),
   ];
   const panels = [
     heading(title),
@@ -38,20 +61,20 @@ function section(title, adjective, kind, [source, sourcePort, destination, port,
 }
 
 const sections = [
-  section('Plain IP and MPLS traffic', 'Plain', lacks('innerSourceAddress'), [
-    'sourceAddress',
-    'sourcePort',
-    'destinationAddress',
-    'destinationPort',
-    'protocol',
-  ]),
-  section("Inside SRv6 and other IP tunnels, by the customer's header", 'Tunnelled', has('innerSourceAddress'), [
-    'innerSourceAddress',
-    'innerSourcePort',
-    'innerDestinationAddress',
-    'innerDestinationPort',
-    'innerProtocol',
-  ]),
+  section('Plain IP and MPLS traffic', 'Plain', lacks('innerSourceAddress'), {
+    source: 'sourceAddress',
+    sourcePort: 'sourcePort',
+    destination: 'destinationAddress',
+    port: 'destinationPort',
+    protocol: 'protocol',
+  }),
+  section("Inside SRv6 and other IP tunnels, by the customer's header", 'Tunnelled', has('innerSourceAddress'), {
+    source: 'innerSourceAddress',
+    sourcePort: 'innerSourcePort',
+    destination: 'innerDestinationAddress',
+    port: 'innerDestinationPort',
+    protocol: 'innerProtocol',
+  }),
 ];
 
 export default dashboard({

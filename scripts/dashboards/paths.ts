@@ -1,4 +1,4 @@
-import * as common from './common.mjs';
+import * as common from './common';
 import {
   changeCount,
   changeTable,
@@ -10,11 +10,12 @@ import {
   pathChanges,
   table,
   variable,
-} from './parts.mjs';
+  type Filter,
+} from './parts';
 
 const traffic = chosen('bgpCommunity');
 /** On `from`: a filter on `node` would hide the neighbours whose delays are subtracted. */
-const hopsOfNode = [{ dimension: 'from', op: 'in', values: ['$node'] }, ...traffic];
+const hopsOfNode: Filter[] = [{ dimension: 'from', op: 'in', values: ['$node'] }, ...traffic];
 const A_HOP =
   "A hop's mean is the difference of two neighbours' means, flow by flow. A negative one means that their clocks disagree.";
 

@@ -1,5 +1,5 @@
-import * as common from './common.mjs';
-import { chosen, dashboard, graph, has, pathChanges, stat, table } from './parts.mjs';
+import * as common from './common';
+import { chosen, dashboard, graph, has, pathChanges, stat, table } from './parts';
 
 const filters = chosen('node');
 

@@ -1,27 +1,38 @@
-import * as common from './common.mjs';
-import { chosen, dashboard, graph, has, heading, stat, table, variable } from './parts.mjs';
+import type { DimensionName } from '../../src/model/dimensions';
+import type { DelayMetric } from '../../src/model/metrics';
+import * as common from './common';
+import {
+  chosen,
+  dashboard,
+  graph,
+  has,
+  heading,
+  stat,
+  table,
+  variable,
+  type DrillDown,
+  type PanelOrHeading,
+} from './parts';
 
 const filters = chosen('node', 'ingressInterface', 'egressInterface');
 
-const figure = (title, metric, description, redFrom) =>
+const figure = (title: string, metric: DelayMetric, description: string, redFrom?: number): PanelOrHeading =>
   stat({ title, description, query: { metrics: [metric], filters }, redFrom });
 
-function interfacePanels(side, description, link) {
-  const dimension = `${side}Interface`;
-  const groupBy = ['node', dimension];
+function interfacePanels(side: 'ingress' | 'egress', description: string, link: DrillDown): PanelOrHeading[] {
+  const dimension = `${side}Interface` as const;
+  const groupBy: DimensionName[] = ['node', dimension];
+  const graphOf = (title: string, metric: DelayMetric): PanelOrHeading =>
+    graph({
+      title: `${title} delay on arrival, by ${side} interface`,
+      description,
+      query: { metrics: [metric], groupBy, filters, limit: 20 },
+      links: [link],
+    });
   return [
     heading(`By ${side} interface`),
-    ...[
-      ['Max', 'max'],
-      ['Mean', 'mean'],
-    ].map(([title, metric]) =>
-      graph({
-        title: `${title} delay on arrival, by ${side} interface`,
-        description,
-        query: { metrics: [metric], groupBy, filters, limit: 20 },
-        links: [link],
-      }),
-    ),
+    graphOf('Max', 'max'),
+    graphOf('Mean', 'mean'),
     table({
       title: `Slowest ${side} interfaces`,
       description,

@@ -1,5 +1,5 @@
 // What several dashboards say or link to.
-import { drillDown, variable } from './parts.mjs';
+import { drillDown, variable } from './parts';
 
 /** The threshold of the rule in provisioning/alerting/pathdelay.yaml. */
 export const ALERT_THRESHOLD_US = 5000;
