@@ -16,12 +16,12 @@ const ES_MODULES = [
   '@ver0/deep-equal',
 ];
 
-export default {
+export const frontendProject = {
   displayName: 'frontend',
   testEnvironment: 'jsdom',
-  testMatch: ['<rootDir>/*.test.{ts,tsx}'],
-  setupFiles: ['<rootDir>/support/browser-globals.ts'],
+  testMatch: ['<rootDir>/tests/frontend/*.test.{ts,tsx}'],
+  setupFiles: ['<rootDir>/tests/frontend/support/browser-globals.ts'],
   transform: { '\\.(tsx?|m?js)$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
   transformIgnorePatterns: [`node_modules/(?!(.*/node_modules/)?(${ES_MODULES.join('|')})/)`],
-  moduleNameMapper: { '(\\.css|^react-inlinesvg)$': '<rootDir>/support/nothing.ts' },
+  moduleNameMapper: { '(\\.css|^react-inlinesvg)$': '<rootDir>/tests/frontend/support/nothing.ts' },
 };
