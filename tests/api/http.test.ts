@@ -175,8 +175,10 @@ describe('the remote client', () => {
     const { collector, url } = await serve({ httpToken: 't', httpsCert: server.cert, httpsKey: server.key });
     const remote = new RemoteCollector({ url: `${url}/`, token: 't\n', ca: authority.cert });
     expect(await remote.query({ kind: 'table' })).toEqual(ANSWER);
-    expect(await remote.status()).toEqual(await collector.status());
-    expect(await remote.dimensions()).toEqual(await collector.dimensions());
+    expect(await remote.status()).toEqual({ ...(await collector.status()), records: 2 });
+    const described = await remote.dimensions();
+    expect(described).toEqual(await collector.dimensions());
+    expect(described.dimensions).toContainEqual(expect.objectContaining({ name: 'egressInterface', present: true }));
     expect((await remote.values({ dimension: 'node' })).values).toEqual(['R1']);
     await expect(remote.query({ metrics: ['maxx'] })).rejects.toMatchObject({ code: 'invalid_query' });
   });

@@ -70,6 +70,7 @@ describe('queries', () => {
     ]);
     const { frames } = await backend.query(model);
     expect(chunks.slice(0, 2).map(({ frame }) => frame.data)).toEqual(frames.map(({ data }) => data));
+    expect(frames.map((frame) => columnsOf(frame).max)).toEqual([[10, 30], [20]]);
   });
 
   test("the collector's health can feed an alert", async () => {

@@ -54,12 +54,13 @@ test("Grafana's settings beat the saved ones, even from an older backup", async 
 });
 
 test('saved settings are private, stay in their folder, and hold no secrets', async () => {
-  const { options, savedFiles } = await installation();
+  const { port, options, savedFiles } = await installation();
   const backend = await start({ ...options, uid: '../../up', secureJsonData: { tlsKey: 'SECRET' } });
   await backend.status();
   expect(savedFiles()).toHaveLength(1);
   const [path] = savedFiles();
   expect(statSync(path).mode & 0o777).toBe(0o600);
+  expect(readFileSync(path, 'utf8')).toContain(`127.0.0.1:${port}`);
   expect(readFileSync(path, 'utf8')).not.toContain('SECRET');
 });
 

@@ -157,6 +157,7 @@ describe.each(Object.entries(FORMATS))('any format: %s', (_, build) => {
   });
 
   test('any damage gives a result or invalid_file', async () => {
+    const outcomes = new Set();
     const changes = fc.array(fc.tuple(fc.nat(400), fc.nat(255)), { minLength: 1, maxLength: 6 });
     const property = fc.asyncProperty(changes, fc.boolean(), async (list, packed) => {
       const file = packed ? gzipSync(build(MESSAGES)) : build(MESSAGES);
@@ -166,8 +167,10 @@ describe.each(Object.entries(FORMATS))('any format: %s', (_, build) => {
         (error) => error.code,
       );
       expect(['read', 'invalid_file']).toContain(outcome);
+      outcomes.add(outcome);
     });
     await fc.assert(property, SEEDED);
+    expect(outcomes).toEqual(new Set(['read', 'invalid_file']));
   });
 });
 
@@ -184,6 +187,7 @@ test('reading waits for its consumer, and reports progress up to the size of the
       perChunk.push(0);
     },
   });
+  expect(perChunk.reduce((sum, count) => sum + count)).toBe(1000);
   expect(Math.max(...perChunk)).toBeLessThan(200);
   expect(progress.at(-1)).toEqual([file.length, file.length]);
 });

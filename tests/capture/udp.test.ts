@@ -73,6 +73,7 @@ describe.each(['192.0.2.1', '2001:db8::1'])('fragments from %s', (source) => {
 
   test('in any order, interleaved and repeated, each datagram comes once', () => {
     const shapes = fc.array(fc.tuple(fc.integer({ min: 300, max: 3000 }), fc.integer({ min: 2, max: 35 })), {
+      minLength: 1,
       maxLength: 4,
     });
     const cases = shapes.chain((list) => {

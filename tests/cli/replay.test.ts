@@ -97,6 +97,7 @@ describe('the pace', () => {
 
   test('does not make up for a stall with a burst', () => {
     const times = departures(new Pacer({ rate: 1000 }), [{}, { stallMs: 5000 }, ...range(500).map(() => ({}))]);
+    expect(times[1]).toBe(5000);
     expect(times.filter((time) => time === 5000).length).toBeLessThan(20);
   });
 

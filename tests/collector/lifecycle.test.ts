@@ -19,7 +19,8 @@ test.each(['udp', 'tcp'])('a taken %s port is reported, fails alerts, and is tak
   expect((await collector.query({})).notices[0].text).toContain('in use');
 
   await holder.collector.stop();
-  await until(({ listeners }) => listeners.every(({ listening }) => listening));
+  const { listeners } = await until(({ listeners }) => listeners.every(({ listening }) => listening));
+  expect(listeners).toContainEqual(expect.objectContaining({ transport, listening: true }));
   expect(await collector.query({ strict: true })).toMatchObject({ series: [], notices: [] });
 });
 
@@ -79,7 +80,8 @@ test.each([
   const connections = Array.from({ length: most }, () => openTcp(tcpPort));
   await until(({ listeners }) => listeners[1].connections === most);
   await openTcp(tcpPort).ended;
-  await until((status) => codesOf(status).includes('limitReached'));
+  const full = await until((status) => codesOf(status).includes('limitReached'));
+  expect(full.listeners[1].connections).toBe(most);
   connections[0].end();
   await until(({ listeners }) => listeners[1].connections === most - 1);
 });
@@ -95,6 +97,8 @@ test('a connection without a whole message is closed as idle, and one with messa
   advance(10 * MINUTE);
   await trickling.ended;
   await until(({ listeners }) => listeners[1].connections === 1);
+  busy.write(router.data());
+  expect((await until(({ records }) => records === 2)).listeners[1].connections).toBe(1);
 });
 
 describe('TLS', () => {
@@ -127,6 +131,6 @@ describe('TLS', () => {
     await collector.reconfigure(settingsOf({ listen, tls: { allowNames: ['b'] } }));
     await a.ended;
     b.write(new Router(now).data());
-    await until(({ records }) => records === 3);
+    expect((await until(({ records }) => records === 3)).listeners).toMatchObject([{ connections: 1 }]);
   });
 });

@@ -62,7 +62,9 @@ test.each([
 ])('%s is told apart, and clears when its cause has gone', async (code, faulty, wording) => {
   const { send, router, advance } = await startTestCollector({ alertWindow: '1h' });
   const status = await send([faulty(router)]);
-  expect(status.exporters[0].problems).toMatchObject([{ code, message: expect.stringMatching(wording) }]);
+  expect(status.exporters[0].problems).toMatchObject([
+    { code, message: expect.stringMatching(wording), mend: expect.stringMatching(/\w/) },
+  ]);
   expect(summariseHealth(status).message).toContain(status.exporters[0].problems[0].mend);
   advance(6 * MINUTE);
   expect((await send([router.message()])).exporters[0].problems).toEqual([]);

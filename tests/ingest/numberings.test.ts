@@ -33,7 +33,9 @@ test.each([
   ["Huawei's unexplained 701 to 704", record(2011, [701, 702, 703, 704], [4, 4, 4, 8])],
   ['530 to 533 of some enterprise', record(9, [530, 531, 532, 533], [4, 4, 4, 8])],
 ])('%s carry no delay', async (_, cells) => {
-  expect(await new TestDatabase().send(cells).total()).toBeUndefined();
+  const db = new TestDatabase().send(cells);
+  expect(await db.total()).toBeUndefined();
+  expect(db.stats()).toMatchObject({ records: 1, recordsWithoutDelay: 1 });
 });
 
 describe("VPP's faults", () => {
@@ -96,7 +98,9 @@ describeShared('captures', "Fluvia's captures", () => {
     );
 
   test('give the delay of each segment', async () => {
-    expect(await bySegment('fluvia-delay.pcap')).toMatchObject(asRows(expected('fluvia-delay.pcap').byActiveSegment));
+    const rows = await bySegment('fluvia-delay.pcap');
+    expect(Object.keys(rows)).toHaveLength(4);
+    expect(rows).toMatchObject(asRows(expected('fluvia-delay.pcap').byActiveSegment));
   });
 
   test('turn wrapped delays into clock faults', async () => {

@@ -67,7 +67,7 @@ function rawDecoder() {
 test('whatever is encoded is decoded, through redefinitions and any split of a stream', () => {
   const chunkSizes = fc.array(fc.integer({ min: 1, max: 300 }), { minLength: 1 });
   fc.assert(
-    fc.property(fc.array(anyTable, { maxLength: 5 }), chunkSizes, (tables, sizes) => {
+    fc.property(fc.array(anyTable, { minLength: 1, maxLength: 5 }), chunkSizes, (tables, sizes) => {
       const stream = Buffer.concat(
         tables.flatMap((table) => [message([encodeTemplateSet(table)], table), message([dataOf(table)], table)]),
       );

@@ -50,17 +50,25 @@ describe.each([
   beforeEach(async () => (before = await status()));
   afterAll(async () => expect((await collector.stop()).status).toBe(0));
 
-  test('one UDP socket hears IPv4, under its plain address, and IPv6', async () => {
-    const senders = hasIpv6 ? ['127.0.0.1', '::1'] : ['127.0.0.1'];
-    for (const from of senders) await sendUdp(collector.udpPort, [new Router().message()], from);
-    expect((await gained('records', senders.length)).exporters.map(({ address }) => address)).toEqual(senders);
+  async function exportersAfterHearing(from: string) {
+    await sendUdp(collector.udpPort, [new Router().message()], from);
+    return (await gained('records', 1)).exporters.map(({ address }) => address);
+  }
+
+  test('the UDP socket hears IPv4, under its plain address', async () => {
+    expect(await exportersAfterHearing('127.0.0.1')).toEqual(['127.0.0.1']);
+  });
+
+  (hasIpv6 ? test : test.skip)('the same socket hears IPv6, where this machine has ::1', async () => {
+    expect(await exportersAfterHearing('::1')).toContain('::1');
   });
 
   test('an empty datagram is malformed, and the largest one is read', async () => {
     const largest = new Router().message(Array(process.platform === 'linux' ? 2300 : 300).fill(delayRecord()));
     await sendUdp(collector.udpPort, [Buffer.alloc(0), largest]);
     await gained('malformedMessages', 1);
-    await gained('records', process.platform === 'linux' ? 2300 : 300);
+    const after = await gained('records', process.platform === 'linux' ? 2300 : 300);
+    expect(after.malformedMessages).toBe(before.malformedMessages + 1);
   });
 
   test.each(['udp', 'tcp'])('a second collector cannot share the %s port', async (transport) => {
@@ -125,7 +133,7 @@ describe.each([
       ['DNS name', authority.issue('other', { altNames: ['x', 'r2'] })],
     ])('hears a certificate by its %s', async (_, identity) => {
       connect(identity).write(new Router().message());
-      await gained('records', 1);
+      expect(await gained('records', 1)).toMatchObject({ refusedMessages: before.refusedMessages });
     });
 
     test.each([
@@ -176,7 +184,8 @@ describe.each([
     await until(({ listeners }) => listeners[2].connections === 2);
     secure.end();
     mute.destroy();
-    await until(({ listeners }) => listeners.every(({ connections = 0 }) => connections === 0));
+    const { listeners } = await until(({ listeners }) => listeners.every(({ connections = 0 }) => connections === 0));
+    expect(listeners.slice(1)).toMatchObject(['tcp', 'tls'].map((transport) => ({ transport, connections: 0 })));
   });
 
   testOnLinux('datagrams that the kernel drops are counted as loss', async () => {

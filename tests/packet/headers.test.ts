@@ -112,13 +112,16 @@ test('a frame cut anywhere gives true fields or none', () => {
 test('never looks past the end of a damaged frame', () => {
   const frames = fc.constantFrom(srv6, labelled(ethernet(customer)), ethernet(ip(47, join('00000800', customer))));
   const changes = fc.array(fc.tuple(fc.nat(120), fc.nat(255)), { maxLength: 8 });
+  let casesWithHeader = 0;
   const property = fc.property(frames, changes, fc.nat(200), (frame, list, length) => {
     const damaged = Buffer.from(frame);
     for (const [at, octet] of list) damaged[at] = octet;
     const kept = damaged.subarray(0, length);
     expect(parse(damaged, kept.length)).toEqual(parse(kept));
+    if (parse(kept).outer) casesWithHeader++;
   });
   fc.assert(property, { seed: 8754, numRuns: 1000 });
+  expect(casesWithHeader).toBeGreaterThan(500);
 });
 
 test('pseudowires nested without end do not exhaust the stack', () => {

@@ -84,6 +84,8 @@ describe('what a collector makes of the history', () => {
         Object.fromEntries(metrics.map((metric) => [metric, values[metric][i]])),
       ]),
     );
+    // Six egress interfaces carry traffic in every interval.
+    expect(cells).toHaveLength((6 * historyMs) / INTERVAL_MS);
     expect(Object.fromEntries(cells)).toEqual(expected);
   });
 
@@ -124,6 +126,7 @@ describe('what a collector makes of the history', () => {
 
   test('the status finds nothing wrong: no loss, no clock offset, nothing malformed', async () => {
     const { problems, exporters } = await collector.status();
+    expect(exporters).not.toEqual([]);
     expect([...problems, ...exporters.flatMap((exporter) => exporter.problems)]).toEqual([]);
   });
 

@@ -64,15 +64,18 @@ describe.each([
     }
     expect(db.peakBytes).toBeLessThanOrEqual(BUDGET);
     await db.expectExactByInterface();
-    expect(await db.by(dimension, { filters: of(QUIET), limit: 2000 })).not.toHaveProperty(['(other)']);
+    const quiet = Object.keys(await db.by(dimension, { filters: of(QUIET), limit: 2000 }));
+    expect(quiet).toHaveLength(1000);
+    expect(quiet).not.toContain('(other)');
 
     const noisy = await db.table({ groupBy: [dimension], metrics: ['packets'], filters: of(NOISY), limit: 1 });
     expect(noisy.rows[0].labels[dimension]).toBe('(other)');
     expect(noisy.notices.map(({ text }) => text).join()).toMatch(/folded into \(other\)/);
     // The oldest went first.
-    expect(await db.by(dimension, { filters: of(NOISY), from: db.nowMs - 2000, limit: 10_000 })).not.toHaveProperty([
-      '(other)',
-    ]);
+    const newest = Object.keys(await db.by(dimension, { filters: of(NOISY), from: db.nowMs - 2000, limit: 10_000 }));
+    // The last bucket of ten seconds holds five bursts.
+    expect(newest).toHaveLength(5000);
+    expect(newest).not.toContain('(other)');
   });
 });
 
@@ -109,13 +112,13 @@ test('a smaller budget folds what is stored, and loses no measurement', async ()
 test('a query that a flood interrupts still counts every earlier record once', async () => {
   const db = new FloodedDatabase();
   for (let round = 0; round < 10; round++, db.nowMs += 10_000) db.burst(QUIET, 8);
-  const expected = await db.by('sourceAddress', { filters: of(QUIET), limit: 10_000 }, 'packets');
+  const expected = [...db.expected.values()].reduce((sum, { packets }) => sum + packets, 0);
   const flood = setInterval(() => Array.from({ length: 10 }, () => db.burst(NOISY, 8)), 0);
   try {
     const { generation } = db.database.store;
     while (db.database.store.generation < generation + 5) {
       const packets = Object.values(await db.by('sourceAddress', { filters: of(QUIET), limit: 10_000 }, 'packets'));
-      expect(packets.reduce((a, b) => a + b)).toBe(Object.values(expected).reduce((a, b) => a + b));
+      expect(packets.reduce((a, b) => a + b)).toBe(expected);
     }
   } finally {
     clearInterval(flood);

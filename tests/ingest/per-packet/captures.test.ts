@@ -130,7 +130,10 @@ test('captures from two nodes are one node, and the warnings say so', async () =
   });
   const files = captures(() => packetWith(ioamOption(3, edgeToEdgeData(STAMPS.posix(0)))));
   expect((await query(files)).stderr).toContain('merged into one node');
-  expect((await query([files[0]])).stderr).not.toContain('warning');
+  expect(await query([files[0]])).toEqual({
+    rows: [['(none)', 5, 5, 5, 1]],
+    stderr: expect.not.stringContaining('warning'),
+  });
 });
 
 test('an export whose postcards all end unmatched gives way to the packets', async () => {
@@ -169,8 +172,12 @@ describe('replay', () => {
     const files = [TRACE, VARIANTS, tunnelled];
     await withCollector(async (to, url) => {
       expect((await runCli(['replay', ...files, '--to', to])).status).toBe(0);
-      for (const names of ['node,egressInterface,destinationAddress', 'segmentList,innerDestinationPort,dscp']) {
+      for (const [names, labels] of Object.entries({
+        'node,egressInterface,destinationAddress': ['12', '22', '2001:db8::99'],
+        'segmentList,innerDestinationPort,dscp': ['2001:db8::2 > 2001:db8::3', '53', '46'],
+      })) {
         const { rows } = await query([...files, '--group-by', names]);
+        expect(rows.map((row: unknown[]) => row.slice(0, 3))).toContainEqual(labels);
         expect(await untilRows(url, rows.length, '--group-by', names)).toEqual(rows);
       }
     });

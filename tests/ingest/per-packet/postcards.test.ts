@@ -241,6 +241,7 @@ describe('delay-marked packets', () => {
     const db = report(new PacketDatabase(), altMarkOption(5, 0, 1), { [A]: 0 });
     report(db, altMarkOption(5, 0, 1), { [B]: 2_000_020 });
     expect(await (await db.after(WAIT_MS)).nodes()).toEqual({});
+    expect([db.counts(A), db.counts(B)]).toEqual([{ postcardsUnmatched: 1 }, { postcardsUnmatched: 1 }]);
   });
 
   test('give no number if the period is set too long to tell them apart', async () => {

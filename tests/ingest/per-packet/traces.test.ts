@@ -42,7 +42,7 @@ describe('a format that the values rule out', () => {
 
   test('is not believed for the rare packet that fits it', async () => {
     const db = new PacketDatabase().trace(path([5000, 5020], STAMPS.ptp)).trace(path([10, 30], STAMPS.ptp));
-    expect(await db.nodes()).toEqual({});
+    expect([await db.nodes(), db.counts()]).toEqual([{}, { formatRuledOut: 2 }]);
   });
 
   test('is ptp, once the fractions stay below 10^6 into another second', async () => {
@@ -206,7 +206,8 @@ describe('the On-Path Delay field', () => {
   const options = { type: traceType(0, 12, 14) };
 
   test('is not read until its bit is set', async () => {
-    expect(await new PacketDatabase().trace(entries, options).nodes()).toEqual({});
+    const db = new PacketDatabase().trace(entries, options);
+    expect([await db.nodes(), db.counts()]).toEqual([{}, { fieldsMissing: 1 }]);
   });
 
   test('is cumulative, and what comes before the first node is a hop from the entry', async () => {

@@ -74,6 +74,8 @@ test.each([1, 2])('a crash before any one change to the disk keeps the promise (
   isLiving = false;
   expect(site.folder.status.state).toBe('saving');
   expect([...life.happened]).toEqual(expect.arrayContaining(['age', 'fold']));
+  // Before the first save there is no promise to break.
+  expect(crashes.filter(({ saved }) => Object.keys(saved).length > 0).length).toBeGreaterThan(crashes.length / 2);
 
   for (const { copy, saved, sent, nowMs } of crashes) {
     const restarted = await open(copy, { nowMs });
@@ -111,6 +113,7 @@ test.each([5, 7, 11, 17])('a disk that fails every %ith change loses nothing onc
     if (run === 2) expect(await (await open(path, { nowMs })).counts()).toEqual(life.sent);
   }
   expect(failures).toBeGreaterThan(0);
+  expect(life.sent).not.toEqual({});
 });
 
 test('a slot that is folded during every write is still saved', async () => {

@@ -2,6 +2,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, utime
 import { basename, dirname, join } from 'node:path';
 import { dataFolderProblems } from '../../../src/diagnosis/data-folder-problems';
 import { REAL_DISK } from '../../../src/store/durable/folder';
+import { eventually } from '../../support/plugin-client';
 import { frameOfVersion2 } from './newer-format';
 import { slotFiles, useSites } from './site';
 import { diskError, watchedDisk } from './watched-disk';
@@ -270,6 +271,7 @@ describe('a file that cannot be opened', () => {
       for (let i = 0; i < 2; i++) await site.folder.save();
       usedBytes.push(site.folder.status.usedBytes);
     }
+    expect(usedBytes[0]).toBeGreaterThan(0);
     expect(new Set(usedBytes).size).toBe(1);
     await site.folder.close();
     expect(await (await open(path)).counts()).toEqual({ 0: 1024, 1: 1024, 2: 1024, 5: 5000, 9: 5 });
@@ -279,6 +281,7 @@ describe('a file that cannot be opened', () => {
     const { site } = await openBesideIt();
     const { generation } = site.database.store;
     await site.folder.save();
+    expect(generation).toEqual(expect.any(Number));
     expect(site.database.store.generation).toBe(generation);
   });
 });
@@ -298,10 +301,14 @@ describe('the lock', () => {
     expect(second.folder.status.state).toBe('saving');
   });
 
-  test('goes to at most one of several that ask at once', async () => {
+  test('goes to at most one of several that ask at once, and to one in the end', async () => {
     const path = newFolder();
     const sites = await Promise.all([1, 2, 3, 4].map(() => open(path)));
-    expect(sites.filter(({ folder }) => folder.heldPath).length).toBeLessThanOrEqual(1);
+    const holders = () => sites.filter(({ folder }) => folder.heldPath);
+    expect(holders().length).toBeLessThanOrEqual(1);
+    // All of them may have stepped back at first.
+    await eventually(() => holders().length > 0);
+    expect(holders()).toHaveLength(1);
   });
 
   test.each([

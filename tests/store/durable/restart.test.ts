@@ -34,7 +34,9 @@ test('every flow comes back, with its key count and its owner', async () => {
   expect(rows).toMatchObject([{ labels: { sourceAddress: '0.0.9.196' }, max: 2500, packets: 3 }]);
   expect(await after.counts()).toEqual({ 1: 7500 });
   expect(after.database.flowKeys).toBe(2500);
-  expect(after.database.store.rings.keys.ownerOf(0)).toBe(before.database.store.rings.keys.ownerOf(0));
+  const owner = before.database.store.rings.keys.ownerOf(0);
+  expect(owner).toBeTruthy();
+  expect(after.database.store.rings.keys.ownerOf(0)).toBe(owner);
 });
 
 test('the time down does not pass for the cadence of an exporter', async () => {
@@ -124,6 +126,7 @@ describe('a large folder', () => {
     const { path } = await folderWith(fill);
     const bytesBefore = bytesIn(path);
     const after = await open(path, { settings: SMALL });
+    expect(after.folder.status.state).toBe('loading');
     while (after.folder.status.state === 'loading') {
       expect(after.database.memory.usedBytes).toBeLessThanOrEqual(8 * MIB);
       await new Promise(setImmediate);
@@ -154,6 +157,7 @@ test('an idle collector writes nothing', async () => {
   const site = await open(newFolder(), { disk: watchedDisk((operation) => operations.push(operation)) });
   site.send({ id: 1, flows: 10 });
   await site.folder.save();
+  expect(operations).toContain('write');
   operations.length = 0;
   await site.folder.save();
   expect(operations).toEqual([]);
