@@ -39,7 +39,10 @@ const filter = fc.constantFrom(...dimensions).chain((dimension) =>
     fc.record({
       dimension: fc.constant(dimension),
       op: fc.constantFrom('in', 'notIn'),
-      values: fc.subarray([...VALUES[dimension], '(none)']),
+      values: fc.oneof(
+        { arbitrary: fc.subarray([...VALUES[dimension], '(none)'], { minLength: 1, maxLength: 2 }), weight: 15 },
+        { arbitrary: fc.constant([]), weight: 1 },
+      ),
     }),
     fc.record({
       dimension: fc.constant(dimension),
@@ -65,8 +68,22 @@ function send(db: TestDatabase, { timeMs, labels, min, max, sum, packets }: Plai
   db.send([...cells, ...delay(min, max, sum, packets)], { sender: labels.node[0] });
 }
 
-async function expectSameAsModel(db: TestDatabase, records: PlainRecord[], query, stepMs: number) {
+/** Two empty answers are equal whatever the store does, so a few are worth having, but most must hold data. */
+function expectMostlyData(groupCounts: number[]) {
+  expect(groupCounts.filter((count) => count > 0).length).toBeGreaterThan((groupCounts.length * 2) / 3);
+}
+
+/** The answer must hold data, unless the caller keeps `groupCounts` to judge all of its answers together. */
+async function expectSameAsModel(
+  db: TestDatabase,
+  records: PlainRecord[],
+  query,
+  stepMs: number,
+  groupCounts?: number[],
+) {
   const groups = [...naiveGroups(records, query)];
+  if (groupCounts) groupCounts.push(groups.length);
+  else expect(groups).not.toEqual([]);
   const byLabels = (items, describe) =>
     Object.fromEntries(items.map((item) => [JSON.stringify(item.labels), describe(item)]));
   const expected = (describe) => Object.fromEntries(groups.map(([key, members]) => [key, describe(members)]));
@@ -83,22 +100,29 @@ async function expectSameAsModel(db: TestDatabase, records: PlainRecord[], query
 }
 
 test('the store equals a naive model for any filters, range and step', async () => {
-  const range = fc.tuple(fc.nat(700_000), fc.integer({ min: 1, max: 700_000 }));
-  const records = fc.array(recordWithin(600_000), { maxLength: 80, size: 'max' });
+  // Without fast-check's bias towards tiny numbers, which here are ranges without records.
+  const range = fc.noBias(fc.tuple(fc.nat(700_000), fc.integer({ min: 1, max: 700_000 })));
+  const groupCounts = [];
+  const records = fc.array(recordWithin(600_000), { minLength: 15, maxLength: 80, size: 'max' });
   const step = fc.oneof(fc.integer({ min: 1, max: 130_000 }), fc.constantFrom(10_000, 300_000, HOUR_MS, DAY_MS));
   await fc.assert(
     fc.asyncProperty(records, selection, range, step, async (records, selection, [back, length], stepMs) => {
       const db = new TestDatabase();
       for (const record of records) send(db, record);
       const query = { ...selection, from: T0 - back, to: T0 - back + length };
-      expect(await expectSameAsModel(db, records, query, stepMs)).toBe(Math.ceil(stepMs / 10_000) * 10_000);
+      expect(await expectSameAsModel(db, records, query, stepMs, groupCounts)).toBe(
+        Math.ceil(stepMs / 10_000) * 10_000,
+      );
     }),
     { seed: 9951, numRuns: 150 },
   );
+  expectMostlyData(groupCounts);
 });
 
 test('it stays equal while buckets age through the tiers, whether records come on time or late', async () => {
-  const timed = fc.array(fc.tuple(recordWithin(3 * DAY_MS), fc.boolean()), { maxLength: 60, size: 'max' });
+  const groupCounts = [];
+  const inAnyTier = fc.oneof(...[HOUR_MS, DAY_MS, 3 * DAY_MS].map(recordWithin));
+  const timed = fc.array(fc.tuple(inAnyTier, fc.boolean()), { minLength: 15, maxLength: 60, size: 'max' });
   await fc.assert(
     fc.asyncProperty(timed, selection, fc.integer({ min: 1, max: 4 * HOUR_MS }), async (timed, selection, stepMs) => {
       const db = new TestDatabase();
@@ -112,12 +136,14 @@ test('it stays equal while buckets age through the tiers, whether records come o
       for (const [record, isLate] of timed) if (isLate) send(db, record);
 
       const records = timed.map(([record]) => record);
-      expect(await expectSameAsModel(db, records, selection, stepMs)).toBeGreaterThanOrEqual(stepMs);
-      expect(await expectSameAsModel(db, records, { ...selection, from: T0 - DAY_MS }, 60_000)).toBe(60_000);
-      expect(await expectSameAsModel(db, records, { ...selection, from: T0 - HOUR_MS }, 10_000)).toBe(10_000);
+      const stepUsed = (from, step) => expectSameAsModel(db, records, { ...selection, from }, step, groupCounts);
+      expect(await stepUsed(0, stepMs)).toBeGreaterThanOrEqual(stepMs);
+      expect(await stepUsed(T0 - DAY_MS, 60_000)).toBe(60_000);
+      expect(await stepUsed(T0 - HOUR_MS, 10_000)).toBe(10_000);
     }),
     { seed: 7011, numRuns: 40 },
   );
+  expectMostlyData(groupCounts);
 });
 
 test('summaries by path change no answer, also when late records follow them', async () => {
