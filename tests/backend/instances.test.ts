@@ -93,10 +93,11 @@ describe('takeover', () => {
   });
 
   test('neither reaches nor reveals another organisation', async () => {
-    const { holder, heir } = await contested();
+    const { port, holder, heir } = await contested();
     const outsider = heir.with({ orgId: ++lastOrgId });
     const { status, message } = await outsider.checkHealth();
     expect(status).toBe('ERROR');
+    expect(message).toContain(String(port));
     expect(message).not.toMatch(/Old one|"old"/);
     expect((await outsider.callResource('takeover')).body).toEqual({ candidates: [] });
     expect((await takeOver(outsider)).status).toBe(404);

@@ -62,9 +62,13 @@ test('where reads end makes no difference, even to a damaged file', () => {
     fc.nat(99).map((length) => D.subarray(0, length)),
     fc.uint8Array({ maxLength: 30, max: 12 }),
   );
-  const property = fc.property(fc.array(part), fc.integer({ min: 1, max: 150 }), (parts, step) => {
+  let casesWithMessages = 0;
+  const property = fc.property(fc.array(part, { minLength: 1 }), fc.integer({ min: 1, max: 150 }), (parts, step) => {
     const file = Buffer.concat(parts);
-    expect(parse(file, step)).toEqual(parse(file, Infinity));
+    const atOnce = parse(file, Infinity);
+    expect(parse(file, step)).toEqual(atOnce);
+    if (atOnce.found.length > 0) casesWithMessages++;
   });
   fc.assert(property, { ...SEEDED, numRuns: 2000 });
+  expect(casesWithMessages).toBeGreaterThan(1000);
 });

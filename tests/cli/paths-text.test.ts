@@ -33,7 +33,7 @@ test('a path is drawn in travel order, with its fork, a negative hop and an esti
 });
 
 describe('travel order', () => {
-  const pairs = fc.array(fc.tuple(fc.nat(7), fc.nat(7)), { maxLength: 25 });
+  const pairs = fc.array(fc.tuple(fc.nat(7), fc.nat(7)), { minLength: 2, maxLength: 25, size: 'max' });
 
   test('has every hop once, also where paths loop', () => {
     fc.assert(
@@ -49,8 +49,9 @@ describe('travel order', () => {
   test('without loops, never leaves a node before all hops have reached it', () => {
     fc.assert(
       fc.property(pairs, (links) => {
-        const rows = links.filter(([from, to]) => from < to).map(([from, to]) => hop(`R${from}`, `R${to}`));
+        const rows = links.map(([a, b]) => hop(`R${Math.min(a, b)}`, `R${Math.max(a, b) + 1}`));
         const ordered = inTravelOrder(rows).map(({ row }) => row);
+        expect(ordered).toHaveLength(rows.length);
         ordered.forEach(({ from }, i) => expect(ordered.slice(i).map(({ to }) => to)).not.toContain(from));
       }),
       { seed: 4, numRuns: 300 },

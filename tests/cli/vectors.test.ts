@@ -17,6 +17,7 @@ const vectors = Object.entries<{ kind?; groupBy; filters?; rows }[]>(expectedByF
 afterEach(stopAll);
 
 function expectRows(actual, expected) {
+  expect(expected).not.toEqual([]);
   expect(actual).toHaveLength(expected.length);
   for (const row of expected) expect(actual).toContainEqual({ ...row, mean: expect.closeTo(row.mean, 6) });
 }

@@ -11,11 +11,14 @@ const { services } = read('docker-compose.yml');
 
 test("the compose profile's files exist, are sound, and agree with the plain demonstration's", () => {
   const mounts = Object.values<{ volumes?: string[] }>(services).flatMap(({ volumes = [] }) => volumes);
-  for (const mount of mounts.filter((text) => text.startsWith('./')))
-    expect(existsSync(join(ROOT, mount.split(':')[0]))).toBe(true);
+  const sources = mounts.filter((text) => text.startsWith('./')).map((text) => text.split(':')[0]);
+  expect(sources).toContainEqual(expect.stringContaining('examples/clickhouse'));
+  expect(sources.filter((source) => !existsSync(join(ROOT, source)))).toEqual([]);
   const collector = parseSettings(read('examples/clickhouse/collector.yaml'));
   const [source] = read('examples/clickhouse/datasource.yaml').datasources;
   expect(collector.nodes).toEqual(parseSettings(DATA_SOURCE.jsonData).nodes);
+  expect(collector.nodes.map(({ name }) => name)).toEqual(['R0', 'R1', 'R2', 'R3', 'R4']);
+  expect(collector.clickhouse.url).toMatch(/^https?:/);
   expect(parseSettings(source.jsonData)).toMatchObject({
     mode: 'clickhouse',
     clickhouse: { url: collector.clickhouse.url },

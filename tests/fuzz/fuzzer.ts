@@ -45,6 +45,7 @@ export class Fuzzer {
     (sink) => new ExporterDecoder(sink, this.budget),
   );
   private readonly files = { read: 0, refused: 0 };
+  private rowsChecked = 0;
 
   constructor(
     seed: number,
@@ -70,6 +71,7 @@ export class Fuzzer {
       causes: [...new Set(stats.flatMap((each) => Object.keys(each.malformedByCause)))].sort(),
       perPacket: PER_PACKET_COUNTERS.filter((name) => this.readers.some(({ stats }) => stats.perPacket[name] > 0)),
       files: this.files,
+      rowsChecked: this.rowsChecked,
     };
   }
 
@@ -127,6 +129,7 @@ export class Fuzzer {
   private async query() {
     const groupBy = [this.dice.pick(this.database.knownDimensions).name];
     const result = await this.database.query({ kind: 'table', metrics: ['max', 'mean', 'packets'], groupBy });
+    this.rowsChecked += result.rows.length;
     JSON.stringify(result, (key, value) => {
       assert(typeof value !== 'number' || (Number.isFinite(value) && value >= 0), `${key} is ${value}`);
       return value;

@@ -12,6 +12,7 @@ test('damaged messages, lists and captures cause no crash, hang or growth in mem
   );
   expect(reach.delayRecords).toBeGreaterThan(1000);
   expect(reach.perPacket).toEqual(PER_PACKET_COUNTERS);
+  expect(reach.rowsChecked).toBeGreaterThan(10);
   expect(reach.files.read).toBeGreaterThan(100);
   expect(reach.files.refused).toBeGreaterThan(0);
 });

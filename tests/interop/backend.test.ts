@@ -141,6 +141,7 @@ test('it exits by itself when asked, and go-plugin has understood its log', asyn
 test('it does not outlive a killed host', async () => {
   const own = await startGoHost();
   const port = await own.port();
+  expect(await isUdpPortFree(port)).toBe(false);
   own.host.kill('SIGKILL');
   await eventually(() => isUdpPortFree(port));
 });

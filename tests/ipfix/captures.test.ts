@@ -26,7 +26,7 @@ describeShared('captures/expected.json', 'captures of real exporters', () => {
     });
   });
 
-  test.each(captures)('%s renders, and has nothing malformed', async (name) => {
+  test.each(captures)('%s renders, and has nothing malformed', async (name, expected) => {
     let rendered = 0;
     const senders = await decodeFiles([shared(`captures/${name}`)], () => ({
       readSet(records, { exportSeconds }) {
@@ -35,7 +35,9 @@ describeShared('captures/expected.json', 'captures of real exporters', () => {
       },
     }));
     expect(senders.map(({ stats }) => stats.lastMalformed).filter(Boolean)).toEqual([]);
-    expect(rendered).toBe(senders.reduce((sum, { stats }) => sum + stats.flowRecords + stats.optionsRecords, 0));
+    const { flowRecords, optionsRecords } = (expected.ifSourcePortIgnored ?? expected).earlyDataReplayed;
+    expect(senders).not.toEqual([]);
+    expect(rendered).toBe(flowRecords + optionsRecords);
   });
 
   test.each([

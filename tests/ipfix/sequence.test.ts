@@ -70,6 +70,9 @@ describe.each(CONVENTIONS)('when the sequence number counts %s', (_, sizeOf, inc
           ? sent.toSpliced(at + n + by, 0, ...moved)
           : sent.toSpliced(at, n).toSpliced(at + by, 0, ...moved);
         expect(receive(arrived).stats.sequence.lost).toBe(0);
+        // A tracker that has lost its footing reports no loss either, so a real gap must still show.
+        const gap = sent.at(-2)!;
+        expect(receive(arrived.filter((one) => one !== gap)).stats.sequence.lost).toBe(gap.size);
       }),
       SEEDED,
     );
@@ -88,7 +91,7 @@ describe.each(CONVENTIONS)('when the sequence number counts %s', (_, sizeOf, inc
 
   test('a long wait for the template is not loss, even if every message had one record', () => {
     const sent = number([...Array(50).fill(1), 0, 1, 1, 1, 1, 2, 1, 3, 1], 700);
-    expect(receive(sent, { isTemplateKnown: false }).stats.sequence.lost).toBe(0);
+    expect(receive(sent, { isTemplateKnown: false }).stats).toMatchObject({ flowRecords: 61, sequence: { lost: 0 } });
   });
 
   test('a malformed message and a new session are not loss', () => {
@@ -106,5 +109,6 @@ test.each<[string, (i: number) => number]>([
   ['counts something else', (i) => i * 1400],
 ])('a sequence number that %s shows no loss', (_, sequenceOf) => {
   const sent = Array.from({ length: 50 }, (_, i) => ({ sequence: sequenceOf(i), records: 1 + (i % 4), size: 0 }));
-  expect(receive(sent).stats.sequence.lost).toBe(0);
+  const flowRecords = sent.reduce((sum, { records }) => sum + records, 0);
+  expect(receive(sent).stats).toMatchObject({ flowRecords, sequence: { lost: 0 } });
 });

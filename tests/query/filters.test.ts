@@ -57,6 +57,8 @@ test.each([
 test('a pattern that would backtrack for ever is answered', async () => {
   const named = new TestDatabase({ nodes: [{ address: '192.0.2.1', name: 'a'.repeat(100) }] }).send(packetOf(1));
   expect(await named.by('node', { filters: [{ dimension: 'node', op: 'matches', values: ['(a+)+b'] }] })).toEqual({});
+  const filters = [{ dimension: 'node', op: 'matches' as const, values: ['(a+)+b|a+'] }];
+  expect(await named.by('node', { filters })).toEqual({ ['a'.repeat(100)]: 1 });
 });
 
 test('an interface grouped without its node is pointed out, unless only one node is left', async () => {

@@ -47,6 +47,7 @@ describe('over three cycles', () => {
     expect(rows.map(({ from, labels, to, order }) => `${from} ${labels.egressInterface} ${to} ${order}`)).toEqual(
       links.map(({ from, egress, to }) => `${from.name} ${egress.index} ${to.name} nextHop`),
     );
+    expect(rows).toHaveLength(5);
     links.forEach(({ delayUs }, i) => expect(Math.abs(rows[i].mean / delayUs - 1)).toBeLessThan(0.02));
   });
 

@@ -47,7 +47,10 @@ test("in calm, the main path has the interfaces and mean delays of RFC 9951's Ta
 
 test('packets enter in order within their interval, and their delay grows from node to node', () => {
   for (const time of [CONGESTED, REROUTED, CALM]) {
-    for (const { visits, packets } of trafficAt(3, time)) {
+    const traffic = trafficAt(3, time);
+    expect(traffic).toHaveLength(8);
+    for (const { visits, packets } of traffic) {
+      expect(packets).not.toEqual([]);
       const times = [time, ...packets.map(({ enteredMs }) => enteredMs), time + INTERVAL_MS - 1];
       expect(times).toEqual(times.toSorted((a, b) => a - b));
       expect(visits.map(({ hopLimit }) => hopLimit)).toEqual([64, 63, 62, 61]);

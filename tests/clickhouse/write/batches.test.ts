@@ -50,13 +50,15 @@ test('records of one key and bucket become one row of RowBinary', async () => {
 
 test('records that alternate between two buckets become two rows', async () => {
   const sizes = [];
-  for (const count of [2, 100]) {
+  for (const count of [1, 2, 100]) {
     const { batcher, made, add } = startBatcher();
     for (let i = 0; i < count; i++) add(Int32Array.of(1, 0, 1), 3, observationOf({ seconds: 9 + (i % 2) }));
     await batcher.seal();
     sizes.push(made[0].bytes.length);
   }
-  expect(sizes[1]).toBe(sizes[0]);
+  const [oneRow] = sizes;
+  expect(oneRow).toBeGreaterThan(0);
+  expect(sizes).toEqual([oneRow, 2 * oneRow, 2 * oneRow]);
 });
 
 test('a flood of keys that never yields is cut into batches, and loses nothing', async () => {
