@@ -55,7 +55,9 @@ test('the zip unpacks into a plugin that runs, holds all that its pages link to,
   const required = ['module.js', 'module.js.map', 'README.md', 'CHANGELOG.md', 'LICENSE', executable];
   expect(shipped).toEqual(expect.arrayContaining([...required, ...referred]));
   const links = linksIn(plugin, shipped);
-  expect(links.map(({ path }) => path)).toEqual(expect.arrayContaining(['docs/install.md', 'img/query-editor.png']));
+  expect(links.map(({ path }) => path)).toEqual(
+    expect.arrayContaining(['docs/guides/install.md', 'img/query-editor.png']),
+  );
   expect(links.filter(({ path }) => !shipped.includes(path))).toEqual([]);
   const licences = readFileSync(join(plugin, 'THIRD_PARTY_LICENSES.txt'), 'utf8');
   for (const name of ['Bun', '@grpc/grpc-js', '@uwdata/flechette', 'zod']) expect(licences).toContain(`${name} `);
