@@ -5,6 +5,7 @@ const BUILT_FOLDERS = ['<rootDir>/(dist|build|release|coverage|\\.cache)/'];
 
 export const nodeProject = {
   testEnvironment: 'node',
+  setupFilesAfterEnv: ['<rootDir>/tests/support/require-assertions.ts'],
   transform: { '\\.tsx?$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
   modulePathIgnorePatterns: BUILT_FOLDERS,
 };

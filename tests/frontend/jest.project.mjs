@@ -21,6 +21,7 @@ export const frontendProject = {
   testEnvironment: 'jsdom',
   testMatch: ['<rootDir>/tests/frontend/*.test.{ts,tsx}'],
   setupFiles: ['<rootDir>/tests/frontend/support/browser-globals.ts'],
+  setupFilesAfterEnv: ['<rootDir>/tests/support/require-assertions.ts'],
   transform: { '\\.(tsx?|m?js)$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
   transformIgnorePatterns: [`node_modules/(?!(.*/node_modules/)?(${ES_MODULES.join('|')})/)`],
   moduleNameMapper: { '(\\.css|^react-inlinesvg)$': '<rootDir>/tests/frontend/support/nothing.ts' },
