@@ -13,6 +13,7 @@ const { start, folder } = useScratch();
 const run = (cwd: string, command: string, ...args: string[]) =>
   execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
 const readJson = (path: string) => JSON.parse(readFileSync(path, 'utf8'));
+const pathsIn = (folder: string) => readdirSync(folder, { recursive: true, encoding: 'utf8' }).sort();
 const { version } = readJson(join(ROOT, 'package.json'));
 
 /** The relative targets of a page's links and images: inline, by reference, and in HTML. */
@@ -46,14 +47,14 @@ test('the zip unpacks into a plugin that runs, holds all that its pages link to,
   run(grafana, 'unzip', '-q', zip, '-d', 'plugins');
   expect(readdirSync(join(grafana, 'plugins'))).toEqual([PLUGIN_ID]);
   const plugin = join(grafana, 'plugins', PLUGIN_ID);
-  const contents = () => readdirSync(plugin, { recursive: true, encoding: 'utf8' });
-  const shipped = contents();
+  const shipped = pathsIn(plugin);
 
   const { info, includes } = readJson(join(plugin, 'plugin.json'));
   expect(info.version).toBe(version);
   const referred = [...Object.values(info.logos), ...[...info.screenshots, ...includes].map(({ path }) => path)];
   const required = ['module.js', 'module.js.map', 'README.md', 'CHANGELOG.md', 'LICENSE', executable];
   expect(shipped).toEqual(expect.arrayContaining([...required, ...referred]));
+  expect(pathsIn(join(plugin, 'docs'))).toEqual(pathsIn(join(ROOT, 'docs')));
   const links = linksIn(plugin, shipped);
   expect(links.map(({ path }) => path)).toEqual(
     expect.arrayContaining(['docs/guides/install.md', 'img/query-editor.png']),
@@ -66,7 +67,7 @@ test('the zip unpacks into a plugin that runs, holds all that its pages link to,
   await feed(backend, [{ max: 12 }]);
   expect(await overallMax(backend)).toBe(12);
   expect(readdirSync(join(grafana, 'pathdelay'))).toHaveLength(1);
-  expect(contents()).toEqual(shipped);
+  expect(pathsIn(plugin)).toEqual(shipped);
 });
 
 test.each([
