@@ -1,5 +1,7 @@
 export interface BenchmarkOptions {
   runs: number;
+  /** How often a process of the release and one of this checkout are started and compared. */
+  pairs: number;
   /** In place of a benchmark's own number of stored rows. */
   rows?: number;
   /** In place of the default memory budget, in MiB. */

@@ -1,4 +1,4 @@
-// npm run bench [-- NAME...] [--runs N] [--rows N] [--memory MIB] [--collectors A,B]
+// npm run bench [-- NAME...] [--runs N] [--pairs N] [--rows N] [--memory MIB] [--collectors A,B]
 import { Argument, InvalidArgumentError, program } from 'commander';
 import { cpus } from 'node:os';
 import { integerArgument } from '../src/cli/arguments';
@@ -9,6 +9,8 @@ import { clickHouseQueriesBenchmark } from './clickhouse/queries';
 import { clickHouseStorageBenchmark } from './clickhouse/storage';
 import { ingestBenchmark } from './ingest/ingest';
 import { pathsBenchmark } from './paths/paths';
+import { releaseIngestBenchmark } from './release/ingest';
+import { releaseQueriesBenchmark } from './release/queries';
 import { floodsBenchmark } from './store/floods';
 import { queriesBenchmark } from './store/queries';
 import { scalingBenchmark } from './store/scaling';
@@ -22,6 +24,8 @@ const BENCHMARKS: Record<string, Benchmark> = {
   sustained: sustainedBenchmark,
   queries: queriesBenchmark,
   paths: pathsBenchmark,
+  'release-ingest': releaseIngestBenchmark,
+  'release-queries': releaseQueriesBenchmark,
   scaling: scalingBenchmark,
   floods: floodsBenchmark,
   soak: soakBenchmark,
@@ -58,6 +62,7 @@ program
   .name('npm run bench --')
   .addArgument(new Argument('[names...]', 'the benchmarks to run (default: all)').choices(Object.keys(BENCHMARKS)))
   .option('--runs <number>', 'runs to take the median of', runsArgument, 3)
+  .option('--pairs <number>', 'pairs of processes for release-ingest and release-queries', runsArgument, 5)
   .option('--rows <number>', 'another size for clickhouse-storage and clickhouse-queries', runsArgument)
   .option('--memory <MiB>', 'the budget for the floods', runsArgument)
   .option('--collectors <names>', `some of ${COLLECTORS.join(',')}`, collectorsArgument)

@@ -1,4 +1,4 @@
-import { fork, spawnSync, type ChildProcess } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -9,10 +9,11 @@ import { median, type Benchmark, type BenchmarkOptions } from '../benchmark';
 import { writingToClickHouse } from '../clickhouse/writing';
 import { usageOf } from '../process-usage';
 import type { Contestant } from './contestant';
-import type { Load, Totals } from './load';
+import { wrongTotals, type Load, type Totals } from './load';
 import { LOADS, type LoadName } from './loads';
 import { commandOnNode, commandWithFolder, compiledBackend } from './ours';
 import { nfacctd, nfcapd, PEER_ENV } from './peers';
+import { startSender, type Sender } from './sender';
 import type { SendReport } from './sender-process';
 
 const CONTESTANTS = {
@@ -38,29 +39,15 @@ interface Measurement {
 /** One entry for each run; undefined where the run does not count. */
 type Results = Map<Contestant, (Measurement | undefined)[]>;
 
-function answerOf<T>(sender: ChildProcess): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const fail = (): void => reject(new Error('The sender ended early'));
-    sender.once('exit', fail).once('message', (answer) => {
-      sender.off('exit', fail);
-      resolve(answer as T);
-    });
-  });
-}
-
 function faultsOf(load: Load, counted: Totals, { totals, seconds }: SendReport): string[] {
-  const wrong = (Object.keys(counted) as (keyof Totals)[]).filter((name) => counted[name] !== totals[name]);
   const isSlow = seconds > (load.count / load.perSecond) * MAX_OVERRUN;
-  return [
-    ...wrong.map((name) => `${name} ${counted[name]} instead of ${totals[name]}`),
-    ...(isSlow ? [`sending took ${seconds.toFixed(1)} s`] : []),
-  ];
+  return [...wrongTotals(counted, totals), ...(isSlow ? [`sending took ${seconds.toFixed(1)} s`] : [])];
 }
 
 async function measure(
   load: Load,
   contestant: Contestant,
-  sender: ChildProcess,
+  sender: Sender,
   label: string,
 ): Promise<Measurement | undefined> {
   const folder = mkdtempSync(join(tmpdir(), 'pathdelay-bench-'));
@@ -68,8 +55,7 @@ async function measure(
   try {
     await sleep(SETTLE_MS);
     const before = usageOf(collector.pid);
-    sender.send(collector.port);
-    const report = await answerOf<SendReport>(sender);
+    const report = await sender.send({ port: collector.port, count: load.count, isLast: true });
     await sleep(SETTLE_MS);
     await collector.finishWork?.();
     const after = usageOf(collector.pid);
@@ -146,13 +132,13 @@ async function runIngest(
   if (contestants.length === 0) return 'Skipped: no collector is left to measure.';
 
   const loads: LoadName[] = besidePlain ? [load, 'plain'] : [load];
-  const series = loads.map((name) => ({
+  const senders = await Promise.all(loads.map(startSender));
+  const series = loads.map((name, i) => ({
     name,
-    sender: fork(join(__dirname, 'sender-process.ts'), [name]),
+    sender: senders[i],
     results: new Map(contestants.map((contestant) => [contestant, []])) as Results,
   }));
   try {
-    await Promise.all(series.map(({ sender }) => answerOf(sender)));
     // Interleaved, so that a change in the machine's speed touches all collectors and loads alike.
     for (let run = 1; run <= runs; run++) {
       for (const contestant of contestants) {
@@ -165,7 +151,7 @@ async function runIngest(
       }
     }
   } finally {
-    for (const { sender } of series) sender.kill();
+    for (const sender of senders) sender.stop();
   }
   return formatResults(LOADS[load], series[0].results, series.at(1)?.results);
 }

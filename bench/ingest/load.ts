@@ -9,6 +9,12 @@ export interface Totals {
   maxDelay?: number;
 }
 
+/** A phrase for each total that a collector counted otherwise than it was sent. */
+export function wrongTotals(counted: Totals, sent: Totals): string[] {
+  const wrong = (Object.keys(counted) as (keyof Totals)[]).filter((name) => counted[name] !== sent[name]);
+  return wrong.map((name) => `${name} ${counted[name]} instead of ${sent[name]}`);
+}
+
 /** A flow's record, and what it adds to the totals. */
 export interface FlowRecord extends Required<Omit<Totals, 'flowKeys'>> {
   flow: number;

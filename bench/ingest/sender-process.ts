@@ -1,14 +1,25 @@
-// The sender, as a process of its own. For each port that its parent names, it sends the load and answers the totals.
+// The sender, as a process of its own. For each order from its parent, it sends records and answers the totals.
 import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { encodeMessage, encodeSet, encodeTemplateSet } from '../../src/ipfix/encoder';
 import { SECOND_MS } from '../../src/model/units';
 import { randomFor } from '../../src/simulator/random';
+import { untilRoom } from '../store/pour';
 import type { FlowRecord, Totals } from './load';
 import { EXPORTERS, LOADS, RECORDS_PER_DATAGRAM, type LoadName } from './loads';
 
+export interface SendOrder {
+  port: number;
+  count: number;
+  /** Until the last, each order for a port goes on where the one before ended. */
+  isLast: boolean;
+  /** Gives up its pace rather than overflow the socket of a collector that has stalled. */
+  isPatient?: boolean;
+}
+
 export interface SendReport {
+  /** Of all orders for the port. */
   totals: Required<Totals>;
   seconds: number;
 }
@@ -65,30 +76,51 @@ function datagram(source: Generator<FlowRecord, never>, sequence: number, totals
   return bytes;
 }
 
-async function sendLoad(port: number): Promise<SendReport> {
+interface Session {
+  sockets: Socket[];
+  sources: Generator<FlowRecord, never>[];
+  totals: Required<Totals>;
+  datagrams: number;
+}
+
+const sessions = new Map<number, Session>();
+
+async function openSession(port: number): Promise<Session> {
   const sockets = await Promise.all(Array.from({ length: EXPORTERS }, (_, exporter) => connect(exporter, port)));
   const sources = sockets.map((_, exporter) => shuffledRecords(exporter));
   const templateSet = encodeTemplateSet({ id: TEMPLATE_ID, fields: load.fields });
   const exportSeconds = Math.floor(Date.now() / SECOND_MS);
   for (const socket of sockets) socket.send(encodeMessage({ exportSeconds }, [templateSet]));
-
   const totals = { records: 0, packets: 0, flowKeys: load.flowKeys, delaySum: 0, maxDelay: 0 };
+  return { sockets, sources, totals, datagrams: 0 };
+}
+
+async function sendLoad({ port, count, isLast, isPatient }: SendOrder): Promise<SendReport> {
+  const session = sessions.get(port) ?? (await openSession(port));
+  sessions.set(port, session);
+  const { sockets, sources, totals } = session;
+
   const startMs = performance.now();
   const elapsedSeconds = (): number => (performance.now() - startMs) / SECOND_MS;
   let sent = 0;
-  while (sent * RECORDS_PER_DATAGRAM < load.count) {
+  while (sent < count) {
     await sleep(1);
-    const due = Math.min(load.count, elapsedSeconds() * load.perSecond);
-    for (let burst = 0; burst < MAX_BURST && sent * RECORDS_PER_DATAGRAM < due; burst++, sent++) {
-      const sequence = Math.floor(sent / EXPORTERS) * RECORDS_PER_DATAGRAM;
-      sockets[sent % EXPORTERS].send(datagram(sources[sent % EXPORTERS], sequence, totals));
+    const due = Math.min(count, elapsedSeconds() * load.perSecond);
+    for (let burst = 0; burst < MAX_BURST && sent < due; burst++, sent += RECORDS_PER_DATAGRAM) {
+      if (isPatient && session.datagrams % MAX_BURST === 0) await untilRoom(port);
+      const exporter = session.datagrams % EXPORTERS;
+      const sequence = Math.floor(session.datagrams++ / EXPORTERS) * RECORDS_PER_DATAGRAM;
+      sockets[exporter].send(datagram(sources[exporter], sequence, totals));
     }
   }
   const seconds = elapsedSeconds();
-  await sleep(100); // Closing a socket would drop what it still has queued.
-  for (const socket of sockets) socket.close();
+  if (isLast) {
+    sessions.delete(port);
+    await sleep(100); // Closing a socket would drop what it still has queued.
+    for (const socket of sockets) socket.close();
+  }
   return { totals, seconds };
 }
 
-process.on('message', (port: number) => void sendLoad(port).then((report) => process.send?.(report)));
+process.on('message', (order: SendOrder) => void sendLoad(order).then((report) => process.send?.(report)));
 process.send?.('ready');

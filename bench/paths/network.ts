@@ -26,12 +26,12 @@ const REROUTED = new Map([
 ]);
 export const TRUE_HOPS = ['R4>R3 420', 'R1>R4 310', 'R2>R3 80', 'R0>R1 22', 'R1>R2 20'];
 
-const NODES = [0, 1, 2, 3, 4];
+export const NODES = [0, 1, 2, 3, 4].map((node) => ({ address: `192.0.2.${10 + node}`, name: `R${node}` }));
 const FIRST_NODE_ADDRESS = 0xc000020a;
 const FIRST_SOURCE_ADDRESS = 0x0a000000;
 const PACKETS = 10;
 const RECORDS_PER_MESSAGE = 500;
-/** The source address is first, so that one encoded record serves every flow. The export time dates it. */
+/** The source address is first, so that one encoded record serves every flow. */
 const TEMPLATE = {
   id: 256,
   fields: [
@@ -46,12 +46,11 @@ const TEMPLATE = {
     [531, 4],
     [532, 4],
     [533, 8],
+    [153, 8],
   ].map(([id, length]) => field(id, length)),
 };
 
-const addressOf = (node: number): string => `192.0.2.${10 + node}`;
-
-function* dataSets(route: Map<number, number>, node: number, flows: number[]): Generator<Uint8Array> {
+function* dataSets(route: Map<number, number>, node: number, flows: number[], endMs: number): Generator<Uint8Array> {
   const delay = route.get(node);
   if (delay === undefined) return;
   const order = [...route.keys()];
@@ -68,6 +67,7 @@ function* dataSets(route: Map<number, number>, node: number, flows: number[]): G
     delay,
     delay,
     delay * PACKETS,
+    endMs,
   ]);
   for (let first = 0; first < flows.length; first += RECORDS_PER_MESSAGE) {
     const some = flows.slice(first, first + RECORDS_PER_MESSAGE);
@@ -77,25 +77,30 @@ function* dataSets(route: Map<number, number>, node: number, flows: number[]): G
   }
 }
 
-/** Filled through the real decoder, with the default memory budget. */
-export async function databaseWith(flowCount: number): Promise<DelayDatabase> {
-  let nowMs = START_MS;
-  const nodes = NODES.map((node) => ({ address: addressOf(node), name: `R${node}` }));
-  const database = new DelayDatabase(parseSettings({ nodes }), { now: () => nowMs });
-  const budget = new DecoderBudget();
-  const decoders = nodes.map(({ address }) => new ExporterDecoder(database.readerFor(address), budget));
-  const deliver = (node: number, set: Uint8Array): void =>
-    decoders[node].decode(encodeMessage({ exportSeconds: nowMs / SECOND_MS }, [set]), 1, nowMs, 'udp');
-  for (const node of NODES) deliver(node, encodeTemplateSet(TEMPLATE));
-
+/** What the nodes export for one minute, as pairs of a node's number and a set. */
+export function* pathSets(flowCount: number, startMs: number, minute: number): Generator<[number, Uint8Array]> {
   const flows = Array.from({ length: flowCount }, (_, flow) => flow);
   const moving = flows.filter((flow) => flow % REROUTED_ONE_IN === 0);
   const staying = flows.filter((flow) => flow % REROUTED_ONE_IN !== 0);
+  const endMs = startMs + minute * MINUTE_MS;
+  for (const node of NODES.keys()) {
+    if (minute === 0) yield [node, encodeTemplateSet(TEMPLATE)];
+    for (const set of dataSets(USUAL, node, staying, endMs)) yield [node, set];
+    for (const set of dataSets(minute < MINUTES / 2 ? USUAL : REROUTED, node, moving, endMs)) yield [node, set];
+  }
+}
+
+/** Filled through the real decoder, with the default memory budget. */
+export async function databaseWith(flowCount: number): Promise<DelayDatabase> {
+  let nowMs = START_MS;
+  const database = new DelayDatabase(parseSettings({ nodes: NODES }), { now: () => nowMs });
+  const budget = new DecoderBudget();
+  const decoders = NODES.map(({ address }) => new ExporterDecoder(database.readerFor(address), budget));
+  const deliver = (node: number, set: Uint8Array): void =>
+    decoders[node].decode(encodeMessage({ exportSeconds: nowMs / SECOND_MS }, [set]), 1, nowMs, 'udp');
+
   for (let minute = 0; minute < MINUTES; minute++, nowMs += MINUTE_MS) {
-    for (const node of NODES) {
-      for (const set of dataSets(USUAL, node, staying)) deliver(node, set);
-      for (const set of dataSets(minute < MINUTES / 2 ? USUAL : REROUTED, node, moving)) deliver(node, set);
-    }
+    for (const [node, set] of pathSets(flowCount, START_MS, minute)) deliver(node, set);
     await database.maintain();
   }
   return database;

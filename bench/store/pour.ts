@@ -26,11 +26,21 @@ function queuedBytes(port: number): number {
   return parseInt(columns.find((row) => row[1] === local)?.[4].split(':')[1] ?? '0', 16);
 }
 
+/** Waits while the collector's socket is in danger of overflowing. */
+export async function untilRoom(port: number): Promise<void> {
+  while (queuedBytes(port) > MAX_QUEUED_BYTES) await sleep(2);
+}
+
 /** The backend empties its socket into a backlog of its own, which is worked off once its main thread sleeps. */
 async function untilIdle(pid: number): Promise<void> {
   // It also sleeps for a moment while its helper threads collect garbage.
   for (let asleep = 0; asleep < 8; await sleep(2))
     asleep = /\) R /.test(readFileSync(`/proc/${pid}/stat`, 'utf8')) ? 0 : asleep + 1;
+}
+
+export async function untilTakenIn({ pid, port }: { pid: number; port: number }): Promise<void> {
+  while (queuedBytes(port) > 0) await sleep(10);
+  await untilIdle(pid);
 }
 
 export async function pour({ pid, port }: { pid: number; port: number }, datagrams: Iterable<Datagram>): Promise<void> {
@@ -57,12 +67,11 @@ export async function pour({ pid, port }: { pid: number; port: number }, datagra
     if (burstBytes < BURST_BYTES) continue;
     burstBytes = 0;
     await nextTurn();
-    while (queuedBytes(port) > MAX_QUEUED_BYTES) await sleep(2);
+    await untilRoom(port);
     if (++bursts % BURSTS_PER_BACKLOG === 0) await untilIdle(pid);
   }
   await closeAll();
-  while (queuedBytes(port) > 0) await sleep(10);
-  await untilIdle(pid);
+  await untilTakenIn({ pid, port });
 }
 
 export const message = (sets: Uint8Array[], nowMs = Date.now()): Uint8Array =>

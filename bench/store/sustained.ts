@@ -1,10 +1,7 @@
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { median, type Benchmark } from '../benchmark';
 import { LOADS } from '../ingest/loads';
-import type { SendReport } from '../ingest/sender-process';
+import { startSender } from '../ingest/sender';
 import { DASHBOARD_QUERY, TOP_TEN_QUERY } from './queries';
 import { report } from './report';
 import { BUILDS, chosenBuilds, withTarget, type Target } from './target';
@@ -27,15 +24,13 @@ export const sustainedBenchmark: Benchmark = {
   collectors: [...BUILDS],
   async run({ collectors }) {
     const rows = [];
-    const sender = fork(join(__dirname, '../ingest/sender-process.ts'), ['sustained']);
+    const sender = await startSender('sustained');
     try {
-      await once(sender, 'message');
       for (const build of chosenBuilds(collectors)) {
         const row = await withTarget(build, {}, async (target) => {
-          sender.send(target.port);
-          const sending = once(sender, 'message') as Promise<[SendReport]>;
+          const sending = sender.send({ port: target.port, count: LOADS.sustained.count, isLast: true });
           const times = await askUntil(target, sending);
-          const [{ totals, seconds }] = await sending;
+          const { totals, seconds } = await sending;
           const [stored] = (await target.query({ kind: 'table', groupBy: [], metrics: ['records'] })).rows;
           const figures = [median(times), Math.max(...times)].map((ms) => ms.toFixed(0));
           return [build, totals.records, seconds.toFixed(1), totals.records - (stored.records ?? 0), ...figures];
@@ -43,7 +38,7 @@ export const sustainedBenchmark: Benchmark = {
         rows.push(row);
       }
     } finally {
-      sender.kill();
+      sender.stop();
     }
     return report(['build', 'records sent', 'seconds', 'lost', 'both answers, median ms', 'slowest ms'], rows);
   },

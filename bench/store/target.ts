@@ -6,7 +6,7 @@ import type { QueryInput } from '../../src/model/query';
 import type { SeriesResult, TableResult } from '../../src/model/result';
 import type { SettingsInput } from '../../src/model/settings';
 import type { Status } from '../../src/model/status';
-import { startBackend } from '../../tests/support/backend';
+import { backendPath, startBackend } from '../../tests/support/backend';
 import { startCollector } from '../../tests/support/cli';
 
 export const BUILDS = ['node', 'backend'] as const;
@@ -22,16 +22,32 @@ export interface Target {
   stop(): Promise<unknown>;
 }
 
-export async function startNode(args: string[]): Promise<Target> {
-  const { pid, udpPort, url, stop } = await startCollector(args);
+/** A copy of the project, which builds its command and its backend on first use. */
+export interface Checkout {
+  startCollector: typeof startCollector;
+  backendPath: typeof backendPath;
+}
+
+export const THIS_CHECKOUT: Checkout = { startCollector, backendPath };
+
+export async function startNode(args: string[], checkout = THIS_CHECKOUT): Promise<Target> {
+  const { pid, udpPort, url, stop } = await checkout.startCollector(args);
   const ask = async (path: string, init?: RequestInit) => (await fetch(`${url}/api/v1/${path}`, init)).json();
   const query = (input: QueryInput) => ask('query', { method: 'POST', body: JSON.stringify(input) });
   return { pid, port: udpPort, stop, query, status: () => ask('status') };
 }
 
-export async function startCompiled(folder: string, settings: SettingsInput = {}): Promise<Target> {
+export async function startCompiled(
+  folder: string,
+  settings: SettingsInput = {},
+  checkout = THIS_CHECKOUT,
+): Promise<Target> {
   const jsonData = { listen: { udp: '127.0.0.1:0' }, ...settings };
-  const backend = await startBackend({ env: { GF_PLUGIN_DATA_DIR: folder }, jsonData });
+  const backend = await startBackend({
+    executable: checkout.backendPath(),
+    env: { GF_PLUGIN_DATA_DIR: folder },
+    jsonData,
+  });
   const query = async (body: QueryInput) => (await backend.callResource('query', { body })).body;
   return {
     pid: backend.child.pid as number,
@@ -52,13 +68,18 @@ export async function inFolder<T>(use: (folder: string) => Promise<T>): Promise<
 }
 
 /** Both builds get a data folder, as the plugin has by default. */
-export function withTarget<T>(build: Build, settings: SettingsInput, use: (target: Target) => Promise<T>): Promise<T> {
+export function withTarget<T>(
+  build: Build,
+  settings: SettingsInput,
+  use: (target: Target) => Promise<T>,
+  checkout = THIS_CHECKOUT,
+): Promise<T> {
   return inFolder(async (folder) => {
     const config = join(folder, 'config.json');
     writeFileSync(config, JSON.stringify(settings));
     const target = await (build === 'node'
-      ? startNode(['--config', config, '--data-dir', join(folder, 'data')])
-      : startCompiled(folder, settings));
+      ? startNode(['--config', config, '--data-dir', join(folder, 'data')], checkout)
+      : startCompiled(folder, settings, checkout));
     try {
       return await use(target);
     } finally {
