@@ -12,6 +12,8 @@ import { EXPORTERS, LOADS, RECORDS_PER_DATAGRAM, type LoadName } from './loads';
 export interface SendOrder {
   port: number;
   count: number;
+  /** In place of the load's own pace. */
+  perSecond?: number;
   /** Until the last, each order for a port goes on where the one before ended. */
   isLast: boolean;
   /** Gives up its pace rather than overflow the socket of a collector that has stalled. */
@@ -95,7 +97,13 @@ async function openSession(port: number): Promise<Session> {
   return { sockets, sources, totals, datagrams: 0 };
 }
 
-async function sendLoad({ port, count, isLast, isPatient }: SendOrder): Promise<SendReport> {
+async function sendLoad({
+  port,
+  count,
+  perSecond = load.perSecond,
+  isLast,
+  isPatient,
+}: SendOrder): Promise<SendReport> {
   const session = sessions.get(port) ?? (await openSession(port));
   sessions.set(port, session);
   const { sockets, sources, totals } = session;
@@ -105,7 +113,7 @@ async function sendLoad({ port, count, isLast, isPatient }: SendOrder): Promise<
   let sent = 0;
   while (sent < count) {
     await sleep(1);
-    const due = Math.min(count, elapsedSeconds() * load.perSecond);
+    const due = Math.min(count, elapsedSeconds() * perSecond);
     for (let burst = 0; burst < MAX_BURST && sent < due; burst++, sent += RECORDS_PER_DATAGRAM) {
       if (isPatient && session.datagrams % MAX_BURST === 0) await untilRoom(port);
       const exporter = session.datagrams % EXPORTERS;
