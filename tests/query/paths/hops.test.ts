@@ -207,7 +207,7 @@ test('flows whose identity was folded away are left out, which is an error for a
   expect(await db.database.query({ ...query, flowBy: [] })).toMatchObject({ rows: [{ mean: 5 }] });
 });
 
-// The errors allowed here are the ones that docs/paths.md states.
+// The errors allowed here are the ones that docs/reference/hops.md states.
 describe.each(['nextHop', 'hopLimit', 'delay'] as const)('random networks ordered by %s', (evidence) => {
   const seeds = Number(process.env.PATH_SEEDS ?? 2);
   test.each([
