@@ -6,24 +6,22 @@ import { startCollector } from '../support/cli';
 import { fixture } from '../support/files';
 import { eventually } from '../support/plugin-client';
 import { launchChromium } from './browser-harness/chromium';
+import { collectErrors } from './browser-harness/dashboard-page';
 import { startHarness } from './browser-harness/harness';
+import { settlesOn } from './browser-harness/settles-on';
 
 const STRANGER = '127.0.0.1';
 const SIMULATED_SENDERS = '127.0.0.8/29';
 
 let harness, browser, page;
-let consoleErrors: string[] = [];
+let consoleErrors: string[];
 
 beforeAll(async () => {
   harness = await startHarness();
   browser = await launchChromium();
   page = await browser.newPage({ viewport: { width: 1100, height: 1100 } });
   page.setDefaultTimeout(20_000);
-  page.on(
-    'console',
-    (message) => message.type() === 'error' && consoleErrors.push(`${message.text()} ${message.location().url}`),
-  );
-  page.on('pageerror', (error) => consoleErrors.push(error.message));
+  consoleErrors = collectErrors(page);
 });
 
 afterAll(async () => {
@@ -32,8 +30,8 @@ afterAll(async () => {
 });
 
 beforeEach(async () => {
-  consoleErrors = [];
-  await page.goto(harness.url);
+  consoleErrors.length = 0;
+  await page.goto(`${harness.url}/panel`);
 });
 
 afterEach(() => expect(consoleErrors).toEqual([]));
@@ -51,12 +49,6 @@ async function choose(label, option, within = page) {
     .last()
     .click();
   await page.getByRole('tab', { name: 'Panel' }).focus();
-}
-
-/** Waits for `read` to give `expected`, and fails with the difference if it never does. */
-async function settlesOn(read, expected) {
-  await eventually(async () => JSON.stringify(await read()) === JSON.stringify(expected)).catch(() => {});
-  expect(await read()).toEqual(expected);
 }
 
 /** The legend that the backend's own API implies, asked without the frontend. */

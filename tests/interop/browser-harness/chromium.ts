@@ -5,11 +5,12 @@ import { chromium } from 'playwright-core';
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
 
 /** The Chromium that CHROMIUM names, else the one on the PATH. It can look up no host name. */
-export function launchChromium() {
+export function launchChromium(options = {}) {
   const onPath = (process.env.PATH ?? '').split(delimiter).flatMap((folder) => NAMES.map((name) => join(folder, name)));
   const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
   if (!executablePath) throw new Error('Chromium is not on the PATH. Install it, or set CHROMIUM to its executable.');
   return chromium.launch({
+    ...options,
     executablePath,
     args: [
       '--disable-background-networking',

@@ -4,21 +4,34 @@ import { serveStatic } from '@hono/node-server/serve-static';
 import { Hono } from 'hono';
 import { stream } from 'hono/streaming';
 import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT } from '../../support/files';
-import { PLUGIN_ID, type PluginClient } from '../../support/plugin-client';
+import { PLUGIN_ID } from '../../support/plugin-client';
 
 const UID = 'preview';
 const ASSETS = join(ROOT, 'node_modules/@grafana/ui/dist/public');
+const DASHBOARDS = join(ROOT, 'provisioning/dashboards/json');
+const BACK_ARROW = `<svg viewBox="0 0 24 24">
+  <path d="M11 9l-3 3 3 3M16.5 9l-3 3 3 3" fill="none" stroke="currentColor" stroke-width="2" stroke-linecap="round"/>
+</svg>`;
 
-export async function startServer(backend: PluginClient, pageDir: string, jsonData: object) {
+const read = (...path) => readFileSync(join(...path), 'utf8');
+
+/**
+ * `backend` gives the running backend, if there is one. With `lastBuild`, which gives `{ id, errors }`, the page
+ * follows the builds.
+ */
+export async function startServer({ backend, pageDir, jsonData, port, lastBuild }) {
   const state = {
     saved: { id: 1, uid: UID, type: PLUGIN_ID, name: 'Path Delay', url: '', version: 1, jsonData },
     secrets: {} as Record<string, string>,
     openStreams: 0,
   };
-  const client = () =>
-    backend.with({ ...state.saved, secureJsonData: state.secrets, lastUpdatedMS: state.saved.version });
+  function client() {
+    if (!backend()) throw new Error('The backend is not running.');
+    return backend().with({ ...state.saved, secureJsonData: state.secrets, lastUpdatedMS: state.saved.version });
+  }
   const shown = () => ({
     ...state.saved,
     secureJsonFields: Object.fromEntries(Object.entries(state.secrets).map(([name, text]) => [name, text !== ''])),
@@ -31,6 +44,9 @@ export async function startServer(backend: PluginClient, pageDir: string, jsonDa
     const isOwn = new URL(c.req.url).origin === url && (c.req.header('origin') ?? url) === url;
     return isOwn ? next() : c.text(`Open ${url}`, 403);
   });
+  app.onError((error, c) => c.json({ message: error.message }, 500));
+  app.get('/api/dashboards', (c) => c.json(readdirSync(DASHBOARDS).map((file) => JSON.parse(read(DASHBOARDS, file)))));
+  if (lastBuild) app.get('/api/build', (c) => c.json(lastBuild()));
   app.get(api, (c) => c.json(shown()));
   app.put(api, async (c) => {
     const { version, url, jsonData, secureJsonData } = await c.req.json();
@@ -64,14 +80,19 @@ export async function startServer(backend: PluginClient, pageDir: string, jsonDa
     });
   });
   app.use('/public/build/*', serveStatic({ root: ASSETS, rewriteRequestPath: (path) => path.split('/build')[1] }));
-  // The packages ship neither Grafana's fonts nor this one icon.
-  app.get('/public/build/img/icons/unicons/spinner.svg', (c) =>
-    c.body('<svg/>', 200, { 'Content-Type': 'image/svg+xml' }),
-  );
+  // The packages ship only some of Grafana's icons, and none of its fonts.
+  app.get('/public/build/img/icons/*', (c) => {
+    const isBackArrow = c.req.path.endsWith('/angle-double-left.svg');
+    return c.body(isBackArrow ? BACK_ARROW : '<svg/>', 200, { 'Content-Type': 'image/svg+xml' });
+  });
   app.get('/public/fonts/*', (c) => c.body(null, 204));
+  app.on('GET', ['/', '/d/*', '/panel', '/settings'], (c) => {
+    const reload = lastBuild && `<script>buildId = ${lastBuild().id};\n${read(__dirname, 'page/reload.js')}</script>`;
+    return c.html(read(__dirname, 'page/index.html').replace('</body>', () => `${reload ?? ''}</body>`));
+  });
   app.use(serveStatic({ root: pageDir }));
 
-  const server = serve({ fetch: app.fetch, hostname: '127.0.0.1', port: 0, overrideGlobalObjects: false });
+  const server = serve({ fetch: app.fetch, hostname: '127.0.0.1', port, overrideGlobalObjects: false });
   await once(server, 'listening');
   const url = `http://127.0.0.1:${server.address().port}`;
   const stop = () => {

@@ -1,14 +1,14 @@
 import { CoreApp, rangeUtil } from '@grafana/data';
 import { Alert, Box, CollapsableSection, Stack } from '@grafana/ui';
 import React, { useEffect, useState } from 'react';
-import { ALL } from '../../../frontend/support/template-service';
+import { ALL } from '../../../../frontend/support/template-service';
 import { AdHocFilter, VariablePicker } from './DashboardControls';
-import { variables } from './services';
+import { editorVariables } from '../grafana/template-service';
 import { Visualisation } from './Visualisation';
 
 const range = () => rangeUtil.convertRawToRange({ from: 'now-15m', to: 'now' });
 const variable = { name: 'picked', value: [ALL] };
-variables.push(variable);
+editorVariables.push(variable);
 
 export function PanelPage({ plugin, dataSource }) {
   const { QueryEditor } = plugin.components;

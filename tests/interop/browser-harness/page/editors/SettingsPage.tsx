@@ -1,6 +1,6 @@
 import { Alert, Button } from '@grafana/ui';
 import React, { useEffect, useState } from 'react';
-import { API, request } from './services';
+import { API, request } from '../grafana/http';
 
 export function SettingsPage({ plugin, dataSource }) {
   const { ConfigEditor } = plugin.components;

@@ -2,7 +2,7 @@
 import { Button, Combobox, Field, MultiCombobox, Stack } from '@grafana/ui';
 import React, { useEffect, useState } from 'react';
 import { lastValueFrom } from 'rxjs';
-import { ALL } from '../../../frontend/support/template-service';
+import { ALL } from '../../../../frontend/support/template-service';
 
 const OPERATORS = ['=', '!=', '=~', '!~', '<', '<=', '>', '>='].map((value) => ({ value }));
 const toOptions = (found) => found.map(({ text, value }) => ({ label: text, value }));
