@@ -1,6 +1,6 @@
 export interface BenchmarkOptions {
   runs: number;
-  /** How often a process of the release and one of this checkout are started and compared. */
+  /** How often a process of the release and one of this checkout are compared. Even, so that each is first as often. */
   pairs: number;
   /** In place of a benchmark's own number of stored rows. */
   rows?: number;

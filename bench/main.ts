@@ -62,7 +62,7 @@ program
   .name('npm run bench --')
   .addArgument(new Argument('[names...]', 'the benchmarks to run (default: all)').choices(Object.keys(BENCHMARKS)))
   .option('--runs <number>', 'runs to take the median of', runsArgument, 3)
-  .option('--pairs <number>', 'pairs of processes for release-ingest and release-queries', runsArgument, 5)
+  .option('--pairs <number>', 'pairs of processes for release-ingest and release-queries', runsArgument, 4)
   .option('--rows <number>', 'another size for clickhouse-storage and clickhouse-queries', runsArgument)
   .option('--memory <MiB>', 'the budget for the floods', runsArgument)
   .option('--collectors <names>', `some of ${COLLECTORS.join(',')}`, collectorsArgument)

@@ -13,9 +13,9 @@ import { releaseBenchmark, sidesInTurn, type Pair } from './pairs';
 import { RATIO_LEGEND, RATIO_TITLES, ratioCells } from './speed-ratio';
 
 const LOAD_NAMES: LoadName[] = ['plain', 'lists', 'traces'];
-/** Short turns, so that a change in the machine's speed touches both sides alike. */
-const TURNS = 4;
-const TURN_SECONDS = 0.5;
+/** Short turns, so that a change in the machine's speed touches both sides alike, and one fits in the backend's backlog. */
+const TURNS = 8;
+const TURN_SECONDS = 0.25;
 /** Times a load's own pace. With fewer records in the time, new keys and compiling would outweigh the rest. */
 const PACE = 2;
 /** For start-up work to end. */
