@@ -10,33 +10,33 @@ const DEFAULT_TEMPLATE_LIFETIME_MS = 24 * HOUR_MS;
 /** Room is made in batches, so that its cost is spread over many messages. */
 const SHRINK_TO = 7 / 8;
 
-/** Memory that exporters share. When it is full the largest tenant pays, so a greedy one cannot push out the rest. */
+/** Memory that exporters share. When it is full the largest quota pays, so a greedy one cannot push out the rest. */
 export class Pool {
   usedBytes = 0;
   /** Changes whenever something is added or removed. */
   revision = 0;
-  private readonly tenants = new Set<ExporterQuota>();
+  private readonly quotas = new Set<ExporterQuota>();
 
   constructor(
     private readonly limitBytes: number,
-    private readonly tenantLimitBytes: number,
+    private readonly quotaBytes: number,
   ) {}
 
   /** Books memory taken, or with a negative amount, given back. */
-  charge(tenant: ExporterQuota, bytes: number): void {
-    if (tenant.usedBytes === 0) this.tenants.add(tenant);
-    tenant.usedBytes += bytes;
+  charge(quota: ExporterQuota, bytes: number): void {
+    if (quota.usedBytes === 0) this.quotas.add(quota);
+    quota.usedBytes += bytes;
     this.usedBytes += bytes;
     this.revision++;
-    if (tenant.usedBytes === 0) this.tenants.delete(tenant);
+    if (quota.usedBytes === 0) this.quotas.delete(quota);
   }
 
   /** Restores the limits after `grown` took more. */
   makeRoom(grown: ExporterQuota): void {
-    if (grown.usedBytes > this.tenantLimitBytes) grown.shrinkTo(this.tenantLimitBytes * SHRINK_TO);
+    if (grown.usedBytes > this.quotaBytes) grown.shrinkTo(this.quotaBytes * SHRINK_TO);
     while (this.usedBytes > this.limitBytes) {
       let largest = grown;
-      for (const tenant of this.tenants) if (tenant.usedBytes > largest.usedBytes) largest = tenant;
+      for (const quota of this.quotas) if (quota.usedBytes > largest.usedBytes) largest = quota;
       largest.shrinkTo(largest.usedBytes * SHRINK_TO);
     }
   }

@@ -13,7 +13,7 @@ export interface Value {
 }
 
 /** How one type of value is spelled. */
-export interface Spelling {
+export interface ValueFormat {
   format(value: Value): string;
   /** Reads any spelling. Left out where values are compared as text. */
   parse?: (text: string) => ArrayLike<number> | undefined;
@@ -41,7 +41,7 @@ function formatSegments({ words, start, length }: Value): string {
   return Array.from({ length: length / SEGMENT_WORDS }, format).join(SEGMENT_SEPARATOR);
 }
 
-export const SPELLINGS: Record<Exclude<ValueType, 'name' | 'text'>, Spelling> = {
+export const VALUE_FORMATS: Record<Exclude<ValueType, 'name' | 'text'>, ValueFormat> = {
   number: {
     format: ({ words, start }) => String(words[start] >>> 0),
     parse: (text) => (/^\d{1,20}$/.test(text) && Number(text) < 2 ** 32 ? [Number(text)] : undefined),
@@ -78,7 +78,7 @@ export const SPELLINGS: Record<Exclude<ValueType, 'name' | 'text'>, Spelling> = 
 const bufferOf = ({ words, start }: Value): Buffer => Buffer.from(octetsOf(words, start + 1, words[start]));
 const hexOf = (value: Value): string => `0x${bufferOf(value).toString('hex')}`;
 
-export const EXTRA_SPELLINGS = {
+export const EXTRA_FORMATS = {
   number: { format: (value) => BigInt(hexOf(value)).toString() },
   hex: { format: hexOf },
   text: {
@@ -88,8 +88,8 @@ export const EXTRA_SPELLINGS = {
       return isUtf8(bufferOf(value)) && text !== NONE && text !== OTHER ? text : hexOf(value);
     },
   },
-} satisfies Record<string, Spelling>;
+} satisfies Record<string, ValueFormat>;
 
-export function labelOf(value: Value, spelling: Spelling): string {
-  return value.length === ABSENT ? NONE : value.length === FOLDED ? OTHER : spelling.format(value);
+export function labelOf(value: Value, valueFormat: ValueFormat): string {
+  return value.length === ABSENT ? NONE : value.length === FOLDED ? OTHER : valueFormat.format(value);
 }

@@ -1,6 +1,6 @@
 import type { ExtraDimension } from '../ingest/key-plan/extra-dimensions';
 import { ABSENT, FOLDED, Level, LEVEL_STARTS, Part, type KeyReader } from '../keys/flow-key';
-import { EXTRA_SPELLINGS, labelOf, SPELLINGS, type Spelling, type Value } from '../keys/value-text';
+import { EXTRA_FORMATS, labelOf, VALUE_FORMATS, type ValueFormat, type Value } from '../keys/value-text';
 import { WordTable } from '../keys/word-table';
 import { ioamRouter, type NameKind, type Names } from '../metadata/names';
 import { NONE, OTHER, type Dimension } from '../model/dimensions';
@@ -8,7 +8,7 @@ import { NONE, OTHER, type Dimension } from '../model/dimensions';
 /** Finds one dimension's value in flow keys. Made for one query. */
 export interface DimensionReader {
   readonly dimension: Dimension;
-  readonly spelling: Spelling;
+  readonly valueFormat: ValueFormat;
   /** A bit for each part of the key that it reads. */
   readonly parts: number;
   /** Above zero for a list: the words of each member. */
@@ -50,7 +50,7 @@ export function readRouter(key: KeyReader, into: Value): Value {
 
 /** A router as `Names` knows it. */
 export function routerName(router: Value): string {
-  if (router.length !== 2) return labelOf(router, SPELLINGS.address);
+  if (router.length !== 2) return labelOf(router, VALUE_FORMATS.address);
   const { words, start } = router;
   return ioamRouter(String((BigInt(words[start] >>> 0) << 32n) | BigInt(words[start + 1] >>> 0)));
 }
@@ -81,15 +81,15 @@ function extraReader(dimension: ExtraDimension): DimensionReader {
       at += 2 + valueWords;
     }
   };
-  const spelling = format === 'address' ? SPELLINGS.address : EXTRA_SPELLINGS[format];
-  return { dimension, spelling, parts: 1 << Part.extras, memberWords: 0, read };
+  const valueFormat = format === 'address' ? VALUE_FORMATS.address : EXTRA_FORMATS[format];
+  return { dimension, valueFormat, parts: 1 << Part.extras, memberWords: 0, read };
 }
 
 /** A name's value is its number among the names met so far, so that two things of one name are one group. */
 class NameReader implements DimensionReader {
   readonly memberWords = 0;
   readonly parts: number;
-  readonly spelling: Spelling = { format: ({ words, start }) => this.texts[words[start]] };
+  readonly valueFormat: ValueFormat = { format: ({ words, start }) => this.texts[words[start]] };
   private readonly texts: string[] = [];
   private readonly numbers = new Map<string, number>([
     [NONE, ABSENT],
@@ -142,7 +142,7 @@ export function readerFor(dimension: Dimension | ExtraDimension, names: Names): 
 
   // One literal for all, since readers of different shapes would slow the loop that calls them.
   const reader = (parts: number, read: DimensionReader['read']): DimensionReader => {
-    return { dimension, spelling: SPELLINGS[type], parts, memberWords: MEMBER_WORDS[type] ?? 0, read };
+    return { dimension, valueFormat: VALUE_FORMATS[type], parts, memberWords: MEMBER_WORDS[type] ?? 0, read };
   };
   if (name === 'finalDestination') {
     return reader(

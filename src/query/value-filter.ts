@@ -1,5 +1,5 @@
 import { ABSENT, FOLDED } from '../keys/flow-key';
-import { labelOf, type Spelling, type Value } from '../keys/value-text';
+import { labelOf, type ValueFormat, type Value } from '../keys/value-text';
 import { NOT_FOUND, WordTable } from '../keys/word-table';
 import { PrefixTable } from '../metadata/prefix-table';
 import { parsePrefix, type Prefix } from '../model/address';
@@ -17,7 +17,7 @@ type Match = (value: Value) => boolean;
 /** What an `in` or `notIn` filter names, where the values have a spelling that can be read. */
 export function listedValues(
   filter: Filter,
-  { parse, expected = '' }: Spelling,
+  { parse, expected = '' }: ValueFormat,
 ): { states: Set<number>; prefixes: Prefix[]; values: Int32Array[] } {
   const { name, type } = filter.dimension;
   const takesPrefixes = type === 'address' || type === 'segments';
@@ -40,8 +40,8 @@ export function listedValues(
 }
 
 /** Compares words, so that a filter over a million addresses spells none of them. */
-function compileWordMatch(filter: Filter, spelling: Spelling): Match {
-  const { states, values, prefixes: given } = listedValues(filter, spelling);
+function compileWordMatch(filter: Filter, valueFormat: ValueFormat): Match {
+  const { states, values, prefixes: given } = listedValues(filter, valueFormat);
   const listed = new WordTable();
   const prefixes = new PrefixTable<true>();
   for (const words of values) listed.intern(words, 0, words.length);
@@ -57,7 +57,7 @@ function compileWordMatch(filter: Filter, spelling: Spelling): Match {
   };
 }
 
-function compileSpelledMatch(filter: Filter, spelling: Spelling): Match {
+function compileFormattedMatch(filter: Filter, valueFormat: ValueFormat): Match {
   const matches = compileLabelMatch(filter);
   const verdicts = new WordTable(1);
   const matchesNone = matches(NONE);
@@ -66,7 +66,7 @@ function compileSpelledMatch(filter: Filter, spelling: Spelling): Match {
     if (value.length < 0) return value.length === ABSENT ? matchesNone : matchesOther;
     const known = verdicts.find(value.words, value.start, value.length);
     if (known !== NOT_FOUND) return verdicts.data[verdicts.notesAt(known)] === 1;
-    const verdict = matches(labelOf(value, spelling));
+    const verdict = matches(labelOf(value, valueFormat));
     if (verdicts.bytes < MAX_VERDICT_BYTES) {
       const note = verdicts.notesAt(verdicts.intern(value.words, value.start, value.length));
       verdicts.data[note] = Number(verdict);
@@ -87,10 +87,12 @@ export class ValueFilter {
     filter: Filter,
     readonly reader: DimensionReader,
   ) {
-    const { spelling } = reader;
+    const { valueFormat } = reader;
     const isListed = filter.op === 'in' || filter.op === 'notIn';
     this.matches =
-      isListed && spelling.parse ? compileWordMatch(filter, spelling) : compileSpelledMatch(filter, spelling);
+      isListed && valueFormat.parse
+        ? compileWordMatch(filter, valueFormat)
+        : compileFormattedMatch(filter, valueFormat);
     this.isNegated = isNegated(filter.op);
     this.namesFolded = isListed && filter.values.length > 0 && filter.values.every((value) => value === OTHER);
   }

@@ -50,7 +50,7 @@ export class Block {
   readonly maximaAt: number = 0;
   readonly keysAt: number = 0;
   /** Whether it took an observation since it was last saved. */
-  hasNews = false;
+  isDirty = false;
 
   constructor(readonly capacity: number) {
     const buffer = new ArrayBuffer(capacity * ROW_BYTES);
@@ -95,7 +95,7 @@ export class BlockPool {
 
   release(block: Block): void {
     this.usedBytes -= block.bytes;
-    block.hasNews = false;
+    block.isDirty = false;
     if (block.capacity === BLOCK_ROWS) this.spare.push(block);
   }
 

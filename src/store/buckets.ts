@@ -53,7 +53,7 @@ export class Buckets implements Peekable {
     const { floats, words } = block;
     const max = block.maximaAt + (row & ROW_MASK);
     const first = (row & ROW_MASK) * FLOAT_STRIDE;
-    block.hasNews = true;
+    block.isDirty = true;
     if (observation.max > floats[max]) floats[max] = observation.max;
     if (observation.min < floats[first + Float.min]) floats[first + Float.min] = observation.min;
     floats[first + Float.sum] += observation.sum;
@@ -92,7 +92,7 @@ export class Buckets implements Peekable {
     const small = this.blocks[0];
     const grown = (this.blocks[0] = this.pool.take(small.capacity * 2));
     grown.copyFrom(small);
-    grown.hasNews = small.hasNews;
+    grown.isDirty = small.isDirty;
     this.pool.release(small);
   }
 }

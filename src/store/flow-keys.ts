@@ -6,7 +6,7 @@ import { KeySets } from './key-sets';
 /** Records of one key reach the latest few slots in any order, so a key remembers a row for each. */
 export const ROW_HINTS = 4;
 /** Likewise for the batches on their way to ClickHouse, which last a few seconds. */
-export const TAP_ROWS = 2;
+export const OUTPUT_ROWS = 2;
 
 /** What is noted beside each key. */
 export const Note = {
@@ -14,9 +14,9 @@ export const Note = {
   lastSeconds: ROW_HINTS,
   owner: ROW_HINTS + 1,
   foldedId: ROW_HINTS + 2,
-  tapRows: ROW_HINTS + 3,
+  outputRows: ROW_HINTS + 3,
 } as const;
-const NOTE_WORDS = Note.tapRows + TAP_ROWS;
+const NOTE_WORDS = Note.outputRows + OUTPUT_ROWS;
 /** The `lastSeconds` of a key from before a restart, so that the time down does not pass for its cadence. */
 const REPORTED_SOMETIME = 1;
 

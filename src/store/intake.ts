@@ -3,7 +3,7 @@ import type { ObservationBatch } from '../ingest/observation-batch';
 import { addEachKey, EXPIRED, type DelaySet, type ObservationSink } from '../ingest/observation-sink';
 import { NOT_FOUND, type WordTable } from '../keys/word-table';
 import type { Buckets } from './buckets';
-import { Note, ROW_HINTS, TAP_ROWS } from './flow-keys';
+import { Note, ROW_HINTS, OUTPUT_ROWS } from './flow-keys';
 import { Member } from './key-sets';
 import { prefetchKeys, prefetchRows, prefetchSets, type Peekable } from './prefetch';
 import type { Rings } from './rings';
@@ -19,7 +19,7 @@ export interface Budget {
 }
 
 /** Gets all that the rings get. It is spared a look-up of its own: each key keeps its latest rows there for it. */
-export interface Tap extends Peekable {
+export interface OutputSink extends Peekable {
   /** `lastRow` is what an earlier call for that key returned, or 0. */
   add(keys: WordTable, keyOffset: number, observation: Observation, lastRow: number): number;
 }
@@ -28,13 +28,13 @@ export interface Tap extends Peekable {
 export class Intake implements ObservationSink {
   /** Counts observations, so that long work can tell whether the sockets are busy. */
   added = 0;
-  tap: Tap | undefined;
+  output: OutputSink | undefined;
   /** Most records fall in the same slot as the one before. */
   private latestSlot: Slot | null = null;
   private latestSlotNumber = 0;
-  /** The notes in which a key remembers its row in that slot, and the tap's. */
+  /** The notes in which a key remembers its row in that slot, and the output's. */
   private hintNote: number = Note.rowHints;
-  private tapNote: number = Note.tapRows;
+  private outputNote: number = Note.outputRows;
   private readonly packet = new Observation();
 
   constructor(
@@ -49,7 +49,7 @@ export class Intake implements ObservationSink {
     const { length } = buckets;
     const offset = this.rings.keys.intern(key, 0, keyLength, owner, hash);
     buckets.add(this.rowOf(offset, buckets), observation);
-    if (this.tap) this.passOn(this.tap, offset, observation);
+    if (this.output) this.passOn(this.output, offset, observation);
     const gapSeconds = this.rings.keys.noteReport(offset, seconds);
     if (buckets.length > length) this.budget.keepWithinBudget();
     return gapSeconds;
@@ -67,7 +67,7 @@ export class Intake implements ObservationSink {
     if (!this.latestSlot || table.size < CACHED_KEYS) return;
     prefetchKeys(batch, table);
     prefetchRows(batch, table, this.latestSlot.buckets, this.hintNote);
-    if (this.tap) prefetchRows(batch, table, this.tap, this.tapNote);
+    if (this.output) prefetchRows(batch, table, this.output, this.outputNote);
   }
 
   /** For when the latest slot may have been removed. */
@@ -84,7 +84,7 @@ export class Intake implements ObservationSink {
     if (!buckets) return EXPIRED;
     if (offset === NOT_FOUND) offset = this.learn(set);
 
-    const { packet, tap } = this;
+    const { packet, output } = this;
     packet.seconds = seconds;
     const { length } = buckets;
     const { data } = keys.sets.table;
@@ -99,7 +99,7 @@ export class Intake implements ObservationSink {
       }
       packet.setPacket(delaysUs[member]);
       buckets.add(data[at + Member.row], packet);
-      if (tap) this.passOn(tap, keys.table.offsetOf(data[at + Member.id]), packet);
+      if (output) this.passOn(output, keys.table.offsetOf(data[at + Member.id]), packet);
     }
     // Only now, since folding clears the sets.
     if (buckets.length > length) this.budget.keepWithinBudget();
@@ -111,10 +111,10 @@ export class Intake implements ObservationSink {
     return keys.sets.add(set, (key, length) => keys.table.idAt(keys.intern(key, 0, length, set.owner)));
   }
 
-  private passOn(tap: Tap, keyOffset: number, observation: Observation): void {
+  private passOn(output: OutputSink, keyOffset: number, observation: Observation): void {
     const { table } = this.rings.keys;
-    const note = table.notesAt(keyOffset) + this.tapNote;
-    table.data[note] = tap.add(table, keyOffset, observation, table.data[note]);
+    const note = table.notesAt(keyOffset) + this.outputNote;
+    table.data[note] = output.add(table, keyOffset, observation, table.data[note]);
   }
 
   /** The key's open bucket in the latest slot, added if need be. */
@@ -132,7 +132,7 @@ export class Intake implements ObservationSink {
     if (slotNumber !== this.latestSlotNumber || !this.latestSlot) {
       this.latestSlotNumber = slotNumber;
       this.hintNote = Note.rowHints + (slotNumber & (ROW_HINTS - 1));
-      this.tapNote = Note.tapRows + (slotNumber & (TAP_ROWS - 1));
+      this.outputNote = Note.outputRows + (slotNumber & (OUTPUT_ROWS - 1));
       this.latestSlot = this.rings.slotFor(slotNumber * FINEST_RESOLUTION_MS, 0) ?? null;
       if (!this.latestSlot) return undefined;
     }

@@ -1,7 +1,7 @@
 import { LiveChannelEventType, LoadingState } from '@grafana/data';
 import { config, setGrafanaLiveSrv } from '@grafana/runtime';
 import { lastValueFrom, Subject } from 'rxjs';
-import { applyStart, START_GROUPS } from '../../src/frontend/queries/presets';
+import { applyPreset, PRESET_GROUPS } from '../../src/frontend/queries/presets';
 import { withKind } from '../../src/frontend/queries/switch-kind';
 import { KINDS, parseQuery } from '../../src/model/query';
 import { failure, installGrafana, RANGE } from './support/grafana';
@@ -152,7 +152,7 @@ describe('saved queries', () => {
     },
   );
 
-  test('every start is valid from every kind, and after a change to every kind', () => {
+  test('every preset is valid from every kind, and after a change to every kind', () => {
     const hops = {
       refId: 'A',
       kind: 'hops',
@@ -160,8 +160,8 @@ describe('saved queries', () => {
       filters: [filter('from', 'in', 'R1'), filter('to', 'in', 'R2')],
     };
     const switched = (query) => Object.keys(KINDS).map((kind) => withKind(query, kind));
-    for (const start of Object.values(START_GROUPS).flat()) {
-      const queries = switched(hops).flatMap((before) => switched(applyStart(before, start)));
+    for (const preset of Object.values(PRESET_GROUPS).flat()) {
+      const queries = switched(hops).flatMap((before) => switched(applyPreset(before, preset)));
       for (const query of queries) expect(parseQuery(query).notices).toEqual([]);
     }
   });

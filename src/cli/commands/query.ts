@@ -108,8 +108,8 @@ async function query(paths: string[], flags: QueryFlags, command: Command): Prom
   const input = queryOf(flags);
   const settings = await loadSettings(flags.config);
   // A config file that names a server is enough to ask it.
-  const isOfServer = flags.clickhouse || (paths.length === 0 && url === undefined && settings.clickhouse.url);
-  if (isOfServer) return print(await askClickHouse(settings, (reader) => reader.query(input)), input, flags.format);
+  const isOfClickHouse = flags.clickhouse || (paths.length === 0 && url === undefined && settings.clickhouse.url);
+  if (isOfClickHouse) return print(await askClickHouse(settings, (reader) => reader.query(input)), input, flags.format);
   if (paths.length === 0 && url === undefined) command.error('error: Give files to read, or a collector with --url.');
   const result =
     url === undefined

@@ -5,7 +5,7 @@ import type { Filter, FilterOp } from '../../model/query';
 import { isNegated, listedTexts } from '../../query/label-filter';
 import { groupBy } from '../../query/paths/flow';
 import { listedValues, ValueFilter } from '../../query/value-filter';
-import { FOLDED_SQL, membersSql, SEGMENT_OCTETS, spelledSql } from './format-sql';
+import { FOLDED_SQL, membersSql, SEGMENT_OCTETS, formattedSql } from './format-sql';
 import { isFoldedSql, type Operand } from './operands';
 import { anyOf, type Parameters } from './parameters';
 
@@ -30,7 +30,7 @@ function prefixTest(prefixes: Prefix[], parameters: Parameters): Test {
 }
 
 function listedOctetsTest(filter: Filter, { reader }: Operand, parameters: Parameters): Test {
-  const { states, prefixes, values } = listedValues(filter, reader.spelling);
+  const { states, prefixes, values } = listedValues(filter, reader.valueFormat);
   const set = values.length > 0 && parameters.octetSet(values.map((words) => octetsOf(words, 0, 4 * words.length)));
   const inPrefixes = prefixTest(prefixes, parameters);
   const hasPrefix: Test =
@@ -87,11 +87,11 @@ export class FilterSql {
     // Also refuses a bad filter, in the same words as the rings.
     this.namesFolded = new ValueFilter(filter, operand.reader).namesFolded;
     this.not = isNegated(filter.op) ? 'NOT ' : '';
-    if (operand.reader.spelling.parse && (filter.op === 'in' || filter.op === 'notIn')) {
+    if (operand.reader.valueFormat.parse && (filter.op === 'in' || filter.op === 'notIn')) {
       this.matches = listedOctetsTest(filter, operand, parameters);
     } else {
       const test = labelTest(filter, parameters);
-      this.matches = (value) => test(operand.isName ? value : spelledSql(filter.dimension, value));
+      this.matches = (value) => test(operand.isName ? value : formattedSql(filter.dimension, value));
     }
   }
 

@@ -5,12 +5,12 @@ import { SECOND_MS } from '../../model/units';
 import { tooLarge } from '../../query/caveats';
 import { FINER, MAX_BUCKETS, MAX_LABEL_SETS, MAX_SAMPLES_PER_FLOW } from '../../query/memory/ring-flows';
 import {
-  MAX_LEGS_PER_FLOW,
-  STATION_DIMENSIONS,
+  MAX_SUBFLOWS_PER_FLOW,
+  FORWARDING_DIMENSIONS,
   type Group,
-  type Leg,
+  type Subflow,
   type Sample,
-  type Station,
+  type ForwardingEntry,
 } from '../../query/paths/flow';
 import { hopLimitReader } from '../../query/paths/flow-readers';
 import { MEASURES } from '../schema/columns';
@@ -22,10 +22,10 @@ import type { Statement } from './statement';
 const SAMPLE_COLUMNS = ['min', 'max', 'sum', 'weight', 'packets', 'records'] as const;
 const HAS_INNER_HEADER = "(innerSourceAddress != '' OR innerDestinationAddress != '')";
 
-/** A leg as the server gives it. `members` has a list for each dimension that is grouped by. */
-type LegRow = [
+/** A subflow as the server gives it. `members` has a list for each dimension that is grouped by. */
+type SubflowRow = [
   flow: string[],
-  station: string[],
+  forwarding: string[],
   members: string[][],
   names: string[],
   router: string,
@@ -33,8 +33,8 @@ type LegRow = [
   samples: unknown[][],
 ];
 
-export interface ServerFlow {
-  legs: Leg[];
+export interface ClickHouseFlow {
+  subflows: Subflow[];
   labels: () => Labels;
   hasInnerHeader: boolean;
 }
@@ -53,13 +53,13 @@ function sampleOf([seconds, ...cells]: unknown[]): Sample {
 const combinations = (lists: string[][]): string[][] =>
   lists.reduce<string[][]>((starts, list) => starts.flatMap((start) => list.map((item) => [...start, item])), [[]]);
 
-/** Has the server sort the buckets into legs, and reads them one flow after another. */
-export class ServerFlows {
+/** Has the server sort the buckets into subflows, and reads them one flow after another. */
+export class ClickHouseFlows {
   readonly foldedFlows = new Set<string>();
   readonly foldedGroups = new Set<string>();
-  private readonly stationOperands: Operand[];
+  private readonly forwardingOperands: Operand[];
   private readonly groupOperands: Operand[];
-  private readonly stations = new Map<string, Station>();
+  private readonly forwardingEntries = new Map<string, ForwardingEntry>();
   private readonly groups = new Map<string, { group: Group; router: string }>();
   private readonly groupLists = new Map<string, Group[]>();
 
@@ -69,15 +69,15 @@ export class ServerFlows {
     private readonly flowOperands: Operand[],
   ) {
     this.groupOperands = query.groupBy.map((dimension) => statement.operand(dimension));
-    this.stationOperands = [
-      ...STATION_DIMENSIONS.map((name) => statement.operand(requireDimension(name))),
+    this.forwardingOperands = [
+      ...FORWARDING_DIMENSIONS.map((name) => statement.operand(requireDimension(name))),
       { sql: 'hopLimit', isName: false, reader: hopLimitReader() },
     ];
     statement.readFlows();
   }
 
   /** Flows whose identity was folded away are left out. */
-  async forEach(visit: (flow: ServerFlow) => void): Promise<void> {
+  async forEach(visit: (flow: ClickHouseFlow) => void): Promise<void> {
     const { statement } = this;
     // Counting stops at the limit, so that too long a range is refused before anything is sorted.
     const [[count]] = await statement.rows(
@@ -87,7 +87,7 @@ export class ServerFlows {
       throw tooLarge(`The range holds more than ${MAX_BUCKETS} buckets.`, 'Shorten it, or add a filter.');
     if (Number(count) === 0) return;
 
-    let rows: LegRow[] = [];
+    let rows: SubflowRow[] = [];
     let sampleCount = 0;
     const finishFlow = (): void => {
       const flow = rows.length > 0 && this.flowOf(rows);
@@ -96,22 +96,22 @@ export class ServerFlows {
       sampleCount = 0;
     };
     await statement.eachRow(this.sql(), (cells) => {
-      const row = cells as LegRow;
+      const row = cells as SubflowRow;
       if (rows[0]?.[0].some((cell, i) => cell !== row[0][i])) finishFlow();
       sampleCount += row[6].length;
       if (sampleCount > MAX_SAMPLES_PER_FLOW)
         throw tooLarge(`One flow has more than ${MAX_SAMPLES_PER_FLOW} buckets.`, FINER);
-      if (rows.push(row) > MAX_LEGS_PER_FLOW)
-        throw tooLarge(`One flow takes more than ${MAX_LEGS_PER_FLOW} ways through its nodes.`, FINER);
+      if (rows.push(row) > MAX_SUBFLOWS_PER_FLOW)
+        throw tooLarge(`One flow takes more than ${MAX_SUBFLOWS_PER_FLOW} ways through its nodes.`, FINER);
     });
     finishFlow();
   }
 
   private sql(): string {
-    const { statement, flowOperands, stationOperands, groupOperands } = this;
+    const { statement, flowOperands, forwardingOperands, groupOperands } = this;
     const keys = [
       ...flowOperands.map((operand, i) => [statement.grouped(operand), `flow${i}`]),
-      ...stationOperands.map(({ sql }, i) => [sql, `station${i}`]),
+      ...forwardingOperands.map(({ sql }, i) => [sql, `forwarding${i}`]),
       ...groupOperands.map((operand, i) => [statement.members(operand), `members${i}`]),
     ];
     const aliases = keys.map(([, alias]) => alias).join(', ');
@@ -134,7 +134,7 @@ export class ServerFlows {
         ? `if(length(members${i}[1]) = 4, ${statement.names.index(kind, 'min(firstRouter)', `members${i}[1]`, "''")}, '')`
         : "''";
     });
-    return `SELECT ${cells(flowOperands, 'flow')}, ${cells(stationOperands, 'station')},
+    return `SELECT ${cells(flowOperands, 'flow')}, ${cells(forwardingOperands, 'forwarding')},
         ${listOf(members, 'Array(String)')}, ${listOf(names, 'String')},
         if(min(firstRouter) = max(lastRouter), hex(min(firstRouter)), 'several'), argMin(hasInner, seconds),
         arraySort(groupArray(${MAX_SAMPLES_PER_FLOW + 1})(${sample}))
@@ -142,31 +142,31 @@ export class ServerFlows {
       ORDER BY ${[...flowOperands.map((_, i) => `flow${i}`), 'min(seconds)'].join(', ')}, ${aliases}`;
   }
 
-  private flowOf(rows: LegRow[]): ServerFlow | undefined {
+  private flowOf(rows: SubflowRow[]): ClickHouseFlow | undefined {
     const [[cells, , , , , hasInner]] = rows;
     const folded = this.flowOperands.filter((operand, i) => isFoldedCell(operand, cells[i]));
     for (const { reader } of folded) this.foldedFlows.add(reader.dimension.name);
     if (folded.length > 0) return undefined;
 
-    const legs = rows.map((row) => {
-      return { station: this.stationOf(row[1]), groups: this.groupsOf(row), samples: row[6].map(sampleOf) };
+    const subflows = rows.map((row) => {
+      return { forwarding: this.forwardingOf(row[1]), groups: this.groupsOf(row), samples: row[6].map(sampleOf) };
     });
-    if (this.stations.size > MAX_LABEL_SETS || this.groups.size > MAX_LABEL_SETS) {
+    if (this.forwardingEntries.size > MAX_LABEL_SETS || this.groups.size > MAX_LABEL_SETS) {
       throw tooLarge(
         `The flows take more than ${MAX_LABEL_SETS} different ways through their nodes, or fall in that many groups.`,
       );
     }
-    return { legs, labels: () => describe(this.flowOperands, cells, []).labels, hasInnerHeader: Boolean(hasInner) };
+    return { subflows, labels: () => describe(this.flowOperands, cells, []).labels, hasInnerHeader: Boolean(hasInner) };
   }
 
-  private stationOf(cells: string[]): Station {
-    return obtain(this.stations, cells, () => {
-      const { labels } = describe(this.stationOperands, cells, []);
-      return { ...labels, hopLimit: Number(labels.hopLimit) || 0 } as Station;
+  private forwardingOf(cells: string[]): ForwardingEntry {
+    return obtain(this.forwardingEntries, cells, () => {
+      const { labels } = describe(this.forwardingOperands, cells, []);
+      return { ...labels, hopLimit: Number(labels.hopLimit) || 0 } as ForwardingEntry;
     });
   }
 
-  private groupsOf([, , members, names, router]: LegRow): Group[] {
+  private groupsOf([, , members, names, router]: SubflowRow): Group[] {
     const { groupOperands: operands } = this;
     const groups = combinations(members).map((cells) => {
       const known = obtain(this.groups, cells, () => {

@@ -9,7 +9,7 @@ import { FOLDED_MARK } from '../schema/columns';
 export const FOLDED_SQL = `'${FOLDED_MARK}'`;
 export const SEGMENT_OCTETS = 16;
 
-type Spell = (octets: string) => string;
+type FormatSql = (octets: string) => string;
 
 const unsigned = (octets: string, first: number, count: number): string =>
   `reinterpretAsUInt${count > 4 ? 64 : 32}(reverse(substring(${octets}, ${first}, ${count})))`;
@@ -18,10 +18,10 @@ const ipv4 = (octets: string, first: number): string => `IPv4NumToString(${unsig
 const hexGroup = (octets: string, first: number): string =>
   `replaceRegexpOne(lower(hex(substring(${octets}, ${first}, 2))), '^0{1,3}', '')`;
 
-export const numberSql: Spell = (octets) => decimal(octets, 1, 4);
+export const numberSql: FormatSql = (octets) => decimal(octets, 1, 4);
 
 /** The server would write the addresses of ::ffff:0:0/96 and ::/96 in a way of its own. */
-const addressSql: Spell = (octets) =>
+const addressSql: FormatSql = (octets) =>
   `multiIf(length(${octets}) = 4, ${ipv4(octets, 1)},
     startsWith(${octets}, unhex('00000000000000000000FFFF')), ${ipv4(octets, 13)},
     startsWith(${octets}, unhex('000000000000000000000000')) AND ${unsigned(octets, 13, 2)} > 0,
@@ -32,7 +32,7 @@ const addressSql: Spell = (octets) =>
 export const membersSql = (octets: string, size: number): string =>
   `arrayMap(place -> substring(${octets}, place, ${size}), range(1, greatest(length(${octets}), 1) + 1, ${size}))`;
 
-const extendedCommunitySql: Spell = (octets) => {
+const extendedCommunitySql: FormatSql = (octets) => {
   const [type, subtype] = [unsigned(octets, 1, 1), unsigned(octets, 2, 1)];
   const owner = `multiIf(${type} = 0, ${decimal(octets, 3, 2)}, ${type} = 1, ${ipv4(octets, 3)},
     concat(${decimal(octets, 3, 4)}, if(${unsigned(octets, 3, 2)} = 0, 'L', '')))`;
@@ -42,7 +42,7 @@ const extendedCommunitySql: Spell = (octets) => {
     concat('0x', lower(hex(${octets}))))`;
 };
 
-const SPELLINGS: Partial<Record<Dimension['type'], Spell>> = {
+const VALUE_FORMATS: Partial<Record<Dimension['type'], FormatSql>> = {
   number: numberSql,
   address: addressSql,
   segments: (octets) =>
@@ -53,10 +53,10 @@ const SPELLINGS: Partial<Record<Dimension['type'], Spell>> = {
 };
 
 // An extra dimension's value is its octet count followed by its octets.
-const contentOf: Spell = (octets) => `substring(${octets}, 5, ${unsigned(octets, 1, 4)})`;
-const hexSql: Spell = (octets) => `concat('0x', lower(hex(${contentOf(octets)})))`;
+const contentOf: FormatSql = (octets) => `substring(${octets}, 5, ${unsigned(octets, 1, 4)})`;
+const hexSql: FormatSql = (octets) => `concat('0x', lower(hex(${contentOf(octets)})))`;
 
-const EXTRA_SPELLINGS: Record<ExtraDimension['format'], Spell> = {
+const EXTRA_FORMATS: Record<ExtraDimension['format'], FormatSql> = {
   address: addressSql,
   hex: hexSql,
   number: (octets) => `toString(reinterpretAsUInt256(reverse(${contentOf(octets)})))`,
@@ -70,11 +70,11 @@ const EXTRA_SPELLINGS: Record<ExtraDimension['format'], Spell> = {
 export const labelSql = (octets: string, text: string): string =>
   `multiIf(${octets} = '', '${NONE}', ${octets} = ${FOLDED_SQL}, '${OTHER}', ${text})`;
 
-export function spelledSql(dimension: Dimension | ExtraDimension, octets: string): string {
-  const spell = 'tag' in dimension ? EXTRA_SPELLINGS[dimension.format] : (SPELLINGS[dimension.type] ?? numberSql);
+export function formattedSql(dimension: Dimension | ExtraDimension, octets: string): string {
+  const spell = 'tag' in dimension ? EXTRA_FORMATS[dimension.format] : (VALUE_FORMATS[dimension.type] ?? numberSql);
   return labelSql(octets, spell(octets));
 }
 
 /** The label of a router without a name: its IOAM id, or its address. */
-export const bareRouterSql: Spell = (octets) =>
+export const bareRouterSql: FormatSql = (octets) =>
   labelSql(octets, `if(length(${octets}) = 8, ${decimal(octets, 1, 8)}, ${addressSql(octets)})`);

@@ -8,7 +8,7 @@ import { Measures } from './measures';
 import { cellSql, describe, isFoldedSql, nameKindOf, type Operand } from './operands';
 import { listOf } from './parameters';
 import { Statement } from './statement';
-import type { ServerView } from './view';
+import type { ClickHouseView } from './view';
 
 interface RankedGroup {
   /** Its values as the server gave them. */
@@ -20,11 +20,11 @@ interface RankedGroup {
 const valueAlias = (_: unknown, i: number): string => `value${i}`;
 
 /** One `table` or `series` query, grouped, filtered and ranked by the server. */
-export class ServerQuery {
+export class ClickHouseQuery {
   private readonly metrics: DelayMetric[];
 
   constructor(
-    private readonly view: ServerView,
+    private readonly view: ClickHouseView,
     private readonly query: Query,
   ) {
     this.metrics = query.metrics as DelayMetric[];

@@ -58,7 +58,7 @@ export function labelOfCell({ isName, reader }: Operand, cell: string): string {
   if (isName || cell === '') return isName ? cell : NONE;
   const octets = Buffer.from(cell, 'hex');
   const words = wordsOf(octets);
-  return labelOf({ words, start: 0, length: octets.length === 1 ? FOLDED : words.length }, reader.spelling);
+  return labelOf({ words, start: 0, length: octets.length === 1 ? FOLDED : words.length }, reader.valueFormat);
 }
 
 /** `names` is empty text for a value that has none. */

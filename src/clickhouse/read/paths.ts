@@ -9,10 +9,10 @@ import type { Flow, NodeAt } from '../../query/paths/flow';
 import { DEFAULT_FLOW_BY, hopEndReaders } from '../../query/paths/flow-readers';
 import { HopsAnalysis } from '../../query/paths/hops';
 import type { TimeRange } from '../../query/time-range';
-import { innermost, ServerFlows, type ServerFlow } from './flows';
+import { innermost, ClickHouseFlows, type ClickHouseFlow } from './flows';
 import type { Operand } from './operands';
 import { Statement } from './statement';
-import type { ServerView } from './view';
+import type { ClickHouseView } from './view';
 
 function flowOperands(statement: Statement, { flowBy }: Query, role: KeyRole): Operand[] {
   if (role === 'hop') {
@@ -30,13 +30,13 @@ function flowOperands(statement: Statement, { flowBy }: Query, role: KeyRole): O
 }
 
 async function readFlows(
-  view: ServerView,
+  view: ClickHouseView,
   query: Query,
   role: KeyRole,
-  visit: (flow: ServerFlow) => void,
+  visit: (flow: ClickHouseFlow) => void,
 ): Promise<Required<FlowFindings>> {
   const statement = new Statement(view, query.filters, role);
-  const source = new ServerFlows(statement, query, flowOperands(statement, query, role));
+  const source = new ClickHouseFlows(statement, query, flowOperands(statement, query, role));
   await source.forEach(visit);
   const { foldedFlows, foldedGroups } = source;
   const undecidedFilters = await statement.undecidedFilters();
@@ -44,16 +44,16 @@ async function readFlows(
 }
 
 /** A tunnelled flow's labels go by the names of the inner header. */
-function labelled(query: Query, flow: ServerFlow): Flow {
+function labelled(query: Query, flow: ClickHouseFlow): Flow {
   if (query.flowBy || !flow.hasInnerHeader) return flow;
   const labels: Flow['labels'] = () => {
     const outerLabels = flow.labels();
     return Object.fromEntries(DEFAULT_FLOW_BY.map(([outer, inner]) => [inner, outerLabels[outer]]));
   };
-  return { legs: flow.legs, labels };
+  return { subflows: flow.subflows, labels };
 }
 
-async function readNodeAt(view: ServerView): Promise<NodeAt> {
+async function readNodeAt(view: ClickHouseView): Promise<NodeAt> {
   const statement = new Statement(view, []);
   const read = async (kind: 'node' | 'address'): Promise<Map<string, string>> =>
     new Map((await statement.rows(statement.names.select(kind))) as [string, string][]);
@@ -65,12 +65,12 @@ async function readNodeAt(view: ServerView): Promise<NodeAt> {
   };
 }
 
-export async function serverHops(view: ServerView, query: Query): Promise<HopsResult | HopSeriesResult> {
+export async function clickHouseHops(view: ClickHouseView, query: Query): Promise<HopsResult | HopSeriesResult> {
   const analysis = new HopsAnalysis(query, view, await readNodeAt(view));
   const inferred = await readFlows(view, query, 'untracedNode', (flow) => analysis.addFlow(labelled(query, flow)));
-  const traced = await readFlows(view, query, 'hop', ({ legs, labels }) => {
+  const traced = await readFlows(view, query, 'hop', ({ subflows, labels }) => {
     const { ioamNode, hopTo } = labels();
-    for (const leg of legs) analysis.addTraced(ioamNode === NONE ? ENTRY : ioamNode, hopTo, leg);
+    for (const subflow of subflows) analysis.addTraced(ioamNode === NONE ? ENTRY : ioamNode, hopTo, subflow);
   });
   return analysis.result({
     ...inferred,
@@ -80,7 +80,7 @@ export async function serverHops(view: ServerView, query: Query): Promise<HopsRe
 }
 
 /** `view` must reach beyond `range`, as `rangeWithContext` says. */
-export async function serverChanges(view: ServerView, query: Query, range: TimeRange): Promise<ChangesResult> {
+export async function clickHouseChanges(view: ClickHouseView, query: Query, range: TimeRange): Promise<ChangesResult> {
   const analysis = new ChangesAnalysis(query, range, view.resolutionMs, await readNodeAt(view));
   return analysis.result(await readFlows(view, query, 'node', (flow) => analysis.addFlow(labelled(query, flow))));
 }

@@ -17,16 +17,16 @@ import { Connection } from '../connection';
 import type { CollectorDetail, CollectorSummary } from '../report';
 import { readSchema, requireCurrent } from '../schema/migrate';
 import { fleetHealth, fleetProblems, fleetStatus, isRemembered, type DetailedMember, type Member } from './fleet';
-import { ServerQuery } from './grouped-query';
-import { serverChanges, serverHops } from './paths';
-import { OVERFLOW_MODES, ServerView, type ServerContext } from './view';
+import { ClickHouseQuery } from './grouped-query';
+import { clickHouseChanges, clickHouseHops } from './paths';
+import { OVERFLOW_MODES, ClickHouseView, type ClickHouseContext } from './view';
 
 /** The panels of one dashboard share one survey. */
 const SURVEY_KEPT_MS = SECOND_MS;
 const MAX_COLLECTORS = 1000;
 
 /** What is asked of the server before any query. */
-interface Survey extends Pick<ServerContext, 'retention' | 'mayChangeSettings' | 'cadenceMs'> {
+interface Survey extends Pick<ClickHouseContext, 'retention' | 'mayChangeSettings' | 'cadenceMs'> {
   members: Member[];
   dimensions: Dimension[];
 }
@@ -79,7 +79,10 @@ export class ClickHouseReader implements DelayService {
     const survey = await this.survey();
     const context = this.contextOf(survey, signal);
     return suggestValues(input, survey.dimensions, async (query) => {
-      return new ServerQuery(await ServerView.open(context, rangeOf(query, context.nowMs, Infinity)), query).table();
+      return new ClickHouseQuery(
+        await ClickHouseView.open(context, rangeOf(query, context.nowMs, Infinity)),
+        query,
+      ).table();
     });
   }
 
@@ -98,17 +101,21 @@ export class ClickHouseReader implements DelayService {
     switch (query.kind) {
       case 'table':
       case 'series':
-        return new ServerQuery(await ServerView.open(context, range), query)[query.kind]();
+        return new ClickHouseQuery(await ClickHouseView.open(context, range), query)[query.kind]();
       case 'hops':
-        return serverHops(await ServerView.open(context, range), query);
+        return clickHouseHops(await ClickHouseView.open(context, range), query);
       case 'changes':
-        return serverChanges(await ServerView.open(context, rangeWithContext(range, context.cadenceMs)), query, range);
+        return clickHouseChanges(
+          await ClickHouseView.open(context, rangeWithContext(range, context.cadenceMs)),
+          query,
+          range,
+        );
       case 'health':
         return answerHealthQuery(query, fleetHealth(await this.detailedMembers(signal)));
     }
   }
 
-  private contextOf(survey: Survey, signal: AbortSignal | undefined): ServerContext {
+  private contextOf(survey: Survey, signal: AbortSignal | undefined): ClickHouseContext {
     return { ...survey, connection: this.connection, ownNames: this.ownNames, nowMs: this.now(), signal };
   }
 

@@ -8,7 +8,7 @@ import { membersSql } from './format-sql';
 import { NamesSql } from './names-sql';
 import { operandOf, type Operand } from './operands';
 import { allOf, anyOf, Parameters } from './parameters';
-import type { ServerView } from './view';
+import type { ClickHouseView } from './view';
 
 const ROLES: Record<KeyRole, string> = {
   node: "hopTo = ''",
@@ -24,7 +24,7 @@ export class Statement {
   private needsFlows = false;
 
   constructor(
-    private readonly view: ServerView,
+    private readonly view: ClickHouseView,
     filters: readonly Filter[],
     private readonly role: KeyRole = 'node',
   ) {

@@ -14,7 +14,7 @@ const MAX_SECONDS = 2 ** 32 - 1;
 const BUCKET_COLUMNS = ['time', 'router', ...KEY_COLUMNS, ...Object.values(MEASURES).map(({ name }) => name)];
 
 /** What a query needs to know of the server and of the reader. */
-export interface ServerContext {
+export interface ClickHouseContext {
   connection: Connection;
   retention: Retention;
   /** A user with `readonly = 1` may change no setting, not even to tighten a limit. */
@@ -26,25 +26,25 @@ export interface ServerContext {
 }
 
 /** The buckets of one query's range, at one resolution. */
-export class ServerView implements Timing, Extent {
+export class ClickHouseView implements Timing, Extent {
   firstMs = 0;
   lastMs = 0;
   isEmpty = true;
 
   private constructor(
-    readonly context: ServerContext,
+    readonly context: ClickHouseContext,
     private readonly range: TimeRange,
     private readonly resolution: Resolution,
   ) {}
 
   /** Takes the finest resolution that is still kept for the data in the range, and suits its length. */
-  static async open(context: ServerContext, range: TimeRange): Promise<ServerView> {
+  static async open(context: ClickHouseContext, range: TimeRange): Promise<ClickHouseView> {
     const suits = (resolution: Resolution, fromMs: number, toMs: number): boolean =>
       toMs - fromMs <= resolution.maxSpanMs && fromMs >= context.nowMs - keptMs('paths', resolution, context.retention);
     const endMs = Number.isFinite(range.toMs) ? range.toMs : context.nowMs;
     const suited = RESOLUTIONS.findIndex((resolution) => suits(resolution, range.fromMs, endMs));
     for (let i = suited < 0 ? RESOLUTIONS.length - 1 : suited; ; i--) {
-      const view = new ServerView(context, range, RESOLUTIONS[i]);
+      const view = new ClickHouseView(context, range, RESOLUTIONS[i]);
       await view.findExtent();
       if (i === 0 || !(view.isEmpty || suits(RESOLUTIONS[i - 1], view.firstMs, view.lastMs))) return view;
     }

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Observation } from '../../ingest/observation';
 import type { WordTable } from '../../keys/word-table';
-import type { Tap } from '../../store/intake';
+import type { OutputSink } from '../../store/intake';
 import { finish, type Work } from '../../store/work';
 import { PendingBuckets } from './pending-buckets';
 import { encodeRows, type BatchId } from './row-binary';
@@ -15,7 +15,7 @@ export interface Batch extends BatchId {
 }
 
 /** Turns observations into batches. One set of buckets fills while the other is encoded, between reads of the sockets. */
-export class Batcher implements Tap {
+export class Batcher implements OutputSink {
   private filling = new PendingBuckets();
   private spare = new PendingBuckets();
   private encoding: Work | undefined;

@@ -51,7 +51,7 @@ export class ClickHouseOutput {
   }
 
   async stop(): Promise<void> {
-    this.options.intake.tap = undefined;
+    this.options.intake.output = undefined;
     await this.writer?.stop();
     this.writer = undefined;
   }
@@ -63,6 +63,6 @@ export class ClickHouseOutput {
       ...this.options,
       report: () => reportOf(this.settings ?? settings, detail(), present(), now()),
     }));
-    intake.tap = batcher;
+    intake.output = batcher;
   }
 }

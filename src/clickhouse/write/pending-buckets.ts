@@ -3,7 +3,7 @@ import { MAX_KEY_WORDS } from '../../keys/key-writer';
 import type { WordTable } from '../../keys/word-table';
 import { MIB, SECOND_MS, WORD_BYTES } from '../../model/units';
 import { COLUMNS } from '../../store/block';
-import type { Tap } from '../../store/intake';
+import type { OutputSink } from '../../store/intake';
 import { FINEST_RESOLUTION_MS } from '../../store/tiers';
 
 /** Well below the million rows at which the server would split an insert, which then would not be all or nothing. */
@@ -20,7 +20,7 @@ const SECONDS_WORD = ROW_WORDS - 2;
 const KEY_ID_WORD = ROW_WORDS - 1;
 
 /** What came since the last batch, merged by flow key and bucket. It makes no object for a record. */
-export class PendingBuckets implements Tap {
+export class PendingBuckets implements OutputSink {
   /** Memory that is never written costs nothing. */
   readonly cells = new Float64Array(MAX_BATCH_ROWS * ROW_CELLS);
   /** Each row has a copy of its key, since the rings may forget theirs at any time. */

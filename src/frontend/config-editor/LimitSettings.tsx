@@ -6,9 +6,9 @@ import { useSettingsForm } from './settings-form';
 import { DEFAULTS, valueAt } from './settings-tree';
 import { TextSetting } from './TextSetting';
 
-const SIZE = { format: TEXT, spell: (bytes: number) => `${bytes / MIB}MiB` };
-const COUNT = { format: NUMBER, spell: String };
-const DURATION = { format: TEXT, spell: formatDuration };
+const SIZE = { format: TEXT, formatDefault: (bytes: number) => `${bytes / MIB}MiB` };
+const COUNT = { format: NUMBER, formatDefault: String };
+const DURATION = { format: TEXT, formatDefault: formatDuration };
 
 // prettier-ignore
 const LIMITS = [
@@ -28,12 +28,12 @@ export function LimitSettings(): React.JSX.Element {
       description="An empty field has the default that it shows."
       isOpen={LIMITS.some(({ path }) => valueAt(jsonData, path) !== undefined)}
     >
-      {LIMITS.map(({ spell, ...limit }) => (
+      {LIMITS.map(({ formatDefault, ...limit }) => (
         <TextSetting
           key={limit.label}
           {...limit}
           width={29}
-          placeholder={spell(Number(valueAt(DEFAULTS, limit.path)))}
+          placeholder={formatDefault(Number(valueAt(DEFAULTS, limit.path)))}
         />
       ))}
     </Section>

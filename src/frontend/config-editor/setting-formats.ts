@@ -5,27 +5,27 @@ export interface SettingFormat {
   isMultiline?: boolean;
 }
 
-const spell = (value: unknown): string => (typeof value === 'string' ? value : (JSON.stringify(value) ?? ''));
+const asText = (value: unknown): string => (typeof value === 'string' ? value : (JSON.stringify(value) ?? ''));
 const pieces = (text: string, separator: RegExp): string[] =>
   text
     .split(separator)
     .map((piece) => piece.trim())
     .filter(Boolean);
 
-export const TEXT: SettingFormat = { format: spell, parse: (text) => text.trim() || undefined };
+export const TEXT: SettingFormat = { format: asText, parse: (text) => text.trim() || undefined };
 
 /** A whole number. Other text stays text: it may be a name, or an id too long for a JSON number. */
 export const NUMBER: SettingFormat = {
-  format: spell,
+  format: asText,
   parse: (text) => (/^\d{1,15}$/.test(text.trim()) ? Number(text) : TEXT.parse(text)),
 };
 
 /** YAML reads a bare `off` as false. */
-export const LISTEN_ADDRESS: SettingFormat = { ...TEXT, format: (value) => (value === false ? 'off' : spell(value)) };
+export const LISTEN_ADDRESS: SettingFormat = { ...TEXT, format: (value) => (value === false ? 'off' : asText(value)) };
 
 function listFormat(separator: RegExp, joint: string): SettingFormat {
   return {
-    format: (value) => [value ?? []].flat().map(spell).join(joint),
+    format: (value) => [value ?? []].flat().map(asText).join(joint),
     parse: (text) => pieces(text, separator),
     isMultiline: joint === '\n',
   };
@@ -40,7 +40,7 @@ export const NAME_LINES = listFormat(/\n/, '\n');
 export const NAMES_BY_INDEX: SettingFormat = {
   format: (value) =>
     Object.entries(value ?? {})
-      .map(([index, name]) => `${index} = ${spell(name)}`)
+      .map(([index, name]) => `${index} = ${asText(name)}`)
       .join('\n'),
   parse: (text) => {
     const entries = pieces(text, /\n/).map((line) => /^([^\s=:]*)\s*[=:]?\s*(.*)$/s.exec(line)?.slice(1) ?? []);

@@ -5,7 +5,7 @@ import { KIND_VIEWS, kindOf, withoutUnusedKeys } from './kinds';
 import { withKind } from './switch-kind';
 
 /** A ready-made query. */
-export interface Start {
+export interface Preset {
   title: string;
   description: string;
   groupBy: DimensionName[];
@@ -18,7 +18,7 @@ const WORST = 10;
 
 // prettier-ignore
 /** The use cases of RFC 9951 section 5, after the plainest question. */
-const DELAY_STARTS: readonly Start[] = [
+const DELAY_PRESETS: readonly Preset[] = [
   { title: 'Nodes', description: 'How late traffic is when it reaches each router', groupBy: ['node'] },
   { title: 'Egress interfaces', description: 'By the logical interface where traffic leaves', groupBy: ['node', 'egressInterface'] },
   { title: 'Physical ports', description: 'By the port where traffic leaves, such as a bundle member', groupBy: ['node', 'egressPhysicalInterface'] },
@@ -32,28 +32,28 @@ const DELAY_STARTS: readonly Start[] = [
 ];
 
 // prettier-ignore
-const PATH_STARTS: readonly Start[] = [
+const PATH_PRESETS: readonly Preset[] = [
   { title: 'Which link adds how much', description: 'Mean delay of each hop', groupBy: [], kind: 'hops' },
   { title: 'Which interface adds how much', description: 'Hops by the interface that they leave', groupBy: ['egressInterface'], kind: 'hops' },
   { title: 'Map of the network', description: 'Hops, for the node graph panel', groupBy: [], kind: 'hops', view: 'graph' },
   { title: 'Path changes', description: 'Reroutes, with the delay before and after, for a table', groupBy: [], kind: 'changes' },
 ];
 
-export const START_GROUPS: Record<string, readonly Start[]> = {
-  'Max delay, worst ten': DELAY_STARTS,
-  'Where delay builds up': PATH_STARTS,
+export const PRESET_GROUPS: Record<string, readonly Preset[]> = {
+  'Max delay, worst ten': DELAY_PRESETS,
+  'Where delay builds up': PATH_PRESETS,
 };
 
 /** The filters stay. */
-export function applyStart(query: PanelQuery, start: Start): PanelQuery {
-  const kind = start.kind ?? (KIND_VIEWS[kindOf(query)].isCumulative ? kindOf(query) : 'series');
+export function applyPreset(query: PanelQuery, preset: Preset): PanelQuery {
+  const kind = preset.kind ?? (KIND_VIEWS[kindOf(query)].isCumulative ? kindOf(query) : 'series');
   const switched = withKind(query, kind);
   return withoutUnusedKeys({
     ...switched,
-    view: start.view ?? switched.view,
+    view: preset.view ?? switched.view,
     metrics: [...KINDS[kind].defaultMetrics],
-    groupBy: [...start.groupBy],
-    limit: start.kind ? undefined : WORST,
+    groupBy: [...preset.groupBy],
+    limit: preset.kind ? undefined : WORST,
     legend: undefined,
   });
 }

@@ -3,7 +3,7 @@ import type { PanelQuery, VariableQuery } from '../types';
 import { dimensionName, groupByOf, KIND_NAMES, kindOf, metricsOf } from './kinds';
 
 /** The backend takes names in any letter case. */
-function spelling<T extends string>(typed: unknown, names: readonly T[]): T | undefined {
+function canonical<T extends string>(typed: unknown, names: readonly T[]): T | undefined {
   return names.find((name) => typeof typed === 'string' && name.toLowerCase() === typed.trim().toLowerCase());
 }
 
@@ -13,14 +13,14 @@ const isListOf = <T>(list: T[] | undefined, holds: (item: T) => boolean): boolea
 
 function isFilter(filter: FilterInput | null): boolean {
   if (!isText(filter?.dimension) || !Array.isArray(filter?.values)) return false;
-  return spelling(filter.op ?? 'in', FILTER_OPS) !== undefined;
+  return canonical(filter.op ?? 'in', FILTER_OPS) !== undefined;
 }
 
 /** False for a query from a newer release, or one whose JSON was edited into another shape. */
 export function isReadable(query: PanelQuery): boolean {
   return (
     (query.version ?? 1) <= QUERY_VERSION &&
-    spelling(kindOf(query), KIND_NAMES) !== undefined &&
+    canonical(kindOf(query), KIND_NAMES) !== undefined &&
     isListOf(query.metrics, isText) &&
     isListOf(query.groupBy, isText) &&
     isListOf(query.flowBy, isText) &&
@@ -33,21 +33,21 @@ function upgradeFilters(filters: FilterInput[] | undefined): FilterInput[] {
   return (filters ?? []).map((filter) => ({
     ...filter,
     dimension: dimensionName(filter.dimension),
-    op: spelling(filter.op ?? 'in', FILTER_OPS),
+    op: canonical(filter.op ?? 'in', FILTER_OPS),
     values: filter.values.map(String),
   }));
 }
 
 /** Brings a readable query to today's version and spelling, with its defaults written out. */
 export function upgradeQuery(saved: PanelQuery): PanelQuery {
-  const query = { ...saved, kind: spelling(kindOf(saved), KIND_NAMES) };
+  const query = { ...saved, kind: canonical(kindOf(saved), KIND_NAMES) };
   return {
     ...query,
     version: QUERY_VERSION,
-    metrics: metricsOf(query).map((metric) => spelling(metric, KINDS[kindOf(query)].metrics) ?? metric),
+    metrics: metricsOf(query).map((metric) => canonical(metric, KINDS[kindOf(query)].metrics) ?? metric),
     groupBy: groupByOf(query).map(dimensionName),
     flowBy: query.flowBy?.map(dimensionName),
-    view: spelling(query.view, KINDS[kindOf(query)].views) ?? query.view,
+    view: canonical(query.view, KINDS[kindOf(query)].views) ?? query.view,
     filters: upgradeFilters(query.filters),
   };
 }

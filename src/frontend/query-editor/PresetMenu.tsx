@@ -1,21 +1,21 @@
 import { css } from '@emotion/css';
 import { Button, Dropdown, Menu } from '@grafana/ui';
 import React from 'react';
-import { START_GROUPS, type Start } from '../queries/presets';
+import { PRESET_GROUPS, type Preset } from '../queries/presets';
 
 const FITS_WINDOW = css({ maxHeight: '90vh', overflowY: 'auto' });
 
-export function StartMenu({ onChoose }: { onChoose: (start: Start) => void }): React.JSX.Element {
+export function PresetMenu({ onChoose }: { onChoose: (preset: Preset) => void }): React.JSX.Element {
   const menu = (
     <Menu className={FITS_WINDOW}>
-      {Object.entries(START_GROUPS).map(([label, starts]) => (
+      {Object.entries(PRESET_GROUPS).map(([label, presets]) => (
         <Menu.Group key={label} label={label}>
-          {starts.map((start) => (
+          {presets.map((preset) => (
             <Menu.Item
-              key={start.title}
-              label={start.title}
-              description={start.description}
-              onClick={() => onChoose(start)}
+              key={preset.title}
+              label={preset.title}
+              description={preset.description}
+              onClick={() => onChoose(preset)}
             />
           ))}
         </Menu.Group>

@@ -16,7 +16,7 @@ import {
   withoutUnusedKeys,
 } from '../queries/kinds';
 import { noticesOf } from '../queries/notices';
-import { applyStart } from '../queries/presets';
+import { applyPreset } from '../queries/presets';
 import { isReadable, newQuery, upgradeQuery } from '../queries/saved-query';
 import { withKind } from '../queries/switch-kind';
 import type { JsonData, PanelQuery } from '../types';
@@ -24,7 +24,7 @@ import { FilterList } from './FilterList';
 import { MetricsControl } from './MetricsControl';
 import { Notices } from './Notices';
 import { OPTION_CONTROLS } from './option-controls';
-import { StartMenu } from './PresetMenu';
+import { PresetMenu } from './PresetMenu';
 import { useDimensionChoices } from './use-dimension-choices';
 
 type Props = QueryEditorProps<EditorDataSource, PanelQuery, JsonData>;
@@ -61,7 +61,7 @@ export function QueryEditor(props: Props): React.JSX.Element {
     <Stack direction="column" gap={0.5}>
       <Box paddingY={0.5}>
         <Stack wrap="wrap" justifyContent="space-between">
-          <StartMenu onChoose={(start) => run(applyStart(query, start))} />
+          <PresetMenu onChoose={(preset) => run(applyPreset(query, preset))} />
           <RadioButtonGroup
             aria-label="Kind of query"
             size="sm"

@@ -63,8 +63,8 @@ export function interpolateFilters(filters: FilterInput[], scopedVars?: ScopedVa
   return filters
     .filter(({ values }) => !values.some((text) => liftsFilter(text, scopedVars)))
     .map((filter) => {
-      const spell = operatorOf(filter).takes === 'pattern' ? expandPattern : expand;
-      return { ...filter, values: [...new Set(filter.values.flatMap((text) => spell(text, scopedVars)))] };
+      const expandValue = operatorOf(filter).takes === 'pattern' ? expandPattern : expand;
+      return { ...filter, values: [...new Set(filter.values.flatMap((text) => expandValue(text, scopedVars)))] };
     });
 }
 

@@ -2,21 +2,21 @@ import type { DelayStats } from '../exporters/delay-stats';
 import { BATCH_KEY_WORDS, BATCH_SIZE, ObservationBatch } from '../observation-batch';
 import type { Key, ObservationSink } from '../observation-sink';
 import { nodeDelayUs, type Report } from './packet-delay';
-import { Route } from './traced-path';
+import { TracedPath } from './traced-path';
 
 /** Stores single packets' delays, in batches. They are in the sink only after `flush`. */
 export class DelayWriter {
   private readonly batch = new ObservationBatch();
   private readonly owners = new Int32Array(BATCH_SIZE);
   private readonly stats = new Array<DelayStats | undefined>(BATCH_SIZE).fill(undefined);
-  private readonly routes = Array.from({ length: BATCH_SIZE }, () => new Route());
-  private routeCount = 0;
+  private readonly paths = Array.from({ length: BATCH_SIZE }, () => new TracedPath());
+  private pathCount = 0;
 
   constructor(private readonly context: { sink: ObservationSink }) {}
 
-  /** To be filled, and then given to `addRoute`. */
-  get nextRoute(): Route {
-    return this.routes[this.routeCount];
+  /** To be filled, and then given to `addPath`. */
+  get nextPath(): TracedPath {
+    return this.paths[this.pathCount];
   }
 
   /** A packet's delay since it entered the domain. A negative one is a clock fault. */
@@ -33,14 +33,14 @@ export class DelayWriter {
     if (batch.length === BATCH_SIZE) this.flush();
   }
 
-  addRoute(route: Route): void {
-    if (route.size === 0) return;
-    route.end();
-    if (++this.routeCount === BATCH_SIZE) this.flushRoutes();
+  addPath(path: TracedPath): void {
+    if (path.size === 0) return;
+    path.end();
+    if (++this.pathCount === BATCH_SIZE) this.flushPaths();
   }
 
   flush(): void {
-    if (this.routeCount > 0) this.flushRoutes();
+    if (this.pathCount > 0) this.flushPaths();
     const { batch } = this;
     const { length } = batch;
     if (length === 0) return;
@@ -49,11 +49,11 @@ export class DelayWriter {
     for (let i = 0; i < length; i++) this.store(batch.keys[i], batch.keyLengths[i], i, batch.hashes[i]);
   }
 
-  private flushRoutes(): void {
-    const { routes, routeCount } = this;
-    this.routeCount = 0;
-    this.context.sink.addSets(routes, routeCount);
-    for (let i = 0; i < routeCount; i++) routes[i].stats.noteGap(routes[i].gapSeconds, routes[i].nodes);
+  private flushPaths(): void {
+    const { paths, pathCount } = this;
+    this.pathCount = 0;
+    this.context.sink.addSets(paths, pathCount);
+    for (let i = 0; i < pathCount; i++) paths[i].stats.noteGap(paths[i].gapSeconds, paths[i].nodes);
   }
 
   private store(words: Int32Array, length: number, place: number, hash?: number): void {

@@ -33,14 +33,14 @@ function storeDelays(trace: Trace, sighting: Sighting, earlier: EarlierNodes): Y
 
   const { rules, writer, traces } = sighting.context;
   const counted = traces.add(trace, sighting.flow, sighting.point);
-  const route = writer.nextRoute;
-  route.begin(sighting.key, rules.omitted, last + 1, sighting);
+  const path = writer.nextPath;
+  path.begin(sighting.key, rules.omitted, last + 1, sighting);
   for (let i = 0; i <= last; i++) {
     if (!isMeasured(trace, i)) continue;
     const node = trace.at(i);
-    route.pass(node, delaysNs[i], i >= counted && !(earlier && hasDelay(node, earlier)));
+    path.pass(node, delaysNs[i], i >= counted && !(earlier && hasDelay(node, earlier)));
   }
-  writer.addRoute(route);
+  writer.addPath(path);
   return counted > last ? 'tracesRepeated' : 'packetsMeasured';
 }
 

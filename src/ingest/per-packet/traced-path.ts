@@ -14,7 +14,7 @@ const HAS_NODE_KEY = 0x100;
 const HAS_HOP_KEY = 0x200;
 const USUAL_NODES = 8;
 
-// Keys are made for one route at a time.
+// Keys are made for one path at a time.
 const keys = new NodeKeys();
 const entries = [new NodeEntry(), new NodeEntry()];
 
@@ -23,7 +23,7 @@ const entries = [new NodeEntry(), new NodeEntry()];
  *
  *     [ the record's key | the omitted parts | a step for each node ]
  */
-export class Route implements DelaySet {
+export class TracedPath implements DelaySet {
   words: Int32Array = new Int32Array(BATCH_KEY_WORDS);
   length = 0;
   hash = 0;

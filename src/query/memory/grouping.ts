@@ -129,8 +129,8 @@ export class Grouping {
     const offset = this.groups.offsetOf(group);
     const described: Labelled = { labels: {} };
     let at = offset;
-    for (const { dimension, spelling } of this.readers) {
-      described.labels[dimension.name] = labelOf({ words: data, start: at + 1, length: data[at] }, spelling);
+    for (const { dimension, valueFormat } of this.readers) {
+      described.labels[dimension.name] = labelOf({ words: data, start: at + 1, length: data[at] }, valueFormat);
       at += 1 + Math.max(0, data[at]);
     }
 

@@ -5,7 +5,14 @@ import { BLOCK_ROWS, BLOCK_SHIFT, COUNT_STRIDE, FLOAT_STRIDE, type Block } from 
 import type { Work } from '../../store/work';
 import { tooLarge } from '../caveats';
 import type { DimensionReader } from '../dimension-readers';
-import { appendSample, MAX_LEGS_PER_FLOW, STATION_DIMENSIONS, type Group, type Leg, type Station } from '../paths/flow';
+import {
+  appendSample,
+  MAX_SUBFLOWS_PER_FLOW,
+  FORWARDING_DIMENSIONS,
+  type Group,
+  type Subflow,
+  type ForwardingEntry,
+} from '../paths/flow';
 import { hopLimitReader } from '../paths/flow-readers';
 import { UNRESOLVED, type Grouping } from './grouping';
 import type { KeyRole } from './key-filter';
@@ -29,8 +36,8 @@ function codeOf(grouping: Grouping, key: number): number {
 export class RingFlows {
   readonly flows: Grouping;
   readonly groups: Grouping;
-  private readonly stations: Grouping;
-  private readonly stationObjects: Station[] = [];
+  private readonly forwardingEntries: Grouping;
+  private readonly forwardingObjects: ForwardingEntry[] = [];
   private readonly groupObjects: Group[] = [];
   private readonly groupLists = new Map<number, Group[]>();
   private readonly blocks: { block: Block; timeMs: number }[] = [];
@@ -49,8 +56,8 @@ export class RingFlows {
   ) {
     this.flows = view.group(flowReaders, query.filters, role);
     this.groups = view.group(view.readers(query.groupBy), query.filters, role);
-    this.stations = view.group(
-      [...view.readers(STATION_DIMENSIONS.map((name) => requireDimension(name))), hopLimitReader()],
+    this.forwardingEntries = view.group(
+      [...view.readers(FORWARDING_DIMENSIONS.map((name) => requireDimension(name))), hopLimitReader()],
       [],
       role,
     );
@@ -61,14 +68,14 @@ export class RingFlows {
   }
 
   /** Flows whose identity was folded away are left out. */
-  *forEach(visit: (legs: Leg[], flow: number) => void): Work {
+  *forEach(visit: (subflows: Subflow[], flow: number) => void): Work {
     yield* this.chainBuckets();
-    this.stations.catchUp();
+    this.forwardingEntries.catchUp();
     this.groups.catchUp();
     for (let flow = 0; flow < this.flows.size; flow++) {
       if (this.flows.isFolded(flow)) continue;
-      const legs = yield* this.legsOf(flow);
-      if (legs.length > 0) visit(legs, flow);
+      const subflows = yield* this.subflowsOf(flow);
+      if (subflows.length > 0) visit(subflows, flow);
       yield;
     }
   }
@@ -102,21 +109,21 @@ export class RingFlows {
     }
   }
 
-  private *legsOf(flow: number): Work<Leg[]> {
-    const legsByKey = new Map<number, Leg>();
-    const legs = new Map<number, Leg>();
+  private *subflowsOf(flow: number): Work<Subflow[]> {
+    const subflowsByKey = new Map<number, Subflow>();
+    const subflows = new Map<number, Subflow>();
     let sampleCount = 0;
     let bucketCount = 0;
     for (let link = this.firsts[flow]; link > 0; link = this.nexts[link]) {
       const { block, timeMs } = this.blocks[this.places[link] >> BLOCK_SHIFT];
       const row = this.places[link] & (BLOCK_ROWS - 1);
       const key = block.key[row];
-      let leg = legsByKey.get(key);
-      if (!leg) legsByKey.set(key, (leg = this.legOf(key, legs)));
+      let subflow = subflowsByKey.get(key);
+      if (!subflow) subflowsByKey.set(key, (subflow = this.subflowOf(key, subflows)));
 
-      sampleCount -= leg.samples.length;
+      sampleCount -= subflow.samples.length;
       const { min, max, sum, weight, packets, records } = block;
-      appendSample(leg.samples, {
+      appendSample(subflow.samples, {
         timeMs,
         min: min[row * FLOAT_STRIDE],
         max: max[row],
@@ -125,37 +132,40 @@ export class RingFlows {
         packets: packets[row * FLOAT_STRIDE],
         records: records[row * COUNT_STRIDE],
       });
-      sampleCount += leg.samples.length;
+      sampleCount += subflow.samples.length;
       if (sampleCount > MAX_SAMPLES_PER_FLOW)
         throw tooLarge(`One flow has more than ${MAX_SAMPLES_PER_FLOW} buckets.`, FINER);
       if (++bucketCount % BLOCK_ROWS === 0) yield;
     }
-    return [...legs.values()];
+    return [...subflows.values()];
   }
 
-  private legOf(key: number, legs: Map<number, Leg>): Leg {
-    const station = codeOf(this.stations, key) - 1;
+  private subflowOf(key: number, subflows: Map<number, Subflow>): Subflow {
+    const forwarding = codeOf(this.forwardingEntries, key) - 1;
     const groupCode = codeOf(this.groups, key);
-    const identity = groupCode * MAX_LABEL_SETS + station;
-    if (this.stations.size > MAX_LABEL_SETS || this.groups.size > MAX_LABEL_SETS) {
+    const identity = groupCode * MAX_LABEL_SETS + forwarding;
+    if (this.forwardingEntries.size > MAX_LABEL_SETS || this.groups.size > MAX_LABEL_SETS) {
       throw tooLarge(
         `The flows take more than ${MAX_LABEL_SETS} different ways through their nodes, or fall in that many groups.`,
       );
     }
-    let leg = legs.get(identity);
-    if (!leg)
-      legs.set(identity, (leg = { station: this.stationOf(station), groups: this.groupsOf(groupCode), samples: [] }));
-    if (legs.size > MAX_LEGS_PER_FLOW)
-      throw tooLarge(`One flow takes more than ${MAX_LEGS_PER_FLOW} ways through its nodes.`, FINER);
-    return leg;
+    let subflow = subflows.get(identity);
+    if (!subflow)
+      subflows.set(
+        identity,
+        (subflow = { forwarding: this.forwardingOf(forwarding), groups: this.groupsOf(groupCode), samples: [] }),
+      );
+    if (subflows.size > MAX_SUBFLOWS_PER_FLOW)
+      throw tooLarge(`One flow takes more than ${MAX_SUBFLOWS_PER_FLOW} ways through its nodes.`, FINER);
+    return subflow;
   }
 
-  private stationOf(station: number): Station {
-    if (!this.stationObjects[station]) {
-      const { labels } = this.stations.describe(station);
-      this.stationObjects[station] = { ...labels, hopLimit: Number(labels.hopLimit) || 0 } as Station;
+  private forwardingOf(forwarding: number): ForwardingEntry {
+    if (!this.forwardingObjects[forwarding]) {
+      const { labels } = this.forwardingEntries.describe(forwarding);
+      this.forwardingObjects[forwarding] = { ...labels, hopLimit: Number(labels.hopLimit) || 0 } as ForwardingEntry;
     }
-    return this.stationObjects[station];
+    return this.forwardingObjects[forwarding];
   }
 
   private groupsOf(code: number): Group[] {

@@ -25,7 +25,7 @@ function* feedFlows(view: RingView, query: Query, role: KeyRole, addFlow: (flow:
     if (query.flowBy || !hasInnerHeader(flows.sampleKey(flow))) return labels;
     return Object.fromEntries(DEFAULT_FLOW_BY.map(([outer, inner]) => [inner, labels[outer]]));
   };
-  yield* source.forEach((legs, flow) => addFlow({ legs, labels: () => labelsOf(flow) }));
+  yield* source.forEach((subflows, flow) => addFlow({ subflows, labels: () => labelsOf(flow) }));
   const { shortenedUntilMs } = view;
   return {
     store: 'rings',
@@ -51,9 +51,9 @@ export function* ringHops(view: RingView, query: Query, untilMs: number): Work<H
   if (!view.hasTracedHops) return analysis.result(findings);
 
   const traced = new RingFlows(view, query, hopEndReaders(names), 'hop');
-  yield* traced.forEach((legs, hop) => {
+  yield* traced.forEach((subflows, hop) => {
     const { ioamNode, hopTo } = traced.flows.describe(hop).labels;
-    for (const leg of legs) analysis.addTraced(ioamNode === NONE ? ENTRY : ioamNode, hopTo, leg);
+    for (const subflow of subflows) analysis.addTraced(ioamNode === NONE ? ENTRY : ioamNode, hopTo, subflow);
   });
   return analysis.result({
     ...findings,

@@ -1,6 +1,6 @@
 import { pointsAt } from './node-order';
 import { total } from './statistics';
-import type { Port, Visit } from './visits';
+import type { Port, NodeFlow } from './node-flows';
 
 /** How far two counts of the same packets may differ, through loss and unaligned exports. */
 const COUNT_TOLERANCE = 0.1;
@@ -13,9 +13,9 @@ export function matchingPort<T extends Port>(ports: readonly T[], volume: number
   return near.length === 1 && differ(near[0].volume, volume) <= COUNT_TOLERANCE ? near[0] : undefined;
 }
 
-function reaches(from: Visit, to: Visit): boolean {
+function reaches(from: NodeFlow, to: NodeFlow): boolean {
   const reached = new Set([from]);
-  for (const visit of reached) for (const { target } of visit.outlets) if (target) reached.add(target);
+  for (const nodeFlow of reached) for (const { target } of nodeFlow.outlets) if (target) reached.add(target);
   return reached.has(to);
 }
 
@@ -28,14 +28,14 @@ export class Branches {
   private readonly partialVolume: number;
   private readonly hopLimitsVary: boolean;
 
-  constructor(private readonly ordered: readonly Visit[]) {
+  constructor(private readonly ordered: readonly NodeFlow[]) {
     this.fullVolume = Math.max(...ordered.map(({ volume }) => volume));
-    this.partialVolume = total(ordered, (visit) => (this.isPartial(visit) ? visit.volume : 0));
+    this.partialVolume = total(ordered, (nodeFlow) => (this.isPartial(nodeFlow) ? nodeFlow.volume : 0));
     // Inside a tunnel, every node may report the same hop limit.
     this.hopLimitsVary = ordered.some((a) => ordered.some((b) => a.hopLimit - b.hopLimit >= 0.5));
   }
 
-  areParallel(earlier: Visit, later: Visit): boolean {
+  areParallel(earlier: NodeFlow, later: NodeFlow): boolean {
     const { ordered, fullVolume } = this;
     if (reaches(earlier, later)) return false;
     if (ordered.some((fork) => pointsAt(fork, earlier) && pointsAt(fork, later))) return true;
@@ -57,11 +57,11 @@ export class Branches {
 
     // With no ports to go by, a split shows only in counts that add up, and that come together again: loss does not.
     if (!this.isPartial(earlier) || !this.isPartial(later)) return false;
-    if (ordered.slice(ordered.indexOf(earlier)).every((visit) => this.isPartial(visit))) return false;
+    if (ordered.slice(ordered.indexOf(earlier)).every((nodeFlow) => this.isPartial(nodeFlow))) return false;
     return Math.min(differ(together, fullVolume), differ(this.partialVolume, fullVolume)) <= COUNT_TOLERANCE;
   }
 
-  private isPartial({ volume }: Visit): boolean {
+  private isPartial({ volume }: NodeFlow): boolean {
     return volume < this.fullVolume * (1 - COUNT_TOLERANCE);
   }
 }

@@ -1,10 +1,10 @@
 import type { ChangeRow } from '../../model/result';
-import { groupBy, type Leg, type NodeAt } from './flow';
-import { orderVisits } from './node-order';
+import { groupBy, type Subflow, type NodeAt } from './flow';
+import { orderNodeFlows } from './node-order';
 import { firstAfter, gapsBetween, quantile } from './statistics';
 import type { Switch } from './switches';
-import { layOut } from './tracks';
-import { visitsOf, type Visit } from './visits';
+import { layOut } from './timelines';
+import { nodeFlowsOf, type NodeFlow } from './node-flows';
 
 /** The means are taken over at most this many records on either side of a change. */
 export const MEAN_RECORDS = 5;
@@ -19,15 +19,15 @@ export class ChangeMeans {
   private readonly lastMs: number;
 
   constructor(
-    private readonly legs: readonly Leg[],
+    private readonly subflows: readonly Subflow[],
     private readonly resolutionMs: number,
     private readonly nodeAt: NodeAt,
   ) {
-    this.slowestCadenceMs = [...groupBy(legs, ({ station }) => station.node).values()]
+    this.slowestCadenceMs = [...groupBy(subflows, ({ forwarding }) => forwarding.node).values()]
       .map((atNode) => atNode.flatMap(({ samples }) => gapsBetween(samples)))
       // A single gap may be the time that the flow spent on another path.
       .reduce((slowest, gaps) => Math.max(slowest, gaps.length > 1 ? quantile(gaps, 0.5) : 0), 0);
-    this.lastMs = legs.reduce((last, { samples }) => Math.max(last, samples[samples.length - 1].timeMs), -Infinity);
+    this.lastMs = subflows.reduce((last, { samples }) => Math.max(last, samples[samples.length - 1].timeMs), -Infinity);
   }
 
   around(found: Switch): Means {
@@ -62,11 +62,14 @@ export class ChangeMeans {
   }
 
   /** The flow's nodes in travel order, over the records from `fromMs` to `toMs`, both included. */
-  private pathBetween(fromMs: number, toMs: number): Visit[] {
-    const within = this.legs.map((leg) => {
-      return { ...leg, samples: leg.samples.slice(firstAfter(leg.samples, fromMs - 1), firstAfter(leg.samples, toMs)) };
+  private pathBetween(fromMs: number, toMs: number): NodeFlow[] {
+    const within = this.subflows.map((subflow) => {
+      return {
+        ...subflow,
+        samples: subflow.samples.slice(firstAfter(subflow.samples, fromMs - 1), firstAfter(subflow.samples, toMs)),
+      };
     });
-    const tracks = layOut(within, this.resolutionMs);
-    return orderVisits(visitsOf(tracks, { startMs: -Infinity, endMs: Infinity }, this.nodeAt));
+    const timelines = layOut(within, this.resolutionMs);
+    return orderNodeFlows(nodeFlowsOf(timelines, { startMs: -Infinity, endMs: Infinity }, this.nodeAt));
   }
 }

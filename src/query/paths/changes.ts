@@ -30,10 +30,10 @@ export class ChangesAnalysis {
   addFlow(flow: Flow): void {
     const { range, resolutionMs } = this;
     let flowMeans: ChangeMeans | undefined;
-    for (const found of switchesOf(flow.legs, resolutionMs)) {
+    for (const found of switchesOf(flow.subflows, resolutionMs)) {
       const { timeMs: time, node, dimension, before, after, cadenceMs } = found;
       if (time + resolutionMs <= range.fromMs || time >= range.toMs) continue;
-      const means = (flowMeans ??= new ChangeMeans(flow.legs, resolutionMs, this.nodeAt)).around(found);
+      const means = (flowMeans ??= new ChangeMeans(flow.subflows, resolutionMs, this.nodeAt)).around(found);
       if (
         this.changes.push({ time, labels: flow.labels, node, dimension, before, after, ...means, cadenceMs }) >
         MAX_CHANGES

@@ -1,11 +1,11 @@
 import { mergeSample, type Sample } from './flow';
-import { forEachOverlap, type Period, type Track } from './tracks';
+import { forEachOverlap, type Period, type Timeline } from './timelines';
 
 /** What reached a link's far node in one period, beside what the near node saw in the same time. */
 export interface Crossing extends Period {
   arrived: Sample;
-  /** The near legs that overlap the period, with their packets in it. */
-  senders: { track: Track; weight: number }[];
+  /** The near subflows that overlap the period, with their packets in it. */
+  senders: { timeline: Timeline; weight: number }[];
   /** The share of the period that the near node's records cover. */
   coverage: number;
   nearMean: number;
@@ -19,7 +19,7 @@ export interface Crossing extends Period {
   mean: number;
 }
 
-function cross(from: readonly Track[], startMs: number, arrived: Sample): Crossing {
+function cross(from: readonly Timeline[], startMs: number, arrived: Sample): Crossing {
   const endMs = arrived.timeMs;
   const isEntry = from.length === 0;
   // prettier-ignore
@@ -29,12 +29,12 @@ function cross(from: readonly Track[], startMs: number, arrived: Sample): Crossi
   };
   let sum = 0;
   let weight = 0;
-  for (const track of from) {
+  for (const timeline of from) {
     const before = weight;
     let coveredMs = 0;
     let lowest = Infinity;
     let highest = -Infinity;
-    forEachOverlap(track, crossing, (sample, overlapMs, lengthMs) => {
+    forEachOverlap(timeline, crossing, (sample, overlapMs, lengthMs) => {
       const share = overlapMs / lengthMs;
       sum += sample.sum * share;
       weight += sample.weight * share;
@@ -46,7 +46,7 @@ function cross(from: readonly Track[], startMs: number, arrived: Sample): Crossi
       if (sample.timeMs !== endMs) crossing.isExact = false;
     });
     if (coveredMs === 0) continue;
-    crossing.senders.push({ track, weight: weight - before });
+    crossing.senders.push({ timeline, weight: weight - before });
     crossing.coverage = Math.min(1, crossing.coverage + coveredMs / (endMs - startMs));
     crossing.nearSwing = Math.max(crossing.nearSwing, highest - lowest);
   }
@@ -56,8 +56,8 @@ function cross(from: readonly Track[], startMs: number, arrived: Sample): Crossi
   return crossing;
 }
 
-/** The crossings from some legs to others, in time order: one for each period that the far legs report. */
-export function crossingsOf(from: readonly Track[], to: readonly Track[]): Crossing[] {
+/** The crossings from some subflows to others, in time order: one for each period that the far subflows report. */
+export function crossingsOf(from: readonly Timeline[], to: readonly Timeline[]): Crossing[] {
   if (to.length === 1) return to[0].samples.map((sample, i) => cross(from, to[0].startsMs[i], sample));
   const periods = new Map<string, { startMs: number; arrived: Sample }>();
   for (const { samples, startsMs } of to) {

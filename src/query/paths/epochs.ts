@@ -1,61 +1,61 @@
-import type { Period, Track } from './tracks';
+import type { Period, Timeline } from './timelines';
 
-/** Unaligned exports, two lost records or one node's lag can disturb a flow's set of legs for about this long. */
+/** Unaligned exports, two lost records or one node's lag can disturb a flow's set of subflows for about this long. */
 const DISTURBANCE_CADENCES = 2.5;
 const LEAST_DISTURBANCE_MS = 45_000;
 
-/** A stretch of time in which a flow has one set of legs, and so one path. */
+/** A stretch of time in which a flow has one set of subflows, and so one path. */
 export interface Epoch extends Period {
-  tracks: Track[];
+  timelines: Timeline[];
   /** Too long to be a mere disturbance. */
   isSettled: boolean;
 }
 
 interface Boundary {
   timeMs: number;
-  track: Track;
+  timeline: Timeline;
   isStart: boolean;
 }
 
-function boundariesOf(tracks: readonly Track[]): Boundary[] {
+function boundariesOf(timelines: readonly Timeline[]): Boundary[] {
   const boundaries: Boundary[] = [];
-  for (const track of tracks) {
-    const { samples, startsMs } = track;
+  for (const timeline of timelines) {
+    const { samples, startsMs } = timeline;
     for (let i = 0; i < samples.length; i++) {
       const { timeMs } = samples[i];
       if (i === 0 || startsMs[i] !== samples[i - 1].timeMs)
-        boundaries.push({ timeMs: startsMs[i], track, isStart: true });
-      if (startsMs[i + 1] !== timeMs) boundaries.push({ timeMs, track, isStart: false });
+        boundaries.push({ timeMs: startsMs[i], timeline, isStart: true });
+      if (startsMs[i + 1] !== timeMs) boundaries.push({ timeMs, timeline, isStart: false });
     }
   }
   return boundaries.sort((a, b) => a.timeMs - b.timeMs);
 }
 
 /**
- * The epochs that a flow's paths are worked out from. While exports trickle in, or a reroute takes hold, the set of legs
- * is briefly too small or a mix of two paths. Such an epoch counts only if it has a leg that no better one has.
+ * The epochs that a flow's paths are worked out from. While exports trickle in, or a reroute takes hold, the set of subflows
+ * is briefly too small or a mix of two paths. Such an epoch counts only if it has a subflow that no better one has.
  */
-export function findEpochs(tracks: readonly Track[]): Epoch[] {
-  const slowestMs = tracks.reduce((slowest, { cadenceMs }) => Math.max(slowest, cadenceMs), 0);
+export function findEpochs(timelines: readonly Timeline[]): Epoch[] {
+  const slowestMs = timelines.reduce((slowest, { cadenceMs }) => Math.max(slowest, cadenceMs), 0);
   const disturbanceMs = Math.max(DISTURBANCE_CADENCES * slowestMs, LEAST_DISTURBANCE_MS);
-  const boundaries = boundariesOf(tracks);
-  const active = new Set<Track>();
+  const boundaries = boundariesOf(timelines);
+  const active = new Set<Timeline>();
   const epochs: Epoch[] = [];
-  for (const [i, { timeMs: startMs, track, isStart }] of boundaries.entries()) {
-    if (isStart) active.add(track);
-    else active.delete(track);
+  for (const [i, { timeMs: startMs, timeline, isStart }] of boundaries.entries()) {
+    if (isStart) active.add(timeline);
+    else active.delete(timeline);
     const endMs = boundaries[i + 1]?.timeMs;
     if (active.size > 0 && endMs > startMs)
-      epochs.push({ startMs, endMs, tracks: [...active], isSettled: endMs - startMs > disturbanceMs });
+      epochs.push({ startMs, endMs, timelines: [...active], isSettled: endMs - startMs > disturbanceMs });
   }
 
-  const covered = new Set<Track>();
+  const covered = new Set<Timeline>();
   const bestFirst = epochs.sort(
-    (a, b) => Number(b.isSettled) - Number(a.isSettled) || b.tracks.length - a.tracks.length,
+    (a, b) => Number(b.isSettled) - Number(a.isSettled) || b.timelines.length - a.timelines.length,
   );
   return bestFirst.filter((epoch) => {
-    const isNeeded = epoch.isSettled || epoch.tracks.some((track) => !covered.has(track));
-    for (const track of epoch.tracks) covered.add(track);
+    const isNeeded = epoch.isSettled || epoch.timelines.some((timeline) => !covered.has(timeline));
+    for (const timeline of epoch.timelines) covered.add(timeline);
     return isNeeded;
   });
 }

@@ -4,7 +4,7 @@ import type { Flow, NodeAt } from './flow';
 import { linksOf, type Link } from './links';
 import { pairRecords } from './pairing';
 import { total } from './statistics';
-import { layOut, type Track } from './tracks';
+import { layOut, type Timeline } from './timelines';
 import { discountTransitions } from './transitions';
 
 /** One link of a flow, with the crossings that count for it. */
@@ -20,24 +20,24 @@ interface Claim {
 }
 
 /** The same link turns up in each epoch that has it. */
-function distinctLinks(links: readonly Link[], tracks: readonly Track[]): Link[][] {
-  const numbers = new Map(tracks.map((track, i) => [track, i]));
-  const spell = (list: Track[]): string =>
+function distinctLinks(links: readonly Link[], timelines: readonly Timeline[]): Link[][] {
+  const numbers = new Map(timelines.map((timeline, i) => [timeline, i]));
+  const format = (list: Timeline[]): string =>
     list
-      .map((track) => numbers.get(track))
+      .map((timeline) => numbers.get(timeline))
       .sort()
       .join();
-  const byTracks = new Map<string, Link[]>();
+  const byTimelines = new Map<string, Link[]>();
   for (const link of links) {
-    const key = `${spell(link.from)}>${spell(link.to)} ${link.isMixed}`;
-    byTracks.set(key, [...(byTracks.get(key) ?? []), link]);
+    const key = `${format(link.from)}>${format(link.to)} ${link.isMixed}`;
+    byTimelines.set(key, [...(byTimelines.get(key) ?? []), link]);
   }
-  return [...byTracks.values()];
+  return [...byTimelines.values()];
 }
 
 const sentWeight = ({ crossing }: Claim): number => total(crossing.senders, ({ weight }) => weight);
 
-/** A leg that outlasts a change of path is the far end of several links, and each of its records must count once. */
+/** A subflow that outlasts a change of path is the far end of several links, and each of its records must count once. */
 function settle(claims: Claim[], epochsOf: Map<FlowHop, Link[]>): void {
   const { startMs, endMs } = claims[0].crossing;
   const overlapMs = ({ epoch }: Link): number => Math.min(epoch.endMs, endMs) - Math.max(epoch.startMs, startMs);
@@ -61,22 +61,22 @@ function settle(claims: Claim[], epochsOf: Map<FlowHop, Link[]>): void {
 
 /** Works out one flow's paths over time, and subtracts along them. */
 export function hopsOfFlow(flow: Flow, resolutionMs: number, untilMs: number, nodeAt: NodeAt): FlowHop[] {
-  const tracks = layOut(flow.legs, resolutionMs);
-  const epochs = findEpochs(tracks);
+  const timelines = layOut(flow.subflows, resolutionMs);
+  const epochs = findEpochs(timelines);
   const links = epochs.flatMap((epoch) => linksOf(epoch, nodeAt));
   const isPlain = epochs.length === 1 && !links.some(({ isMixed }) => isMixed);
 
   const epochsOf = new Map<FlowHop, Link[]>();
   const claimsByRecord = new Map<string, Claim[]>();
-  for (const same of isPlain ? links.map((link) => [link]) : distinctLinks(links, tracks)) {
+  for (const same of isPlain ? links.map((link) => [link]) : distinctLinks(links, timelines)) {
     const hop: FlowHop = { link: same[0], crossings: [] };
     epochsOf.set(hop, same);
-    // Which far legs make up a link may differ between epochs, so claims are settled leg by leg.
-    for (const to of isPlain ? [hop.link.to] : hop.link.to.map((track) => [track])) {
+    // Which far subflows make up a link may differ between epochs, so claims are settled subflow by subflow.
+    for (const to of isPlain ? [hop.link.to] : hop.link.to.map((timeline) => [timeline])) {
       const byTime = crossingsOf(hop.link.from, to);
       discountTransitions(byTime);
       const crossings = pairRecords(hop.link.from, to, byTime, untilMs);
-      const far = isPlain ? 0 : tracks.indexOf(to[0]);
+      const far = isPlain ? 0 : timelines.indexOf(to[0]);
       for (const crossing of crossings) {
         if (isPlain) {
           hop.crossings.push({ crossing, share: 1 });

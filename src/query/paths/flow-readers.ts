@@ -1,5 +1,5 @@
 import { ABSENT, Part, type KeyReader } from '../../keys/flow-key';
-import { SPELLINGS, type Spelling } from '../../keys/value-text';
+import { VALUE_FORMATS, type ValueFormat } from '../../keys/value-text';
 import type { Names } from '../../metadata/names';
 import { requireDimension, type Dimension } from '../../model/dimensions';
 import { readerFor, readPart, routerName, type DimensionReader } from '../dimension-readers';
@@ -21,28 +21,28 @@ export function hasInnerHeader(key: KeyReader): boolean {
 export function defaultFlowReaders(names: Names): DimensionReader[] {
   return DEFAULT_FLOW_BY.map((pair) => {
     const [outer, inner] = pair.map((name) => readerFor(requireDimension(name), names));
-    const { dimension, spelling, memberWords } = outer;
+    const { dimension, valueFormat, memberWords } = outer;
     const read: DimensionReader['read'] = (key, into) => (hasInnerHeader(key) ? inner : outer).read(key, into);
-    return { dimension, spelling, memberWords, parts: outer.parts | inner.parts, read };
+    return { dimension, valueFormat, memberWords, parts: outer.parts | inner.parts, read };
   });
 }
 
 /** For a part of the key that users cannot group by. */
-function hiddenReader(name: 'hopLimit' | 'ioamNode' | 'hopTo', spelling: Spelling): DimensionReader {
+function hiddenReader(name: 'hopLimit' | 'ioamNode' | 'hopTo', valueFormat: ValueFormat): DimensionReader {
   const dimension: Dimension = { name, title: name, description: '', type: 'text', aliases: [] };
   return {
     dimension,
-    spelling,
+    valueFormat,
     memberWords: 0,
     parts: 1 << Part[name],
     read: (key, into) => void readPart(key, Part[name], into),
   };
 }
 
-export const hopLimitReader = (): DimensionReader => hiddenReader('hopLimit', SPELLINGS.number);
+export const hopLimitReader = (): DimensionReader => hiddenReader('hopLimit', VALUE_FORMATS.number);
 
 /** The two ends of a traced hop, labelled `ioamNode` and `hopTo`. */
 export function hopEndReaders(names: Names): DimensionReader[] {
-  const spelling: Spelling = { format: (value) => names.node(routerName(value)) };
-  return [hiddenReader('ioamNode', spelling), hiddenReader('hopTo', spelling)];
+  const valueFormat: ValueFormat = { format: (value) => names.node(routerName(value)) };
+  return [hiddenReader('ioamNode', valueFormat), hiddenReader('hopTo', valueFormat)];
 }

@@ -2,8 +2,8 @@ import type { Labelled, Labels } from '../../model/result';
 
 // What hops and changes are worked out from, whichever store it comes out of.
 
-/** The dimensions that tell one station from another, besides the hop limit. */
-export const STATION_DIMENSIONS = [
+/** The dimensions that tell one forwarding entry from another, besides the hop limit. */
+export const FORWARDING_DIMENSIONS = [
   'node',
   'ingressInterface',
   'egressInterface',
@@ -15,7 +15,7 @@ export const STATION_DIMENSIONS = [
 ] as const;
 
 /** One way through a node: where traffic comes in and how it is sent on. Flows share these. */
-export type Station = Record<(typeof STATION_DIMENSIONS)[number], string> & {
+export type ForwardingEntry = Record<(typeof FORWARDING_DIMENSIONS)[number], string> & {
   /** 0 where unknown. */
   hopLimit: number;
 };
@@ -34,9 +34,9 @@ export interface Sample {
 /** One set of `groupBy` values. Equal values must be the same object. */
 export type Group = Labelled;
 
-/** A flow at one station. */
-export interface Leg {
-  station: Station;
+/** A flow at one forwarding entry. */
+export interface Subflow {
+  forwarding: ForwardingEntry;
   /** Several, when grouped by a list. Equal lists should be the same array. */
   groups: readonly Group[];
   /** Ascending, one for each time. */
@@ -44,7 +44,7 @@ export interface Leg {
 }
 
 export interface Flow {
-  legs: Leg[];
+  subflows: Subflow[];
   /** The `flowBy` values, spelled only when asked for. */
   labels: () => Labels;
 }
@@ -52,7 +52,7 @@ export interface Flow {
 /** The label of the node that has this address, as a next hop or a segment. */
 export type NodeAt = (address: string) => string;
 
-export const MAX_LEGS_PER_FLOW = 20_000;
+export const MAX_SUBFLOWS_PER_FLOW = 20_000;
 export const MAX_NODES_PER_FLOW = 128;
 
 export function mergeSample(into: Sample, other: Sample): void {

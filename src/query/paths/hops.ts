@@ -7,7 +7,7 @@ import { caveatsOf, type FlowFindings } from '../caveats';
 import { compileLabelFilter } from '../label-filter';
 import { chooseStepMs, type Timing } from '../step';
 import type { Crossing } from './crossings';
-import { groupBy, type Flow, type Group, type Leg, type NodeAt } from './flow';
+import { groupBy, type Flow, type Group, type Subflow, type NodeAt } from './flow';
 import { hopsOfFlow, type FlowHop } from './flow-hops';
 import { HopTable, type HopEntry } from './hop-table';
 import type { HopTotals } from './hop-totals';
@@ -54,7 +54,7 @@ export class HopsAnalysis {
   }
 
   /** Samples of a hop's own delay, as traces give them. */
-  addTraced(from: string, to: string, { groups, samples }: Omit<Leg, 'station'>): void {
+  addTraced(from: string, to: string, { groups, samples }: Omit<Subflow, 'forwarding'>): void {
     for (const group of groups) {
       const entry = this.table.entry(from, to, group, 'trace');
       entry.isConfirmed = true;
@@ -103,12 +103,14 @@ export class HopsAnalysis {
 
   /** Returns whether some of the hop's traffic could not be told from other traffic. */
   private addHop({ link, crossings }: FlowHop, isConfirmed: boolean): boolean {
-    const from = link.from[0]?.station.node ?? ENTRY;
+    const from = link.from[0]?.forwarding.node ?? ENTRY;
     const entries = new Map<readonly Group[], HopEntry[]>();
-    const entriesOf = ({ groups }: Leg): HopEntry[] => {
+    const entriesOf = ({ groups }: Subflow): HopEntry[] => {
       let found = entries.get(groups);
       if (!found) {
-        found = [...new Set(groups.map((group) => this.table.entry(from, link.to[0].station.node, group, link.order)))];
+        found = [
+          ...new Set(groups.map((group) => this.table.entry(from, link.to[0].forwarding.node, group, link.order))),
+        ];
         entries.set(groups, found);
       }
       return found;
@@ -117,13 +119,13 @@ export class HopsAnalysis {
     let isMixed = link.isMixed;
     for (const { crossing, share } of crossings) {
       const senders =
-        crossing.senders.length > 0 ? crossing.senders : [{ track: link.from[0] ?? link.to[0], weight: 1 }];
+        crossing.senders.length > 0 ? crossing.senders : [{ timeline: link.from[0] ?? link.to[0], weight: 1 }];
       // The far node does not say which group's packets were the slow ones.
-      const isOneGroup = senders.every(({ track }) => track.groups === senders[0].track.groups);
+      const isOneGroup = senders.every(({ timeline }) => timeline.groups === senders[0].timeline.groups);
       isMixed ||= !isOneGroup;
       const sent = total(senders, ({ weight }) => weight);
-      for (const { track, weight } of senders) {
-        for (const entry of entriesOf(track)) {
+      for (const { timeline, weight } of senders) {
+        for (const entry of entriesOf(timeline)) {
           entry.isConfirmed ||= isConfirmed;
           entry.estimate ||= !crossing.isExact || share < 1;
           const isOwn = isOneGroup && share === 1 && !link.isMixed;
@@ -137,12 +139,12 @@ export class HopsAnalysis {
   }
 
   /** The range's start, or exports still on their way, may hide some nodes of a short flow at either end of the data. */
-  private isAtEdge({ legs }: Flow): boolean {
+  private isAtEdge({ subflows }: Flow): boolean {
     const { firstMs, lastMs, cadenceMs } = this.timing;
     const edgeMs = Math.max(cadenceMs, MINUTE_MS);
     if (lastMs - firstMs <= 2 * edgeMs) return false;
-    const isLate = legs.every(({ samples }) => samples[0].timeMs > lastMs - edgeMs);
-    return isLate || legs.every(({ samples }) => samples[samples.length - 1].timeMs < firstMs + edgeMs);
+    const isLate = subflows.every(({ samples }) => samples[0].timeMs > lastMs - edgeMs);
+    return isLate || subflows.every(({ samples }) => samples[samples.length - 1].timeMs < firstMs + edgeMs);
   }
 
   private remarks(entries: readonly HopEntry[]): Notice[] {

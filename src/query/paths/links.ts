@@ -2,10 +2,10 @@ import type { OrderEvidence } from '../../model/result';
 import { Branches, matchingPort } from './branches';
 import type { Epoch } from './epochs';
 import { groupBy, type NodeAt } from './flow';
-import { evidenceFor, orderVisits } from './node-order';
+import { evidenceFor, orderNodeFlows } from './node-order';
 import { total } from './statistics';
-import type { Track } from './tracks';
-import { visitsOf, type Outlet, type Port, type Visit } from './visits';
+import type { Timeline } from './timelines';
+import { nodeFlowsOf, type Outlet, type Port, type NodeFlow } from './node-flows';
 
 /** Where a flow branches, senders that account for less than this of a node's packets are not all of its senders. */
 const EXPLAINED_SHARE = 0.75;
@@ -14,8 +14,8 @@ const ALL_TIME = { startMs: -Infinity, endMs: Infinity };
 /** Traffic that went from one node straight to the next that reports it. */
 export interface Link {
   /** Legs of one node; none for the entry into the domain. */
-  from: Track[];
-  to: Track[];
+  from: Timeline[];
+  to: Timeline[];
   order: OrderEvidence;
   /** `to` also holds traffic from elsewhere, so the difference of the means is not this hop's. */
   isMixed: boolean;
@@ -23,63 +23,63 @@ export interface Link {
 }
 
 const volumeOf = (ports: readonly Port[]): number => total(ports, ({ volume }) => volume);
-const tracksOf = (ports: readonly Port[]): Track[] => ports.flatMap(({ tracks }) => tracks);
-const isBranching = (visits: readonly Visit[]): boolean =>
-  visits.some(({ inlets, outlets }) => inlets.length > 1 || outlets.length > 1);
+const timelinesOf = (ports: readonly Port[]): Timeline[] => ports.flatMap(({ timelines }) => timelines);
+const isBranching = (nodeFlows: readonly NodeFlow[]): boolean =>
+  nodeFlows.some(({ inlets, outlets }) => inlets.length > 1 || outlets.length > 1);
 
 /** The outlets that may feed a node: those that point at it, else the nearest on each branch that lead nowhere known. */
-function sendersOf(visit: Visit, earlier: readonly Visit[], branches: Branches): Outlet[] {
-  const senders = earlier.flatMap(({ outlets }) => outlets.filter(({ target }) => target === visit));
+function sendersOf(nodeFlow: NodeFlow, earlier: readonly NodeFlow[], branches: Branches): Outlet[] {
+  const senders = earlier.flatMap(({ outlets }) => outlets.filter(({ target }) => target === nodeFlow));
   if (
     senders.length > 0 &&
-    (visit.inlets.length <= senders.length || volumeOf(senders) >= EXPLAINED_SHARE * visit.volume)
+    (nodeFlow.inlets.length <= senders.length || volumeOf(senders) >= EXPLAINED_SHARE * nodeFlow.volume)
   ) {
     return senders;
   }
   for (const candidate of earlier.toReversed()) {
     const open = candidate.outlets.filter(({ target }) => !target);
-    if (open.length === 0 || branches.areParallel(candidate, visit)) continue;
-    const isUpstreamOfSender = ({ visit: sender }: Outlet): boolean =>
+    if (open.length === 0 || branches.areParallel(candidate, nodeFlow)) continue;
+    const isUpstreamOfSender = ({ nodeFlow: sender }: Outlet): boolean =>
       earlier.indexOf(sender) > earlier.indexOf(candidate) && !branches.areParallel(candidate, sender);
     if (!senders.some(isUpstreamOfSender)) senders.push(...open);
   }
   return senders;
 }
 
-function linksInto(visit: Visit, senders: Outlet[], epoch: Epoch, flowBranches: boolean): Link[] {
+function linksInto(nodeFlow: NodeFlow, senders: Outlet[], epoch: Epoch, flowBranches: boolean): Link[] {
   const link = (from: Outlet[], to: Port[], isMixed = false): Link => {
-    const order = from.length > 0 ? evidenceFor(from[0].visit, visit) : 'delay';
-    return { from: tracksOf(from), to: tracksOf(to), order, isMixed, epoch };
+    const order = from.length > 0 ? evidenceFor(from[0].nodeFlow, nodeFlow) : 'delay';
+    return { from: timelinesOf(from), to: timelinesOf(to), order, isMixed, epoch };
   };
-  if (senders.length === 0) return visit.mean > 0 ? [link([], visit.inlets)] : [];
+  if (senders.length === 0) return nodeFlow.mean > 0 ? [link([], nodeFlow.inlets)] : [];
 
   // First pair off the ports that packet counts tell apart.
   const links: Link[] = [];
-  let { inlets } = visit;
+  let { inlets } = nodeFlow;
   let outlets = senders;
-  for (const inlet of senders.length + inlets.length > 2 ? visit.inlets : []) {
+  for (const inlet of senders.length + inlets.length > 2 ? nodeFlow.inlets : []) {
     const outlet = matchingPort(senders, inlet.volume);
-    if (!outlet || matchingPort(visit.inlets, outlet.volume) !== inlet) continue;
+    if (!outlet || matchingPort(nodeFlow.inlets, outlet.volume) !== inlet) continue;
     links.push(link([outlet], [inlet]));
     inlets = inlets.filter((other) => other !== inlet);
     outlets = outlets.filter((other) => other !== outlet);
   }
   if (inlets.length === 0) return links;
 
-  const byNode = [...groupBy(outlets, (outlet) => outlet.visit).values()];
+  const byNode = [...groupBy(outlets, (outlet) => outlet.nodeFlow).values()];
   const isMixed = byNode.length > 1 || (flowBranches && volumeOf(outlets) < EXPLAINED_SHARE * volumeOf(inlets));
   return [...links, ...byNode.map((ofNode) => link(ofNode, inlets, isMixed))];
 }
 
 /** The links of one flow in one epoch. */
 export function linksOf(epoch: Epoch, nodeAt: NodeAt): Link[] {
-  let visits = visitsOf(epoch.tracks, epoch, nodeAt);
-  const flowBranches = isBranching(visits);
+  let nodeFlows = nodeFlowsOf(epoch.timelines, epoch, nodeAt);
+  const flowBranches = isBranching(nodeFlows);
   // Around a reroute the records of two paths overlap, and only the counts over all time add up.
-  if (flowBranches && !epoch.isSettled) visits = visitsOf(epoch.tracks, ALL_TIME, nodeAt);
-  const ordered = orderVisits(visits);
+  if (flowBranches && !epoch.isSettled) nodeFlows = nodeFlowsOf(epoch.timelines, ALL_TIME, nodeAt);
+  const ordered = orderNodeFlows(nodeFlows);
   const branches = new Branches(ordered);
-  return ordered.flatMap((visit, i) =>
-    linksInto(visit, sendersOf(visit, ordered.slice(0, i), branches), epoch, flowBranches),
+  return ordered.flatMap((nodeFlow, i) =>
+    linksInto(nodeFlow, sendersOf(nodeFlow, ordered.slice(0, i), branches), epoch, flowBranches),
   );
 }

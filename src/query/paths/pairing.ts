@@ -1,5 +1,5 @@
 import type { Crossing } from './crossings';
-import type { Track } from './tracks';
+import type { Timeline } from './timelines';
 import { NEGLIGIBLE_US } from './transitions';
 
 /** Less than this share is jitter. */
@@ -14,7 +14,7 @@ function spreadOf(values: readonly number[]): number {
 
 const meansOf = (crossings: readonly Crossing[]): number[] => crossings.map(({ mean }) => mean);
 
-function matchRecordForRecord(near: Track, far: Track): boolean {
+function matchRecordForRecord(near: Timeline, far: Timeline): boolean {
   return (
     near.samples.length === far.samples.length &&
     near.samples.some(({ timeMs }, i) => timeMs !== far.samples[i].timeMs) &&
@@ -30,8 +30,8 @@ function matchRecordForRecord(near: Track, far: Track): boolean {
  * in place of `byTime`. Traffic at a constant rate has equal counts too, so those alone are not enough.
  */
 export function pairRecords(
-  from: readonly Track[],
-  to: readonly Track[],
+  from: readonly Timeline[],
+  to: readonly Timeline[],
   byTime: Crossing[],
   untilMs: number,
 ): Crossing[] {

@@ -1,5 +1,5 @@
 import { NONE, OTHER } from '../../model/dimensions';
-import { groupBy, type Leg, type Station } from './flow';
+import { groupBy, type Subflow, type ForwardingEntry } from './flow';
 import { quantile } from './statistics';
 
 const FORWARDING = ['nextHop', 'egressInterface', 'activeSegment', 'segmentList', 'mplsTopLabel'] as const;
@@ -35,8 +35,8 @@ interface Run {
 
 const ascending = (times: Iterable<number>): number[] => [...new Set(times)].sort((a, b) => a - b);
 const gapsOf = (times: number[]): number[] => times.slice(1).map((time, i) => time - times[i]);
-const timesOf = (legs: readonly Leg[]): number[] =>
-  ascending(legs.flatMap(({ samples }) => samples.map(({ timeMs }) => timeMs)));
+const timesOf = (subflows: readonly Subflow[]): number[] =>
+  ascending(subflows.flatMap(({ samples }) => samples.map(({ timeMs }) => timeMs)));
 
 /** A gap breaks a run only if the node reported something else in it; otherwise a record was lost, or the flow paused. */
 function runsOf(value: string, times: number[], longestGapMs: number, places: Map<number, number>): Run[] {
@@ -63,15 +63,15 @@ function isTakingTurns(runs: readonly Run[], switchCount: number, valueCount: nu
 }
 
 function switchesIn(
-  legs: readonly Leg[],
-  dimension: Exclude<keyof Station, 'hopLimit'>,
+  subflows: readonly Subflow[],
+  dimension: Exclude<keyof ForwardingEntry, 'hopLimit'>,
   resolutionMs: number,
 ): Switch[] {
-  const byValue = groupBy(legs, ({ station }) => station[dimension]);
+  const byValue = groupBy(subflows, ({ forwarding }) => forwarding[dimension]);
   byValue.delete(OTHER);
   if (byValue.size < 2) return [];
   const timesByValue = [...byValue].map(([value, members]) => ({ value, times: timesOf(members) }));
-  const allTimes = timesOf(legs);
+  const allTimes = timesOf(subflows);
   // Each value has its own entry in the router's flow cache, and so its own timer.
   const ownGaps = timesByValue.flatMap(({ times }) => gapsOf(times));
   const cadenceMs = quantile(ownGaps.length >= 2 ? ownGaps : gapsOf(allTimes), 0.5) || resolutionMs;
@@ -103,16 +103,16 @@ function switchesIn(
     if (ended.length === 0 || fresh.length === 0) continue;
     const replaced = new Set(ended);
     open = open.filter((run) => !replaced.has(run));
-    const spell = (members: Run[]): string =>
+    const format = (members: Run[]): string =>
       members
         .map(({ value }) => value)
         .sort()
         .join(', ');
     const found = {
-      node: legs[0].station.node,
+      node: subflows[0].forwarding.node,
       dimension,
-      before: spell(ended),
-      after: spell(fresh),
+      before: format(ended),
+      after: format(fresh),
       beforeFromMs: Math.max(...ended.map((run) => run.firstMs)),
       beforeToMs: Math.max(...ended.map((run) => run.lastMs)),
       timeMs,
@@ -126,12 +126,12 @@ function switchesIn(
 }
 
 /** Where one of a flow's forwarding values stopped at a node and another took its place. */
-export function switchesOf(legs: readonly Leg[], resolutionMs: number): Switch[] {
-  return [...groupBy(legs, ({ station }) => station.node).values()]
+export function switchesOf(subflows: readonly Subflow[], resolutionMs: number): Switch[] {
+  return [...groupBy(subflows, ({ forwarding }) => forwarding.node).values()]
     .filter((atNode) => atNode.length > 1)
     .flatMap((atNode) => {
       // Some routers give the top label only as the address that it leads to.
-      const hasLabels = atNode.some(({ station }) => station.mplsTopLabel !== NONE);
+      const hasLabels = atNode.some(({ forwarding }) => forwarding.mplsTopLabel !== NONE);
       const dimensions = hasLabels ? FORWARDING : ([...FORWARDING, 'mplsTopLabelAddress'] as const);
       return dimensions.flatMap((dimension) => switchesIn(atNode, dimension, resolutionMs));
     });

@@ -4,7 +4,7 @@ import { UNFINISHED_SUFFIX, type Folder } from './folder';
 import { checkFormat, FORMAT_MARK } from './format';
 import { Housekeeper } from './housekeeper';
 import { KeptAside } from './kept-aside';
-import { isSlotFileName, Ledger } from './manifest';
+import { isSlotFileName, Manifest } from './manifest';
 import { SlotLoader } from './slot-loader';
 import { SlotWriter } from './slot-writer';
 import { StateFile, type SavedState } from './state-file';
@@ -15,7 +15,7 @@ export class ChangedMeanwhileError extends Error {}
 export class Archive {
   readonly keptAside: KeptAside;
   readonly housekeeper: Housekeeper;
-  private readonly ledger = new Ledger();
+  private readonly manifest = new Manifest();
   private readonly writer: SlotWriter;
   private readonly stateFiles: StateFile[];
   private readonly stateNames: string[];
@@ -29,12 +29,12 @@ export class Archive {
     now: () => number,
   ) {
     this.keptAside = new KeptAside(folder, () => store.budgetBytes, log, now);
-    this.writer = new SlotWriter(folder, this.ledger, store.rings);
-    this.housekeeper = new Housekeeper(folder, this.ledger, store, this.writer, this.keptAside);
+    this.writer = new SlotWriter(folder, this.manifest, store.rings);
+    this.housekeeper = new Housekeeper(folder, this.manifest, store, this.writer, this.keptAside);
     const all = [FORMAT_MARK, this.housekeeper.gaps, ...states];
     this.stateFiles = all.map((state) => new StateFile(state, folder, this.keptAside));
     this.stateNames = all.map(({ fileName }) => fileName);
-    store.rings.onMove = (from, to) => this.ledger.noteMove(from, to);
+    store.rings.onMove = (from, to) => this.manifest.noteMove(from, to);
   }
 
   /** Whether all but the slots has been read. */
@@ -47,7 +47,7 @@ export class Archive {
   }
 
   get bytes(): number {
-    return this.stateFiles.reduce((sum, { bytes }) => sum + bytes, this.ledger.bytes);
+    return this.stateFiles.reduce((sum, { bytes }) => sum + bytes, this.manifest.bytes);
   }
 
   async checkFormat(): Promise<void> {
@@ -60,7 +60,7 @@ export class Archive {
   async open(): Promise<void> {
     const names = await this.folder.list();
     for (const file of this.stateFiles) await file.load();
-    this.loader = new SlotLoader(this.folder, this.ledger, this.store, this.keptAside, names);
+    this.loader = new SlotLoader(this.folder, this.manifest, this.store, this.keptAside, names);
   }
 
   async loadNext(pause: () => Promise<void>): Promise<void> {
@@ -69,14 +69,14 @@ export class Archive {
 
   /** On getting the lock. Until then anything may have happened to the folder. */
   async takeStock(): Promise<void> {
-    const { folder, ledger } = this;
+    const { folder, manifest } = this;
     const names = new Set(await folder.list());
     if (this.isOpen) {
-      const known = new Set([...ledger.files.values()].map(({ name }) => name));
+      const known = new Set([...manifest.files.values()].map(({ name }) => name));
       if ([...names].some((name) => isSlotFileName(name) && !known.has(name))) {
         throw new ChangedMeanwhileError('another process has written to it since this one read it');
       }
-      ledger.forgetAllBut(names, this.store.rings.slots());
+      manifest.forgetAllBut(names, this.store.rings.slots());
       for (const file of this.stateFiles) file.markUnsaved();
     }
     for (const name of [...names].filter((one) => one.endsWith(UNFINISHED_SUFFIX))) {
@@ -89,7 +89,7 @@ export class Archive {
     const { housekeeper } = this;
     try {
       for (const file of this.stateFiles) await file.save();
-      await this.writer.saveNews();
+      await this.writer.saveDirtySlots();
       if (tidies && !isHurried()) {
         await housekeeper.tidy(isHurried);
         housekeeper.keepWithinLimit();
@@ -97,7 +97,7 @@ export class Archive {
       }
     } finally {
       // On a full disk too, where this is what makes room.
-      await this.folder.flush((lost) => this.ledger.noteLoss((name) => name === lost, this.store.rings.slots()));
+      await this.folder.flush((lost) => this.manifest.noteLoss((name) => name === lost, this.store.rings.slots()));
       await housekeeper.removeObsolete(isHurried);
     }
   }

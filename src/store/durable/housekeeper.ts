@@ -2,7 +2,7 @@ import { MIB } from '../../model/units';
 import type { Store } from '../store';
 import type { Folder } from './folder';
 import type { KeptAside } from './kept-aside';
-import type { Ledger } from './manifest';
+import type { Manifest } from './manifest';
 import type { SlotWriter } from './slot-writer';
 import type { SavedState } from './state-file';
 
@@ -31,7 +31,7 @@ export class Housekeeper {
 
   constructor(
     private readonly folder: Folder,
-    private readonly ledger: Ledger,
+    private readonly manifest: Manifest,
     private readonly store: Store,
     private readonly writer: SlotWriter,
     private readonly keptAside: KeptAside,
@@ -47,11 +47,11 @@ export class Housekeeper {
 
   /** Writes anew the slots that have aged, been folded or been added to often, once they have come to rest. */
   async tidy(shouldGiveUp: () => boolean): Promise<void> {
-    const { ledger } = this;
-    const isCrowded = ledger.bytes > this.limitBytes;
+    const { manifest } = this;
+    const isCrowded = manifest.bytes > this.limitBytes;
     const deadline = performance.now() + TIDY_MS;
     for (const slot of this.store.rings.slots()) {
-      const entry = ledger.entryOf(slot);
+      const entry = manifest.entryOf(slot);
       const changes = entry.moves + (entry.mirror?.file.bytes ?? 0);
       const isAtRest = entry.changesSeen === changes;
       entry.changesSeen = changes;
@@ -62,12 +62,12 @@ export class Housekeeper {
 
   /** Gives up the oldest files, unless tidying is already shrinking the folder, as it does after a cut in the budget. */
   keepWithinLimit(): void {
-    const { ledger } = this;
-    let { bytes } = ledger;
+    const { manifest } = this;
+    let { bytes } = manifest;
     if (bytes >= this.bytesAfterLastRound) {
       for (const slot of this.store.rings.slots()) {
         if (bytes <= this.limitBytes) break;
-        bytes -= ledger.dropFiles(slot);
+        bytes -= manifest.dropFiles(slot);
         this.droppedUntilMs = Math.max(this.droppedUntilMs, slot.endMs);
       }
     }
@@ -76,7 +76,7 @@ export class Housekeeper {
 
   /** Oldest first, so that no file outlives the one that says it is superseded. Those must have been flushed. */
   async removeObsolete(shouldGiveUp: () => boolean): Promise<void> {
-    const { files } = this.ledger;
+    const { files } = this.manifest;
     for (const file of [...files.values()].filter(({ isObsolete }) => isObsolete)) {
       await (file.isDamaged ? this.keptAside.keep(file.name, 'rename') : this.folder.remove(file.name));
       files.delete(file.number);

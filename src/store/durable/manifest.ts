@@ -50,7 +50,7 @@ export class Entry {
   files: SlotFile[] = [];
   mirror: Mirror | undefined;
   /** It has observations that are in no file, beyond those that its blocks tell of. */
-  hasNews = false;
+  isDirty = false;
   /** Its files hold all of it, but in more bytes than a new one would. */
   isUntidy = false;
   /** Counts the times that its rows changed other than by observations. */
@@ -63,7 +63,7 @@ export class Entry {
  * Follows the buckets as they age and fold. The disk need not keep up with that, since loading ages and folds too:
  * only observations are urgent.
  */
-export class Ledger {
+export class Manifest {
   /** By number and in that order, all that are or may be on disk. */
   readonly files = new Map<number, SlotFile>();
   private readonly entries = new WeakMap<Slot, Entry>();
@@ -95,8 +95,8 @@ export class Ledger {
     return entry;
   }
 
-  hasNews(slot: Slot): boolean {
-    return this.entryOf(slot).hasNews || slot.buckets.blocks.some(({ hasNews }) => hasNews);
+  isDirty(slot: Slot): boolean {
+    return this.entryOf(slot).isDirty || slot.buckets.blocks.some(({ isDirty }) => isDirty);
   }
 
   noteMove(from: Slot, to: Slot | undefined): void {
@@ -104,7 +104,7 @@ export class Ledger {
     source.moves++;
     if (!to) return void this.dropFiles(from);
     const target = this.entryOf(to);
-    target.hasNews ||= this.hasNews(from);
+    target.isDirty ||= this.isDirty(from);
     if (to !== from) target.files.push(...source.files);
     target.moves++;
     target.mirror = undefined;
@@ -116,7 +116,7 @@ export class Ledger {
     const entry = this.entryOf(slot);
     if (entry.files.includes(file)) return;
     entry.isUntidy ||= entry.files.length > 0 || slot.resolutionMs !== file.resolutionMs;
-    entry.hasNews ||= file.isDamaged || file.isObsolete;
+    entry.isDirty ||= file.isDamaged || file.isObsolete;
     entry.files.push(file, ...superseded);
     entry.mirror = undefined;
   }
@@ -126,7 +126,7 @@ export class Ledger {
     for (const slot of slots) {
       const entry = this.entryOf(slot);
       if (entry.files.every((file) => file.isObsolete || !isLost(file.name))) continue;
-      entry.hasNews = true;
+      entry.isDirty = true;
       entry.mirror = undefined;
     }
   }

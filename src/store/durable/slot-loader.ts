@@ -4,7 +4,7 @@ import { DecodedBlock, readBlockHeader, type FileFacts } from './block-frames';
 import { unlessMissing, type Folder } from './folder';
 import { FrameReader } from './frames';
 import type { KeptAside } from './kept-aside';
-import { SlotFile, type Ledger } from './manifest';
+import { SlotFile, type Manifest } from './manifest';
 
 interface Contents extends FileFacts {
   /** By block, its latest sound frame, which holds all that the earlier ones do. */
@@ -20,13 +20,13 @@ export class SlotLoader {
 
   constructor(
     private readonly folder: Folder,
-    private readonly ledger: Ledger,
+    private readonly manifest: Manifest,
     private readonly store: Store,
     private readonly keptAside: KeptAside,
     names: string[],
   ) {
     this.waiting = names.flatMap((name) => SlotFile.named(name) ?? []).sort((a, b) => a.number - b.number);
-    for (const file of this.waiting) ledger.add(file);
+    for (const file of this.waiting) manifest.add(file);
   }
 
   get isDone(): boolean {
@@ -66,11 +66,11 @@ export class SlotLoader {
     { blocks, supersedes }: Contents,
     pause: () => Promise<void>,
   ): Promise<void> {
-    const { ledger, store } = this;
+    const { manifest, store } = this;
     const { rings } = store;
     // Paused queries have seen only a part, and must start again.
     store.generation++;
-    const superseded = supersedes.flatMap((number) => ledger.files.get(number) ?? []);
+    const superseded = supersedes.flatMap((number) => manifest.files.get(number) ?? []);
     for (const old of superseded) old.isObsolete = true;
     let isUsed = false;
     for (const { offset, length } of blocks.values()) {
@@ -82,7 +82,7 @@ export class SlotLoader {
       const slot = rings.slotFor(file.startMs, file.resolutionMs);
       if (!slot) break;
       isUsed = true;
-      ledger.noteLoad(slot, file, superseded);
+      manifest.noteLoad(slot, file, superseded);
       rings.merge(this.block.decode(payload, rings.keys), slot.buckets);
       store.keepWithinBudget();
       await pause();

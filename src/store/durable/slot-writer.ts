@@ -3,7 +3,7 @@ import type { Slot } from '../tiers';
 import { encodeBlock } from './block-frames';
 import type { Folder, Output } from './folder';
 import { FrameBatch } from './frames';
-import { DISK_BLOCK_BYTES, type Ledger, type Mirror } from './manifest';
+import { DISK_BLOCK_BYTES, type Manifest, type Mirror } from './manifest';
 
 /** After this many fresh starts a slot is written without a pause, so that a flood cannot keep it off the disk. */
 const MAX_PACED_ATTEMPTS = 2;
@@ -21,19 +21,19 @@ export class SlotWriter {
 
   constructor(
     private readonly folder: Folder,
-    private readonly ledger: Ledger,
+    private readonly manifest: Manifest,
     private readonly rings: Rings,
   ) {}
 
   /** Saves every observation made before the call. */
-  async saveNews(): Promise<void> {
-    const { ledger, rings } = this;
+  async saveDirtySlots(): Promise<void> {
+    const { manifest, rings } = this;
     const saved = new Map<Slot, number>();
     // A slot that moves meanwhile may take unsaved observations to one that was passed over, or is saved already.
-    const isDue = (slot: Slot): boolean => saved.get(slot) !== ledger.entryOf(slot).moves && ledger.hasNews(slot);
+    const isDue = (slot: Slot): boolean => saved.get(slot) !== manifest.entryOf(slot).moves && manifest.isDirty(slot);
     for (let attempt = 0; attempt <= MAX_PACED_ATTEMPTS; attempt++) {
       for (const slot of rings.slots().filter(isDue).reverse()) {
-        const { moves } = ledger.entryOf(slot);
+        const { moves } = manifest.entryOf(slot);
         if (await this.save(slot, { isBlocking: attempt === MAX_PACED_ATTEMPTS })) saved.set(slot, moves);
       }
     }
@@ -41,10 +41,10 @@ export class SlotWriter {
 
   /** Replaces the slot's files by one. False if it had to give up. */
   async rewrite(slot: Slot, pace: Pace): Promise<boolean> {
-    const { folder, ledger } = this;
+    const { folder, manifest } = this;
     if (slot.buckets.length === 0) return false;
-    const entry = ledger.entryOf(slot);
-    const { file, superseded } = ledger.newFile(slot);
+    const entry = manifest.entryOf(slot);
+    const { file, superseded } = manifest.newFile(slot);
     const mirror: Mirror = { file, firstBlocks: 0, supersedes: superseded.map(({ number }) => number), blockBytes: [] };
     let moves = entry.moves;
     entry.mirror = undefined;
@@ -59,20 +59,20 @@ export class SlotWriter {
       if (size === undefined) return false;
       file.bytes = size;
     } finally {
-      if (file.bytes === 0) ledger.files.delete(file.number);
+      if (file.bytes === 0) manifest.files.delete(file.number);
     }
     for (const old of superseded) old.isObsolete = true;
-    if (entry.moves === moves) Object.assign(entry, { mirror, hasNews: false, isUntidy: false });
+    if (entry.moves === moves) Object.assign(entry, { mirror, isDirty: false, isUntidy: false });
     return true;
   }
 
   private async save(slot: Slot, pace: Pace): Promise<boolean> {
-    const entry = this.ledger.entryOf(slot);
+    const entry = this.manifest.entryOf(slot);
     const { mirror, moves } = entry;
     if (!mirror || pace.isBlocking) return this.rewrite(slot, pace);
 
     const { file } = mirror;
-    const changed = slot.buckets.blocks.flatMap(({ hasNews }, index) => (hasNews ? [index] : []));
+    const changed = slot.buckets.blocks.flatMap(({ isDirty }, index) => (isDirty ? [index] : []));
     entry.mirror = undefined;
     file.bytes = await this.folder.append(file.name, file.bytes, async (output) => {
       return entry.moves === moves && this.writeBlocks(output, slot, mirror, changed, pace);
@@ -80,7 +80,7 @@ export class SlotWriter {
     if (entry.moves !== moves) return false;
     const properBytes = mirror.blockBytes.reduce((sum, bytes) => sum + bytes, 0);
     const isUntidy = file.bytes > Math.max(DISK_BLOCK_BYTES, properBytes * MAX_GROWTH);
-    Object.assign(entry, { mirror, hasNews: false, isUntidy });
+    Object.assign(entry, { mirror, isDirty: false, isUntidy });
     return true;
   }
 
@@ -93,7 +93,7 @@ export class SlotWriter {
   ): Promise<boolean> {
     const { batch } = this;
     const { file, firstBlocks, supersedes } = mirror;
-    const entry = this.ledger.entryOf(slot);
+    const entry = this.manifest.entryOf(slot);
     const { moves } = entry;
     // What a write that gave up has left behind.
     batch.take();
@@ -101,8 +101,8 @@ export class SlotWriter {
       if (entry.moves !== moves || pace.shouldGiveUp?.()) return false;
       const block = slot.buckets.blocks[index];
       // The entry answers for the block's news until the write has succeeded.
-      entry.hasNews ||= block.hasNews;
-      block.hasNews = false;
+      entry.isDirty ||= block.isDirty;
+      block.isDirty = false;
       const header = { index, firstBlocks, rows: slot.buckets.rowsIn(index), supersedes };
       mirror.blockBytes[index] = encodeBlock(batch, file.name, header, block, this.rings.keys);
       if (batch.isFull && pace.isBlocking) output.writeNow(batch.take());

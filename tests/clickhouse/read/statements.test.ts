@@ -1,8 +1,8 @@
 import type { Call } from '../../../src/clickhouse/connection';
-import { ServerQuery } from '../../../src/clickhouse/read/grouped-query';
+import { ClickHouseQuery } from '../../../src/clickhouse/read/grouped-query';
 import { Parameters } from '../../../src/clickhouse/read/parameters';
-import { serverHops } from '../../../src/clickhouse/read/paths';
-import { ServerView } from '../../../src/clickhouse/read/view';
+import { clickHouseHops } from '../../../src/clickhouse/read/paths';
+import { ClickHouseView } from '../../../src/clickhouse/read/view';
 import { SCHEMA_VERSION } from '../../../src/clickhouse/schema/schema';
 import { Part } from '../../../src/keys/flow-key';
 import { DEFAULT_RETENTION } from '../../../src/model/clickhouse-settings';
@@ -22,14 +22,14 @@ test.each([true, false])('no text of a user stands in SQL (settings allowed: %s)
   };
   const ownNames = [{ kind: 'node', subject: '192.0.2.1', name: HOSTILE }];
   const context = { connection, ownNames, mayChangeSettings, retention: DEFAULT_RETENTION, cadenceMs: 0, nowMs: 1e12 };
-  const view = await ServerView.open(context as never, { fromMs: 0, toMs: Infinity });
+  const view = await ClickHouseView.open(context as never, { fromMs: 0, toMs: Infinity });
   const filters = [
     { dimension: 'node', values: [HOSTILE] },
     { dimension: 'vrfName', op: 'notIn', values: [HOSTILE] },
     { dimension: 'bgpCommunity', op: 'matches', values: ["DROP'"] },
   ];
-  await new ServerQuery(view, parseQuery({ filters })).series();
-  await serverHops(view, parseQuery({ kind: 'hops', filters }));
+  await new ClickHouseQuery(view, parseQuery({ filters })).series();
+  await clickHouseHops(view, parseQuery({ kind: 'hops', filters }));
 
   expect(calls.map(({ sql }) => sql).join()).not.toContain('DROP');
   expect(JSON.stringify(calls.map(({ parameters }) => parameters))).toContain(HOSTILE);

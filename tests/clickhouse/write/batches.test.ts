@@ -14,7 +14,7 @@ function startBatcher() {
     () => 0,
   );
   const store = new Store(FILE_TIERS, 512 * MIB, 0);
-  store.intake.tap = batcher;
+  store.intake.output = batcher;
   const add = (key: Int32Array, length: number, observation: Observation) =>
     store.intake.add(key, length, observation, 0);
   return { batcher, made, add, rings: store.rings };

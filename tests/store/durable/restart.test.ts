@@ -185,7 +185,7 @@ test('long keys cannot push the folder past its limit, and the gap is told after
       for (let back = 1; back < 62; back++) {
         const { buckets } = rings.slotFor(T0 - back * 10_000, 0)!;
         rings.merge(first.buckets, buckets);
-        buckets.blocks[0].hasNews = true;
+        buckets.blocks[0].isDirty = true;
       }
       for (let round = 0; round < 2; round++) await site.folder.save();
     },

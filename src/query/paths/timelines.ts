@@ -1,5 +1,5 @@
 import { MINUTE_MS } from '../../model/units';
-import { groupBy, type Leg, type Sample } from './flow';
+import { groupBy, type Subflow, type Sample } from './flow';
 import { firstAfter, gapsBetween, quantile, total } from './statistics';
 
 /** Where a flow's own records tell nothing of the cadence. */
@@ -11,8 +11,8 @@ export interface Period {
   endMs: number;
 }
 
-/** A leg whose samples are laid out in time: each covers the stretch from its `startsMs` to its own time. */
-export interface Track extends Leg {
+/** A subflow whose samples are laid out in time: each covers the stretch from its `startsMs` to its own time. */
+export interface Timeline extends Subflow {
   startsMs: number[];
   cadenceMs: number;
   /** Of its samples. */
@@ -21,11 +21,11 @@ export interface Track extends Leg {
 }
 
 /** A record is stored at its end, but speaks for the time since the one before. Samples without a mean are left out. */
-export function layOut(legs: readonly Leg[], resolutionMs: number): Track[] {
-  const tracks = legs
-    .map(({ station, groups, samples }): Track => {
+export function layOut(subflows: readonly Subflow[], resolutionMs: number): Timeline[] {
+  const timelines = subflows
+    .map(({ forwarding, groups, samples }): Timeline => {
       return {
-        station,
+        forwarding,
         groups,
         samples: samples.filter(({ weight }) => weight > 0),
         startsMs: [],
@@ -37,54 +37,54 @@ export function layOut(legs: readonly Leg[], resolutionMs: number): Track[] {
     .filter(({ samples }) => samples.length > 0);
 
   let slowestMs = 0;
-  const nodes = [...groupBy(tracks, ({ station }) => station.node).values()];
+  const nodes = [...groupBy(timelines, ({ forwarding }) => forwarding.node).values()];
   for (const atNode of nodes) {
     const cadenceMs = quantile(
       atNode.flatMap(({ samples }) => gapsBetween(samples)),
       0.5,
     );
-    for (const track of atNode) track.cadenceMs = cadenceMs;
+    for (const timeline of atNode) timeline.cadenceMs = cadenceMs;
     if (cadenceMs > slowestMs) slowestMs = cadenceMs;
   }
-  const fallbackMs = slowestMs || guessCadenceMs(tracks, resolutionMs);
+  const fallbackMs = slowestMs || guessCadenceMs(timelines, resolutionMs);
   const periodsIn = periodCounter(nodes.find(([{ cadenceMs }]) => cadenceMs === slowestMs) ?? []);
 
-  for (const track of tracks) {
-    track.cadenceMs ||= fallbackMs * periodsIn(track.samples[0]);
+  for (const timeline of timelines) {
+    timeline.cadenceMs ||= fallbackMs * periodsIn(timeline.samples[0]);
     // A longer gap means that the flow paused, or that a record was lost.
-    const longestGapMs = 1.5 * track.cadenceMs + resolutionMs;
+    const longestGapMs = 1.5 * timeline.cadenceMs + resolutionMs;
     let previousMs = -Infinity;
-    for (const { timeMs, sum, weight } of track.samples) {
-      track.lowestMean = Math.min(track.lowestMean, sum / weight);
-      track.highestMean = Math.max(track.highestMean, sum / weight);
-      track.startsMs.push(timeMs - previousMs <= longestGapMs ? previousMs : timeMs - track.cadenceMs);
+    for (const { timeMs, sum, weight } of timeline.samples) {
+      timeline.lowestMean = Math.min(timeline.lowestMean, sum / weight);
+      timeline.highestMean = Math.max(timeline.highestMean, sum / weight);
+      timeline.startsMs.push(timeMs - previousMs <= longestGapMs ? previousMs : timeMs - timeline.cadenceMs);
       previousMs = timeMs;
     }
   }
-  return tracks;
+  return timelines;
 }
 
 /** A node's only record stands for as many of another node's export periods as its packets fill. */
-function periodCounter(atOtherNode: readonly Track[]): (only: Sample) => number {
+function periodCounter(atOtherNode: readonly Timeline[]): (only: Sample) => number {
   const periods = atOtherNode.reduce((most, { samples }) => Math.max(most, samples.length), 1);
   const packets = total(atOtherNode, ({ samples }) => total(samples, (sample) => sample.weight));
   return ({ weight }) => Math.max(1, Math.round(periods * Math.min(1, weight / packets)));
 }
 
-/** For a flow of one record on each leg. */
-function guessCadenceMs(tracks: readonly Track[], resolutionMs: number): number {
-  const timeOf = ({ samples }: Track): number => samples[0].timeMs;
+/** For a flow of one record on each subflow. */
+function guessCadenceMs(timelines: readonly Timeline[], resolutionMs: number): number {
+  const timeOf = ({ samples }: Timeline): number => samples[0].timeMs;
   const spanOf = (times: number[]): number => Math.max(...times) - Math.min(...times);
-  // A node that reported twice, by two stations, shows the cadence after all.
-  const byNode = [...groupBy(tracks, ({ station }) => station.node).values()];
+  // A node that reported twice, by two forwarding entries, shows the cadence after all.
+  const byNode = [...groupBy(timelines, ({ forwarding }) => forwarding.node).values()];
   const repeatMs = Math.max(0, ...byNode.map((atNode) => spanOf(atNode.map(timeOf))));
-  const spanMs = spanOf(tracks.map(timeOf)) + resolutionMs;
+  const spanMs = spanOf(timelines.map(timeOf)) + resolutionMs;
   return Math.min(Math.max(repeatMs || spanMs, USUAL_CADENCE_MS), Math.max(LONGEST_GUESSED_CADENCE_MS, resolutionMs));
 }
 
 /** Calls `visit` for each sample that overlaps the period, with the length of the overlap and that of the sample. */
 export function forEachOverlap(
-  { samples, startsMs }: Track,
+  { samples, startsMs }: Timeline,
   { startMs, endMs }: Period,
   visit: (sample: Sample, overlapMs: number, lengthMs: number) => void,
 ): void {
