@@ -10,6 +10,7 @@ const LAYERS = [
   'model', 'packet', 'ipfix', 'capture', 'keys', 'metadata', 'ingest', 'listeners', 'store', 'query', 'clickhouse',
   'diagnosis', 'api', 'collector', 'simulator', 'backend', 'frontend', 'cli',
 ];
+const STORE_INTERNALS = ['block', 'buckets', 'flow-keys', 'key-sets', 'rings', 'stored-range', 'summaries'];
 const RUNS_IN_BROWSER = ['model', 'frontend'];
 
 const layers = LAYERS.map((folder, position) => {
@@ -22,6 +23,10 @@ const layers = LAYERS.map((folder, position) => {
       message: `src/${folder} may import only from: ${allowed.join(', ') || 'itself'}.`,
     },
   ];
+  if (folder !== 'store') {
+    const message = 'The store keeps its blocks to itself. Read it through store/reader.';
+    patterns.push({ regex: `/store/(${STORE_INTERNALS.join('|')})$`, message });
+  }
   if (isInBrowser) patterns.push({ regex: '^node:', message: 'This code runs in the browser.' });
   return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 });

@@ -1,6 +1,7 @@
 // A network of 16 routers as SQL, so that the engine makes its rows by itself. Each flow crosses four routers, and each
 // router reports it once a minute. Keys count up in the tables' own order.
-import { KEY_COLUMNS, MEASURES, type KeyColumn } from '../../src/clickhouse/schema/columns';
+import { MEASURE_COLUMNS } from '../../src/clickhouse/schema/columns';
+import type { PartName } from '../../src/keys/parts';
 
 const ROUTERS = 16;
 const FLOWS_PER_ROUTER = 6250;
@@ -19,7 +20,7 @@ const FLOW = `(intDiv(${ROUTER}, 4) * ${FLOWS_PER_ROUTER} + ${LOCAL})`;
 const oneOf = (count: number, value: (i: string) => string, index: string): string =>
   `arrayMap(i -> ${word(value('i'))}, range(${count}))[1 + ${index}]`;
 
-const PATH_VALUES: Partial<Record<KeyColumn, string>> = {
+const PATH_VALUES: Partial<Record<PartName, string>> = {
   exporter: oneOf(ROUTERS, (i) => `0xc0000201 + ${i}`, ROUTER),
   ingressInterface: oneOf(5, (i) => `1 + ${i}`, `intDiv(${LOCAL}, 1250)`),
   egressInterface: oneOf(10, (i) => `11 + ${i}`, `intDiv(${LOCAL}, 625)`),
@@ -28,7 +29,7 @@ const PATH_VALUES: Partial<Record<KeyColumn, string>> = {
   dscp: word('0'),
 };
 
-const FLOW_VALUES: Partial<Record<KeyColumn, string>> = {
+const FLOW_VALUES: Partial<Record<PartName, string>> = {
   sourceAddress: word(`0x0a000000 + ${FLOW} * 97`),
   destinationAddress: word(`bitOr(0x80000000, intHash32(${FLOW}))`),
   sourcePort: word(`1024 + intHash32(${FLOW} + 1) % 60000`),
@@ -40,7 +41,7 @@ const noise = (salt: number, range: number): string => `intHash64(flowKey * 7919
 const FLOOR_US = `(20 + ${ROUTER} % 4 * 1500)`;
 const PACKETS = `(1 + ${noise(3, 200)})`;
 
-const MEASURE_VALUES: Record<keyof typeof MEASURES, string> = {
+const MEASURE_VALUES: Record<keyof typeof MEASURE_COLUMNS, string> = {
   min: `${FLOOR_US} + ${noise(5, 30)}`,
   max: `${FLOOR_US} + 100 + ${noise(7, 2000)}`,
   sum: `(${FLOOR_US} + 30) * ${PACKETS} + ${noise(11, 70 * 200)} % (70 * ${PACKETS})`,
@@ -59,8 +60,10 @@ export function insertSql(table: string, own: Record<string, string>, rows: stri
   const keys = { ...PATH_VALUES, ...Object.fromEntries(flowValues) };
   const values = {
     ...own,
-    ...Object.fromEntries(KEY_COLUMNS.flatMap((column) => (keys[column] ? [[column, keys[column]]] : []))),
-    ...Object.fromEntries(Object.entries(MEASURE_VALUES).map(([column, value]) => [MEASURES[column].name, value])),
+    ...keys,
+    ...Object.fromEntries(
+      Object.entries(MEASURE_VALUES).map(([column, value]) => [MEASURE_COLUMNS[column].name, value]),
+    ),
   };
   return `INSERT INTO ${table} (${Object.keys(values).join(', ')}) SELECT ${Object.values(values).join(', ')} FROM (${rows})`;
 }

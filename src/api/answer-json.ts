@@ -1,3 +1,4 @@
+import { type Answer, hasSeries, resultOf } from '../model/answer';
 import type { SeriesResult } from '../model/result';
 
 function areSame(a: number[], b: number[]): boolean {
@@ -6,10 +7,8 @@ function areSame(a: number[], b: number[]): boolean {
   return true;
 }
 
-/** What `JSON.stringify` gives, in UTF-8. Times are the dearest part of a series to spell, and most have the same ones. */
-export function toJson(answer: object): Buffer<ArrayBuffer> {
-  if (!('series' in answer)) return Buffer.from(JSON.stringify(answer));
-  const { series, ...rest } = answer as SeriesResult;
+/** Faster than `JSON.stringify`: times cost most to format, and most series have the same ones. */
+function seriesJson({ series, ...rest }: SeriesResult): Buffer<ArrayBuffer> {
   const parts = [`${JSON.stringify(rest).slice(0, -1)},"series":[`];
   let timesJson = '';
   for (let i = 0; i < series.length; i++) {
@@ -24,4 +23,13 @@ export function toJson(answer: object): Buffer<ArrayBuffer> {
   let at = 0;
   for (const part of parts) at += octets.write(part, at);
   return octets;
+}
+
+export const plainJson = (value: object): Buffer<ArrayBuffer> => Buffer.from(JSON.stringify(value));
+
+/** The answer's result as JSON, in UTF-8. */
+export function answerJson(answer: Answer): Buffer<ArrayBuffer> {
+  if (!hasSeries(answer)) return plainJson(resultOf(answer));
+  const { stepMs, series, notices } = answer;
+  return seriesJson({ stepMs, series, notices });
 }

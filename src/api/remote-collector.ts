@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { checkCertificate } from '../listeners/certificates';
+import type { Answer } from '../model/answer';
 import { ERROR_STATUS, errorCode, messageOf, PathDelayError, quote, type ErrorCode } from '../model/errors';
-import type { QueryInput, ValuesInput } from '../model/query';
-import type { DimensionsResult, QueryResult, ValuesResult } from '../model/result';
+import { parseQuery, type QueryInput, type ValuesInput } from '../model/query';
+import { isOverTime } from '../model/query-kinds';
+import type { DimensionsResult, ValuesResult } from '../model/result';
 import type { DelayService } from '../model/service';
 import type { Status } from '../model/status';
 import { MIB, SECOND_MS } from '../model/units';
@@ -19,7 +21,8 @@ const URL_MEND = "Use the address of the collector's HTTP API, like http://127.0
 
 // Enough of each answer to tell a collector from any other server.
 const list = z.custom<unknown[]>(Array.isArray);
-const QUERY_SHAPE = z.union([z.object({ rows: list, notices: list }), z.object({ series: list, notices: list })]);
+const ROWS_SHAPE = z.object({ rows: list, notices: list });
+const SERIES_SHAPE = z.object({ series: list, notices: list });
 const DIMENSIONS_SHAPE = z.object({ dimensions: list });
 const VALUES_SHAPE = z.object({ values: list, notices: list });
 const STATUS_SHAPE = z.object({ records: z.number(), listeners: list, exporters: list, problems: list });
@@ -104,8 +107,15 @@ function parseOrUndefined(text: string): unknown {
 export class RemoteCollector implements DelayService {
   constructor(private readonly options: RemoteOptions) {}
 
-  query(input: QueryInput, signal?: AbortSignal): Promise<QueryResult> {
-    return this.call('query', QUERY_SHAPE, signal, input);
+  async query(input: QueryInput, signal?: AbortSignal): Promise<Answer> {
+    const { kind, view } = parseQuery({ kind: input.kind, view: input.view });
+    const result = await this.call<object>(
+      'query',
+      isOverTime({ kind, view }) ? SERIES_SHAPE : ROWS_SHAPE,
+      signal,
+      input,
+    );
+    return { ...result, kind, ...(view && { view }) } as Answer;
   }
 
   dimensions(signal?: AbortSignal): Promise<DimensionsResult> {
@@ -122,7 +132,7 @@ export class RemoteCollector implements DelayService {
     return this.call('status', STATUS_SHAPE, signal);
   }
 
-  private async call<Answer>(route: string, shape: z.ZodType, signal?: AbortSignal, input?: object): Promise<Answer> {
+  private async call<Reply>(route: string, shape: z.ZodType, signal?: AbortSignal, input?: object): Promise<Reply> {
     const base = baseOf(this.options.url);
     const token = this.options.token?.trim();
     const ca = this.options.ca || undefined;
@@ -140,7 +150,7 @@ export class RemoteCollector implements DelayService {
     }).catch((error) => Promise.reject(connectionError(error, base)));
 
     const body = parseOrUndefined(reply.text);
-    if (reply.status === 200 && shape.safeParse(body).success) return body as Answer;
+    if (reply.status === 200 && shape.safeParse(body).success) return body as Reply;
     throw replyError(reply, body, base, Boolean(token));
   }
 }

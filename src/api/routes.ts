@@ -6,7 +6,7 @@ import type { QueryInput, ValuesInput } from '../model/query';
 import type { DelayService } from '../model/service';
 import { unknownNameMessage } from '../model/suggest';
 import { formatDuration, MIB, MINUTE_MS } from '../model/units';
-import { toJson } from './answer-json';
+import { answerJson, plainJson } from './answer-json';
 
 export const API_PREFIX = '/api/v1';
 export const MAX_BODY_BYTES = 4 * MIB;
@@ -82,7 +82,11 @@ function valuesParameters({ req }: Context): object {
 }
 
 /** Runs `ask` until it answers, the client leaves, or the time is up. */
-async function answer(context: Context, ask: (signal: AbortSignal) => Promise<object>): Promise<Response> {
+async function answer<Value extends object>(
+  context: Context,
+  ask: (signal: AbortSignal) => Promise<Value>,
+  toJson: (value: Value) => Buffer<ArrayBuffer> = plainJson,
+): Promise<Response> {
   const controller = new AbortController();
   const client = context.req.raw.signal;
   const cancel = (): void => controller.abort(new PathDelayError('cancelled', 'The client left before the answer.'));
@@ -113,7 +117,7 @@ export function createApi(service: DelayService): Hono {
   app
     .post(`${API_PREFIX}/query`, limitBody, async (context) => {
       const input: QueryInput = await jsonBody(context);
-      return answer(context, (signal) => service.query(input, signal));
+      return answer(context, (signal) => service.query(input, signal), answerJson);
     })
     .all(onlyAllow('POST'));
   app

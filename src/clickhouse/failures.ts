@@ -37,6 +37,10 @@ function typeOf(error: unknown): string {
 export const isMissingTable = (error: unknown): boolean =>
   error instanceof PathDelayError && MISSING.includes(typeOf(error.cause));
 
+/** Whether the server itself turned the statement down, and not just for being busy. */
+export const isRefusal = (error: unknown): boolean =>
+  error instanceof PathDelayError && error.code !== 'busy' && typeOf(error.cause) !== '';
+
 /** Says what went wrong with the server called `title`, and what to try. */
 export function explainFailure(error: unknown, title: string): PathDelayError {
   if (error instanceof PathDelayError) return error;

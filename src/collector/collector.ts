@@ -3,16 +3,16 @@ import { dataFolderNotices } from '../diagnosis/data-folder-problems';
 import { Diagnosis } from '../diagnosis/diagnosis';
 import { ExporterTable } from '../ingest/exporters/exporter-table';
 import { Listeners } from '../listeners/listeners';
+import type { Answer } from '../model/answer';
 import { messageOf, PathDelayError } from '../model/errors';
 import type { Logger } from '../model/logger';
 import { parseQuery, type QueryInput, type ValuesInput } from '../model/query';
 import { rateLimited } from '../model/rate-limited-log';
-import type { DimensionsResult, Notice, QueryResult, ValuesResult } from '../model/result';
+import type { DimensionsResult, Notice, ValuesResult } from '../model/result';
 import type { DelayService } from '../model/service';
 import type { Secrets, Settings } from '../model/settings';
 import type { Problem, Status } from '../model/status';
 import { SECOND_MS } from '../model/units';
-import { answerHealthQuery } from '../query/health';
 import type { DataFolder } from '../store/durable/data-folder';
 import { DelayDatabase } from './delay-database';
 import { dataFolderFor, type DurabilityOptions } from './durability';
@@ -111,15 +111,12 @@ export class Collector implements DelayService {
     return this.listeners.problems();
   }
 
-  async query(input: QueryInput, signal?: AbortSignal): Promise<QueryResult> {
+  async query(input: QueryInput, signal?: AbortSignal): Promise<Answer> {
     const query = parseQuery(input, this.database.knownDimensions);
     const outages = this.listenerProblems().map(({ message, mend }) => `${message} ${mend}`);
     if (query.strict && outages.length > 0) throw new PathDelayError('listener_down', outages.join(' '));
 
-    const result =
-      query.kind === 'health'
-        ? answerHealthQuery(query, this.diagnosis.healthRows())
-        : await this.database.answer(query, signal);
+    const result = await this.database.answer(query, signal, () => this.diagnosis.healthRows());
     const notices = outages.map((text): Notice => ({ severity: 'warning', text: `New data may be missing. ${text}` }));
     return { ...result, notices: [...notices, ...dataFolderNotices(this.dataFolder?.status), ...result.notices] };
   }

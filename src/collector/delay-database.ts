@@ -3,21 +3,25 @@ import { DelayReader } from '../ingest/delay-reader';
 import { RecentValues, type DelayStats } from '../ingest/exporters/delay-stats';
 import { DelayRules } from '../ingest/rules';
 import type { Names } from '../metadata/names';
-import type { Dimension } from '../model/dimensions';
+import type { Answer } from '../model/answer';
+import { type Dimension, infoOf } from '../model/dimensions';
 import { PathDelayError } from '../model/errors';
 import { parseQuery, type Query, type QueryInput, type ValuesInput } from '../model/query';
-import type { DimensionsResult, QueryResult, TableResult, ValuesResult } from '../model/result';
+import type { DimensionsResult, ValuesResult } from '../model/result';
 import type { Settings } from '../model/settings';
 import { readerFor } from '../query/dimension-readers';
-import { ringChanges, ringHops } from '../query/memory/ring-paths';
-import { RingQuery } from '../query/memory/ring-query';
-import { RingView } from '../query/memory/ring-view';
-import { rangeWithContext } from '../query/paths/changes';
+import type { HealthRow } from '../query/health';
+import { ringSource } from '../query/memory/ring-source';
+import { type QuerySource, runQuery } from '../query/run';
 import { suggestValues } from '../query/suggestions';
-import { DEFAULT_RANGE_MS, rangeOf, type TimeRange } from '../query/time-range';
+import { DEFAULT_RANGE_MS, rangeOf } from '../query/time-range';
 import { Store } from '../store/store';
 import { FILE_TIERS, LIVE_TIERS } from '../store/tiers';
 import { WorkQueue } from '../store/work-queue';
+
+function refuseHealth(): never {
+  throw new PathDelayError('invalid_query', 'Health is of a running collector, not of files. Use --url.');
+}
 
 /** Records in, answers out: the readers, the rings and the queries, wired together. It knows no sockets. */
 export class DelayDatabase {
@@ -77,49 +81,29 @@ export class DelayDatabase {
     return this.context.names.node(address);
   }
 
-  async query(input: QueryInput, signal?: AbortSignal): Promise<QueryResult> {
+  async query(input: QueryInput, signal?: AbortSignal): Promise<Answer> {
     return this.answer(parseQuery(input, this.knownDimensions), signal);
   }
 
-  async answer(query: Query, signal?: AbortSignal): Promise<QueryResult> {
+  /** `healthRows` is for a running collector to give. */
+  async answer(query: Query, signal?: AbortSignal, healthRows?: () => HealthRow[]): Promise<Answer> {
     const range = rangeOf(query, this.now(), this.fromFiles ? Infinity : DEFAULT_RANGE_MS);
-    switch (query.kind) {
-      case 'table':
-        return this.table(query, range, signal);
-      case 'series':
-        return this.queue.query('quick', () => new RingQuery(this.view(range), query).series(), signal);
-      case 'hops':
-        return this.queue.query(
-          'slow',
-          () => ringHops(this.view(range), query, Math.min(range.toMs, this.now())),
-          signal,
-        );
-      case 'changes':
-        return this.queue.query(
-          'slow',
-          () => ringChanges(this.view(rangeWithContext(range, this.cadenceMs())), query, range),
-          signal,
-        );
-      case 'health':
-        throw new PathDelayError('invalid_query', 'Only a running collector has a health. Ask one with --url.');
-    }
+    return runQuery(query, range, this.source(signal, healthRows));
   }
 
   dimensions(): DimensionsResult {
-    const { heldParts } = this.store.rings.keys;
-    const isPresent = (dimension: Dimension): boolean =>
-      (readerFor(dimension, this.context.names).parts & heldParts) !== 0;
+    const { keys } = this.store.rings;
     return {
-      dimensions: this.knownDimensions.map((dimension) => {
-        const { name, title, description, type, aliases } = dimension;
-        return { name, title, description, type, aliases, present: isPresent(dimension) };
-      }),
+      dimensions: this.knownDimensions.map((dimension) => ({
+        ...infoOf(dimension),
+        present: readerFor(dimension, this.names).parts.some((part) => keys.holds(part)),
+      })),
     };
   }
 
   values(input: ValuesInput, signal?: AbortSignal): Promise<ValuesResult> {
     return suggestValues(input, this.knownDimensions, (query) =>
-      this.table(query, rangeOf(query, this.now(), Infinity), signal),
+      this.source(signal).table(query, rangeOf(query, this.now(), Infinity)),
     );
   }
 
@@ -141,12 +125,17 @@ export class DelayDatabase {
     this.context.postcards.finish();
   }
 
-  private table(query: Query, range: TimeRange, signal: AbortSignal | undefined): Promise<TableResult> {
-    return this.queue.query('quick', () => new RingQuery(this.view(range), query).table(), signal);
-  }
-
-  private view(range: TimeRange): RingView {
-    return new RingView(this.store.rings, this.context.names, range, this.cadenceMs());
+  private source(signal: AbortSignal | undefined, healthRows: () => HealthRow[] = refuseHealth): QuerySource {
+    const { queue, names, now } = this;
+    return ringSource({
+      store: this.store.rings,
+      queue,
+      names,
+      now,
+      cadenceMs: () => this.cadenceMs(),
+      healthRows,
+      signal,
+    });
   }
 
   /** The median exporter's, so that a single slow one does not coarsen every graph. */

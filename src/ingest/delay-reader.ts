@@ -186,7 +186,7 @@ export class DelayReader implements RecordSink {
   private readOptions(record: RecordCursor, message: MessageInfo, { options, exporterFields }: TemplatePlan): void {
     const { stats, identity } = this;
     while (record.next()) {
-      key.begin(0);
+      key.begin();
       identity.write(record, exporterFields, key);
       identity.adoptCurrent();
       options.readNames(record, (kind, index, name) => {

@@ -1,6 +1,7 @@
 import { readUnsigned } from '../ipfix/bytes';
 import { VARIABLE_LENGTH, type Layout } from '../ipfix/layout';
 import type { RecordCursor } from '../ipfix/records';
+import type { ElementSource } from '../model/dimension-row';
 
 /** The index of a field that the template does not have. */
 export const MISSING = -1;
@@ -47,11 +48,30 @@ function nextField({ fields }: Layout, from: number, id: number, fits: LengthTes
   return MISSING;
 }
 
-/** An element's IPv4 and IPv6 forms in template order. Exporters send both and fill the unused one with zeros. */
-export function findAddressFields(layout: Layout, ipv4Id: number, ipv6Id: number): number[] {
-  return [findField(layout, [ipv4Id], exactly(4)), findField(layout, [ipv6Id], exactly(16))]
-    .filter((index) => index !== MISSING)
-    .sort((a, b) => a - b);
+/** A field, with the element that it was found as. */
+export interface FoundField {
+  index: number;
+  element: ElementSource;
+}
+
+export const fitsElement =
+  ({ octets: [min, max] }: ElementSource): LengthTest =>
+  (length) =>
+    length >= min && length <= max;
+
+/** The first occurrence of each of those elements that the template has, in their order. */
+export function findElements(layout: Layout, elements: readonly ElementSource[]): FoundField[] {
+  return elements
+    .map((element) => ({ index: nextField(layout, 0, element.id, fitsElement(element), 0), element }))
+    .filter(({ index }) => index !== MISSING);
+}
+
+/** An address in each family, in template order. Exporters send both, and fill the unused one with zeros. */
+export function findAddresses(layout: Layout, elements: readonly ElementSource[]): FoundField[] {
+  const found = findElements(layout, elements);
+  return [4, 16]
+    .flatMap((octets) => found.find(({ index }) => layout.fields[index].length === octets) ?? [])
+    .sort((a, b) => a.index - b.index);
 }
 
 export function unsignedField(record: RecordCursor, index: number): number {

@@ -1,3 +1,7 @@
+/** What a bucket holds. `Observation` says what each means. */
+export const MEASURES = ['min', 'max', 'sum', 'weight', 'packets', 'records', 'clockFaults'] as const;
+export type Measure = (typeof MEASURES)[number];
+
 /**
  * What one record says about delay, in microseconds, in the form that merges exactly in any order.
  * One instance is filled again for every record.

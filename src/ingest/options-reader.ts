@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { Layout } from '../ipfix/layout';
 import type { RecordCursor } from '../ipfix/records';
-import type { NameKind } from '../metadata/names';
+import type { NameKind } from '../model/dimension-row';
 import { SYSTEM_INIT_TIME } from './exporters/time-reader';
 import { anyLength, exactly, findField, MISSING, unsignedField, upTo } from './fields';
 

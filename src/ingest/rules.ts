@@ -1,8 +1,8 @@
-import { Part } from '../keys/flow-key';
+import { type PartSet, partsWhere } from '../keys/parts';
 import { PrefixTable } from '../metadata/prefix-table';
-import { DIMENSIONS, type Dimension } from '../model/dimensions';
+import { type Dimension, type ExtraDimension, withExtras } from '../model/dimensions';
 import type { NodeSettings, Settings } from '../model/settings';
-import { resolveExtraDimension, type ExtraDimension } from './key-plan/extra-dimensions';
+import { resolveExtraDimension } from './key-plan/extra-dimensions';
 import { compilePerPacketRules, type PerPacketRules } from './per-packet/rules';
 
 /** The words of a prefix's standard, extended and large communities. */
@@ -12,8 +12,8 @@ export type PrefixCommunities = [number[], number[], number[]];
 export class DelayRules {
   readonly extras: ExtraDimension[];
   readonly dimensions: Dimension[];
-  /** A bit for each part of the flow key that is left out. */
-  readonly omitted: number;
+  /** The parts of the flow key that are left out. */
+  readonly omitted: PartSet;
   readonly prefixes = new PrefixTable<PrefixCommunities>();
   /** The nodes whose delay elements are chosen by hand, by address. */
   readonly nodesWithOwnNumbering: Map<string, NodeSettings>;
@@ -22,8 +22,8 @@ export class DelayRules {
   constructor(settings: Settings) {
     this.perPacket = compilePerPacketRules(settings.perPacket);
     this.extras = settings.dimensions.extra.map(resolveExtraDimension);
-    this.dimensions = [...DIMENSIONS, ...this.extras];
-    this.omitted = settings.dimensions.omit.reduce((mask, name) => mask | (1 << Part[name as keyof typeof Part]), 0);
+    this.dimensions = withExtras(this.extras);
+    this.omitted = partsWhere(({ name }) => settings.dimensions.omit.some((omitted) => omitted === name));
     for (const { prefix, communities } of settings.prefixes) {
       const byKind = this.prefixes.obtain(prefix, () => [[], [], []]);
       // A community's kind shows in its number of words.

@@ -1,7 +1,8 @@
 import type { Layout } from '../ipfix/layout';
+import { DIMENSION_TABLE } from '../model/dimension-table';
 import type { NodeSettings } from '../model/settings';
 import { TimeReader } from './exporters/time-reader';
-import { findAddressFields } from './fields';
+import { findAddresses } from './fields';
 import { KeyPlan } from './key-plan/key-plan';
 import { MeasurementReader } from './measurement-reader';
 import { OptionsReader } from './options-reader';
@@ -23,7 +24,7 @@ export class TemplatePlan {
     private readonly layout: Layout,
     readonly rules: DelayRules,
   ) {
-    this.exporterFields = findAddressFields(layout, 130, 131);
+    this.exporterFields = findAddresses(layout, DIMENSION_TABLE.exporter.elements).map(({ index }) => index);
     this.options = new OptionsReader(layout);
     this.measurements = new MeasurementReader(layout, undefined);
     this.carriers = Carriers.find(layout, rules);

@@ -1,109 +1,105 @@
 /*
  * A flow key is a string of 32-bit words, the same whatever template its record came in:
  *
- *     [ held | marked | the held parts' values, in the order of `Part` ]
+ *     [ held | marked ] [ held | marked ]... [ the held parts' values, in the order of their numbers ]
  *
- * Each part has a bit in both masks. Held alone: it has a value. Held and marked: that value is an IPv6 address.
- * Marked alone: it had a value, which was folded away. A list starts with the number of words that follow.
+ * The first pair of masks is for parts 0 to 30, the next for 31 to 61, and so on. The top bit of `held` says that another
+ * pair follows, and the last pair is the last that has a bit set. So a key does not change when parts are added later.
+ *
+ * A part that is only held has a value. If it is held and marked, that value is an IPv6 address. If it is only marked, it
+ * had a value, which was folded away.
  */
-export const Part = {
-  exporter: 0,
-  /** An IOAM node id as a list of two words, high first. It stands for the node in place of the exporter. */
-  ioamNode: 1,
-  /**
-   * Makes the key a hop's, not a node's: the IOAM id of the next node in a trace, like `ioamNode`. Its buckets hold
-   * that hop's own delay, which may be negative, and the other parts are those of the node that the hop leaves.
-   */
-  hopTo: 2,
-  /** Has the value 1 in a node's key whose hops are stored too, so that they need not be inferred. */
-  traced: 3,
+import { FOLD_LEVELS } from '../model/dimension-row';
+import {
+  bitOf,
+  Level,
+  LEVEL_PARTS,
+  LIST_PARTS,
+  maskOf,
+  PART_LIMIT,
+  PARTS_PER_MASK,
+  partsWhere,
+  type PartSet,
+} from './parts';
 
-  ingressInterface: 4,
-  egressInterface: 5,
-  egressPhysicalInterface: 6,
-
-  observationDomain: 7,
-  nextHop: 8,
-  bgpNextHop: 9,
-  mplsTopLabelAddress: 10,
-  mplsTopLabel: 11,
-  activeSegment: 12,
-  segmentList: 13,
-  bgpCommunity: 14,
-  bgpExtendedCommunity: 15,
-  bgpLargeCommunity: 16,
-  dscp: 17,
-  vrf: 18,
-
-  sourceAddress: 19,
-  destinationAddress: 20,
-  sourcePort: 21,
-  destinationPort: 22,
-  protocol: 23,
-  innerSourceAddress: 24,
-  innerDestinationAddress: 25,
-  innerSourcePort: 26,
-  innerDestinationPort: 27,
-  innerProtocol: 28,
-  hopLimit: 29,
-  /** The dimensions added in the settings, each as [ tag | octet count | words... ]. */
-  extras: 30,
-} as const;
-
-export const PART_COUNT = Object.keys(Part).length;
+/** The words of one pair of masks. */
 export const MASK_WORDS = 2;
+/** The bit of `held` that says that another pair follows. It makes the word negative. */
+export const MORE_MASKS = 1 << PARTS_PER_MASK;
 
-/** The first part of each level of detail, coarsest first. A key is folded by cutting off its finest level. */
-export const LEVEL_STARTS = [Part.exporter, Part.ingressInterface, Part.observationDomain, Part.sourceAddress];
-export const Level = { node: 0, interfaces: 1, path: 2, flow: 3 } as const;
-
-const LISTS = [
-  Part.ioamNode,
-  Part.hopTo,
-  Part.segmentList,
-  Part.bgpCommunity,
-  Part.bgpExtendedCommunity,
-  Part.bgpLargeCommunity,
-  Part.extras,
-];
-const LIST_MASK = LISTS.reduce((mask, part) => mask | (1 << part), 0);
-
-/** Values of `KeyReader.lengths` that stand for no words at all. */
+/** Values of `KeyReader.lengthOf` that stand for no words at all. */
 export const ABSENT = -1;
 export const FOLDED = -2;
 
+/** By level, the parts of all coarser levels. */
+const PARTS_ABOVE = FOLD_LEVELS.map((_, folded) => partsWhere(({ level }) => Level[level] < folded));
+const FINEST_LEVEL = Level.flow;
+
+/** The part of the lowest bit in `bits`. */
+export const firstPartOf = (mask: number, bits: number): number =>
+  mask * PARTS_PER_MASK + 31 - Math.clz32(bits & -bits);
+
+function holdsAny(words: Int32Array, key: number, parts: PartSet): boolean {
+  for (let mask = 0; ; mask++) {
+    const held = words[key + mask * MASK_WORDS];
+    if (held & parts[mask]) return true;
+    if (held >= 0) return false;
+  }
+}
+
 /** The finest level at which the key has a value. */
 export function levelOf(words: Int32Array, key: number): number {
-  const held = words[key];
-  let level: number = Level.flow;
-  while (level > Level.node && held >>> LEVEL_STARTS[level] === 0) level--;
+  let level = FINEST_LEVEL;
+  while (level > 0 && !holdsAny(words, key, LEVEL_PARTS[level])) level--;
   return level;
+}
+
+/** Adds the parts for which the key has a value to a set. */
+export function addHeldParts(words: Int32Array, key: number, into: PartSet): void {
+  for (let mask = 0; ; mask++) {
+    const held = words[key + mask * MASK_WORDS];
+    into[mask] |= held & ~MORE_MASKS;
+    if (held >= 0) return;
+  }
 }
 
 /** Finds the parts of one key after another. */
 export class KeyReader {
   words: Int32Array = new Int32Array(MASK_WORDS);
-  private held = 0;
-  private marked = 0;
+  /** How many pairs of masks the key has. */
+  maskCount = 1;
   private key = 0;
-  private readonly starts = new Int32Array(PART_COUNT);
-  private readonly lengths = new Int32Array(PART_COUNT);
+  private readonly starts = new Int32Array(PART_LIMIT);
+  private readonly lengths = new Int32Array(PART_LIMIT);
 
   open(words: Int32Array, key: number): this {
+    let maskCount = 1;
+    while (words[key + (maskCount - 1) * MASK_WORDS] < 0) maskCount++;
     this.words = words;
     this.key = key;
-    this.held = words[key];
-    const marked = (this.marked = words[key + 1]);
-    let at = key + MASK_WORDS;
-    for (let rest = this.held; rest !== 0; rest &= rest - 1) {
-      const bit = rest & -rest;
-      const part = 31 - Math.clz32(bit);
-      const length = bit & LIST_MASK ? words[at++] : bit & marked ? 4 : 1;
-      this.starts[part] = at;
-      this.lengths[part] = length;
-      at += length;
+    this.maskCount = maskCount;
+    let at = key + maskCount * MASK_WORDS;
+    for (let mask = 0; mask < maskCount; mask++) {
+      const marked = this.marked(mask);
+      const lists = LIST_PARTS[mask];
+      for (let rest = this.held(mask); rest !== 0; rest &= rest - 1) {
+        const bit = rest & -rest;
+        const part = firstPartOf(mask, rest);
+        const length = bit & lists ? words[at++] : bit & marked ? 4 : 1;
+        this.starts[part] = at;
+        this.lengths[part] = length;
+        at += length;
+      }
     }
     return this;
+  }
+
+  held(mask: number): number {
+    return this.words[this.key + mask * MASK_WORDS] & ~MORE_MASKS;
+  }
+
+  marked(mask: number): number {
+    return this.words[this.key + mask * MASK_WORDS + 1];
   }
 
   /** Where the part's words start. Meaningful only where `lengthOf` is positive. */
@@ -113,24 +109,36 @@ export class KeyReader {
 
   /** The part's number of words, or `ABSENT` or `FOLDED`. */
   lengthOf(part: number): number {
-    const bit = 1 << part;
-    return this.held & bit ? this.lengths[part] : this.marked & bit ? FOLDED : ABSENT;
+    const mask = maskOf(part);
+    if (mask >= this.maskCount) return ABSENT;
+    const bit = bitOf(part);
+    return this.held(mask) & bit ? this.lengths[part] : this.marked(mask) & bit ? FOLDED : ABSENT;
   }
 
-  /** Where the words of the parts before `part` end. */
-  endBefore(part: number): number {
-    const before = this.held & ~(-1 << part);
-    const last = 31 - Math.clz32(before);
-    return before === 0 ? this.key + MASK_WORDS : this.starts[last] + this.lengths[last];
+  /** Copies the values of those `bits` of one mask, which must all be held. Returns where they end in `into`. */
+  copyValues(mask: number, bits: number, into: Int32Array, start: number): number {
+    const { words } = this;
+    let at = start;
+    for (let rest = bits; rest !== 0; rest &= rest - 1) {
+      const part = firstPartOf(mask, rest);
+      const end = this.starts[part] + this.lengths[part];
+      const countWords = rest & -rest & LIST_PARTS[mask] ? 1 : 0;
+      for (let from = this.starts[part] - countWords; from < end; from++) into[at++] = words[from];
+    }
+    return at;
   }
 
   /** Writes the key with `level` and all finer ones folded away, and returns its length. */
   fold(level: number, into: Int32Array): number {
-    const keptMask = (1 << LEVEL_STARTS[level]) - 1;
-    const length = this.endBefore(LEVEL_STARTS[level]) - this.key;
-    into[0] = this.held & keptMask;
-    into[1] = this.marked | (this.held & ~keptMask);
-    for (let i = MASK_WORDS; i < length; i++) into[i] = this.words[this.key + i];
+    const { maskCount } = this;
+    let length = maskCount * MASK_WORDS;
+    for (let mask = 0; mask < maskCount; mask++) {
+      const held = this.held(mask);
+      const kept = held & PARTS_ABOVE[level][mask];
+      into[mask * MASK_WORDS] = mask < maskCount - 1 ? kept | MORE_MASKS : kept;
+      into[mask * MASK_WORDS + 1] = this.marked(mask) | (held & ~kept);
+      length = this.copyValues(mask, kept, into, length);
+    }
     return length;
   }
 }

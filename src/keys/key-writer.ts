@@ -1,9 +1,6 @@
 import { readWord } from '../ipfix/bytes';
-import { MASK_WORDS, type KeyReader } from './flow-key';
-
-/** 768 standard communities, 256 large ones or 192 segments. A longer list is stored as folded. */
-export const MAX_LIST_WORDS = 768;
-export const MAX_KEY_WORDS = 4096;
+import { type KeyReader, MASK_WORDS, MORE_MASKS } from './flow-key';
+import { bitOf, maskOf, MAX_KEY_WORDS, MAX_LIST_WORDS, NO_PARTS, type PartSet } from './parts';
 
 const IPV4_MAPPED = 0xffff;
 
@@ -12,21 +9,26 @@ export function isZero(bytes: Uint8Array, at: number, length: number): boolean {
   return true;
 }
 
-/** Builds one flow key after another in the same array. Parts must be written in the order of `Part`. */
+/** Builds one flow key after another in the same array. Parts must be written in the order of their numbers. */
 export class KeyWriter {
   readonly words = new Int32Array(MAX_KEY_WORDS);
   length = MASK_WORDS;
-  private omitted = 0;
+  /** Whether this key had a list that was too long to keep. */
+  hasCutList = false;
+  private maskCount = 1;
+  private omitted = NO_PARTS;
   private listStart = 0;
 
-  /** `omitted` has a bit for each part that is to be stored as folded. */
-  begin(omitted: number): void {
+  /** The `omitted` parts are stored as folded. */
+  begin(omitted: PartSet = NO_PARTS): void {
     this.words[0] = this.words[1] = 0;
     this.length = MASK_WORDS;
+    this.maskCount = 1;
+    this.hasCutList = false;
     this.omitted = omitted;
   }
 
-  /** Replaces all that has been written. */
+  /** Starts with the words of a key that has one pair of masks. Call `begin` first. */
   beginLike(key: readonly number[]): void {
     const { words } = this;
     for (let i = 0; i < key.length; i++) words[i] = key[i];
@@ -47,7 +49,7 @@ export class KeyWriter {
       if (first !== 0 || second !== 0 || (third !== IPV4_MAPPED && (third | last) !== 0)) {
         if (!this.hold(part)) return true;
         const { words } = this;
-        words[1] |= 1 << part;
+        this.mark(part);
         words[this.length++] = first;
         words[this.length++] = second;
         words[this.length++] = third;
@@ -84,46 +86,76 @@ export class KeyWriter {
   /** Returns the number of words that were appended. An empty list is no value. */
   endList(part: number): number {
     const count = this.length - this.listStart - 1;
-    if (count > MAX_LIST_WORDS) this.markFolded(part);
-    if (count > 0 && count <= MAX_LIST_WORDS && this.hold(part)) this.words[this.listStart] = count;
-    else this.length = this.listStart;
+    if (count > MAX_LIST_WORDS) {
+      this.length = this.listStart;
+      this.hasCutList = true;
+      this.mark(part);
+    } else if (count > 0 && this.hold(part)) {
+      this.words[this.listStart] = count;
+    } else {
+      this.length = this.listStart;
+    }
     return count;
   }
 
   /** `ioamNode` or `hopTo`. */
   nodeId(part: number, high: number, low: number): void {
     const { words } = this;
-    words[0] |= 1 << part;
+    if (!this.hold(part)) return;
     words[this.length++] = 2;
     words[this.length++] = high;
     words[this.length++] = low;
   }
 
-  /** Takes the parts from `first` up to, but without, `limit` from a key that starts its array. */
-  copy(source: KeyReader, first: number, limit: number): void {
+  /** Takes those parts from another key, as they are there. */
+  copy(source: KeyReader, parts: PartSet): void {
     const { words } = this;
-    const from = source.words;
-    const mask = ~(-1 << limit) & (-1 << first);
-    words[0] |= from[0] & mask;
-    words[1] |= from[1] & mask;
-    let { length } = this;
-    for (let at = source.endBefore(first), end = source.endBefore(limit); at < end; at++) words[length++] = from[at];
-    this.length = length;
+    for (let mask = 0; mask < source.maskCount; mask++) {
+      const held = source.held(mask) & parts[mask];
+      const marked = source.marked(mask) & parts[mask];
+      if ((held | marked) === 0) continue;
+      const at = this.placeOf(mask);
+      words[at] |= held;
+      words[at + 1] |= marked;
+      this.length = source.copyValues(mask, held, words, this.length);
+    }
   }
 
   /** Whether the part has been written, be it as folded. */
   has(part: number): boolean {
-    return ((this.words[0] | this.words[1]) & (1 << part)) !== 0;
+    const mask = maskOf(part);
+    const at = mask * MASK_WORDS;
+    return mask < this.maskCount && ((this.words[at] | this.words[at + 1]) & bitOf(part)) !== 0;
   }
 
-  markFolded(part: number): void {
-    this.words[1] |= 1 << part;
+  private mark(part: number): void {
+    const at = this.placeOf(maskOf(part));
+    this.words[at + 1] |= bitOf(part);
   }
 
+  /** Returns false for an omitted part, whose value must not be written. */
   private hold(part: number): boolean {
-    const bit = 1 << part;
-    const isKept = (this.omitted & bit) === 0;
-    this.words[isKept ? 0 : 1] |= bit;
+    const mask = maskOf(part);
+    const bit = bitOf(part);
+    const isKept = (this.omitted[mask] & bit) === 0;
+    const at = this.placeOf(mask);
+    this.words[isKept ? at : at + 1] |= bit;
     return isKept;
+  }
+
+  /** Where that pair of masks lies, once the key has it. */
+  private placeOf(mask: number): number {
+    while (this.maskCount <= mask) this.addMasks();
+    return mask * MASK_WORDS;
+  }
+
+  private addMasks(): void {
+    const { words } = this;
+    const at = this.maskCount++ * MASK_WORDS;
+    for (let i = this.length - 1; i >= at; i--) words[i + MASK_WORDS] = words[i];
+    words[at - MASK_WORDS] |= MORE_MASKS;
+    words[at] = words[at + 1] = 0;
+    this.length += MASK_WORDS;
+    this.listStart += MASK_WORDS;
   }
 }

@@ -1,7 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { parseAddress } from '../model/address';
 import * as communities from '../model/communities';
-import { NONE, OTHER, SEGMENT_SEPARATOR, type ValueType } from '../model/dimensions';
+import type { StoredType } from '../model/dimension-row';
+import { NONE, OTHER, SEGMENT_SEPARATOR } from '../model/dimensions';
 import { ABSENT, FOLDED } from './flow-key';
 import { addressText, octetsOf, wordsOf } from './words';
 
@@ -41,7 +42,7 @@ function formatSegments({ words, start, length }: Value): string {
   return Array.from({ length: length / SEGMENT_WORDS }, format).join(SEGMENT_SEPARATOR);
 }
 
-export const VALUE_FORMATS: Record<Exclude<ValueType, 'name' | 'text'>, ValueFormat> = {
+export const VALUE_FORMATS: Record<Exclude<StoredType, 'enum'>, ValueFormat> = {
   number: {
     format: ({ words, start }) => String(words[start] >>> 0),
     parse: (text) => (/^\d{1,20}$/.test(text) && Number(text) < 2 ** 32 ? [Number(text)] : undefined),
@@ -73,6 +74,18 @@ export const VALUE_FORMATS: Record<Exclude<ValueType, 'name' | 'text'>, ValueFor
     expected: 'a large community like 65000:1:2',
   },
 };
+
+/** Filters take a label in any letter case, or the number that it has on the wire. */
+export function enumFormat(labels: readonly string[]): ValueFormat {
+  return {
+    format: ({ words, start }) => labels[words[start]],
+    parse: (text) => {
+      const number = labels.findIndex((label, i) => label.toLowerCase() === text.toLowerCase() || String(i) === text);
+      return number < 0 ? undefined : [number];
+    },
+    expected: `one of ${labels.join(', ')} and ${NONE}`,
+  };
+}
 
 // An extra dimension's value is its octet count followed by its octets.
 const bufferOf = ({ words, start }: Value): Buffer => Buffer.from(octetsOf(words, start + 1, words[start]));

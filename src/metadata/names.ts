@@ -1,6 +1,5 @@
+import type { NameKind } from '../model/dimension-row';
 import type { NodeSettings, Settings } from '../model/settings';
-
-export type NameKind = 'interfaces' | 'vrfs';
 
 export const MAX_NAMES = 200_000;
 export const MAX_NAMES_PER_SENDER = 32_768;

@@ -1,3 +1,9 @@
+/** Tables of an earlier version that a collector could not upgrade. It writes to them without the later columns. */
+export interface OutdatedSchema {
+  version: number;
+  cause: string;
+}
+
 /** How writing to ClickHouse goes: for one collector, or added up over all that a reader knows. */
 export interface ClickHouseStatus {
   url: string;
@@ -14,6 +20,8 @@ export interface ClickHouseStatus {
   written: { batches: number; records: number };
   /** What a full spool gave up, or a damaged one lost. */
   dropped: { batches: number; records: number; lastAt: number | null };
+  /** Only in a collector's status, and only while it is so. */
+  outdatedSchema?: OutdatedSchema;
   /** Only in a reader's status. */
   collectors?: { name: string; reportedAt: number; isWorking: boolean }[];
 }

@@ -1,4 +1,7 @@
+import type { DerivedRow, DimensionRow, NameKind, StoredRow, Subject, ValueType } from './dimension-row';
+import { DIMENSION_TABLE } from './dimension-table';
 import { PathDelayError, quote } from './errors';
+import { isReservedName } from './reserved-names';
 import { nearest } from './suggest';
 
 /** The label of a value that the record lacks. */
@@ -9,10 +12,15 @@ export const OTHER = '(other)';
 export const ENTRY = '(entry)';
 export const SEGMENT_SEPARATOR = ' > ';
 
-export type ValueType =
-  'name' | 'number' | 'address' | 'segments' | 'community' | 'extendedCommunity' | 'largeCommunity' | 'text';
+type Table = typeof DIMENSION_TABLE;
+export type DimensionName = keyof Table;
+type NameWhere<Row> = { [Name in DimensionName]: Table[Name] extends Row ? Name : never }[DimensionName];
+export type StoredName = NameWhere<{ source: 'key' }>;
+/** The stored dimensions that are an index which routers name. */
+export type IndexName = NameWhere<{ names: NameKind }>;
 
-export interface Dimension {
+/** What the API tells of a dimension. */
+export interface DimensionInfo {
   name: string;
   title: string;
   description: string;
@@ -21,93 +29,109 @@ export interface Dimension {
   aliases: readonly string[];
 }
 
-type Row = readonly [name: string, type: ValueType, title: string, description: string, aliases?: string];
+export type StoredDimension = DimensionInfo & StoredRow & { name: StoredName };
+export type DerivedDimension = DimensionInfo & DerivedRow & NamesAnIndex;
+type NamesAnIndex = { source: Exclude<DimensionRow['source'], 'indexName'> } | { source: 'indexName'; of: IndexName };
 
-// prettier-ignore
-const ROWS = [
-  ['node', 'name', 'Node', 'The router that measured the delay: its configured name, else its address'],
-  ['exporter', 'address', 'Exporter', 'The address of the router that exported the record', 'exporterIPv4Address exporterIPv6Address'],
-  ['observationDomain', 'number', 'Observation domain', 'The part of a router that measured, such as a line card', 'observationDomainId'],
-  ['ingressInterface', 'number', 'Ingress interface', 'Index of the interface where the traffic arrived'],
-  ['egressInterface', 'number', 'Egress interface', 'Index of the interface where the traffic leaves'],
-  ['egressPhysicalInterface', 'number', 'Egress physical interface', 'Index of the physical port, such as a bundle member'],
-  ['ingressInterfaceName', 'name', 'Ingress interface name', 'Name of the interface where the traffic arrived, else its index'],
-  ['egressInterfaceName', 'name', 'Egress interface name', 'Name of the interface where the traffic leaves, else its index'],
-  ['nextHop', 'address', 'Next hop', 'The neighbour that the traffic is forwarded to', 'ipNextHopIPv4Address ipNextHopIPv6Address'],
-  ['bgpNextHop', 'address', 'BGP next hop', 'The BGP next hop of the destination', 'bgpNextHopIPv4Address bgpNextHopIPv6Address'],
-  ['mplsTopLabelAddress', 'address', 'MPLS top label address', 'The address that the top MPLS label leads to', 'mplsTopLabelIPv4Address mplsTopLabelIPv6Address'],
-  ['mplsTopLabel', 'number', 'MPLS top label', 'The outermost MPLS label', 'mplsTopLabelStackSection'],
-  ['activeSegment', 'address', 'Active segment', 'The SRv6 segment that the traffic is heading for', 'srhActiveSegmentIPv6'],
-  ['segmentList', 'segments', 'Segment list', 'The SRv6 segments, in travel order', 'srhSegmentIPv6BasicList srhSegmentIPv6ListSection'],
-  ['finalDestination', 'address', 'Final destination', 'The last SRv6 segment, else the destination address'],
-  ['bgpCommunity', 'community', 'BGP community', 'Communities of the destination prefix, such as 65000:100', 'bgpDestinationCommunityList'],
-  ['bgpExtendedCommunity', 'extendedCommunity', 'BGP extended community', 'Extended communities of the destination prefix, such as RT:65000:100', 'bgpDestinationExtendedCommunityList'],
-  ['bgpLargeCommunity', 'largeCommunity', 'BGP large community', 'Large communities of the destination prefix, such as 65000:1:2', 'bgpDestinationLargeCommunityList'],
-  ['sourceAddress', 'address', 'Source address', 'The source in the outer IP header', 'sourceIPv4Address sourceIPv6Address'],
-  ['destinationAddress', 'address', 'Destination address', 'The destination in the outer IP header', 'destinationIPv4Address destinationIPv6Address'],
-  ['sourcePort', 'number', 'Source port', 'The TCP or UDP source port', 'sourceTransportPort'],
-  ['destinationPort', 'number', 'Destination port', 'The TCP or UDP destination port, which tells the application', 'destinationTransportPort'],
-  ['protocol', 'number', 'Protocol', 'The IP protocol number: 6 is TCP, 17 is UDP', 'protocolIdentifier'],
-  ['dscp', 'number', 'DSCP', 'The traffic class', 'ipDiffServCodePoint ipClassOfService'],
-  ['vrf', 'number', 'VRF', 'Id of the VRF where the traffic arrived', 'ingressVRFID'],
-  ['vrfName', 'name', 'VRF name', 'Name of the VRF where the traffic arrived, else its id'],
-  ['innerSourceAddress', 'address', 'Inner source address', "The source in the customer's header inside a tunnel"],
-  ['innerDestinationAddress', 'address', 'Inner destination address', "The destination in the customer's header inside a tunnel"],
-  ['innerSourcePort', 'number', 'Inner source port', "The customer's source port inside a tunnel"],
-  ['innerDestinationPort', 'number', 'Inner destination port', "The customer's destination port inside a tunnel"],
-  ['innerProtocol', 'number', 'Inner protocol', "The customer's IP protocol number inside a tunnel"],
-] as const satisfies readonly Row[];
+/** An element that the settings make a dimension. */
+export interface ExtraDimension extends DimensionInfo {
+  source: 'extra';
+  subject: 'traffic';
+  id: number;
+  enterprise: number;
+  format: 'number' | 'address' | 'text' | 'hex';
+  /** Marks its values in flow keys, so that what is stored keeps its meaning when the settings change. */
+  tag: number;
+}
 
-export type DimensionName = (typeof ROWS)[number][0];
+/** Anything that a query can group or filter by. */
+export type Dimension = StoredDimension | DerivedDimension | ExtraDimension;
 
-export const DIMENSIONS: readonly Dimension[] = ROWS.map(([name, type, title, description, aliases]: Row) => ({
+/** The annotation refuses a name dimension whose `of` is no named index. */
+const ROWS: Record<DimensionName, DimensionRow & NamesAnIndex> = DIMENSION_TABLE;
+
+function aliasesOf(name: string, row: DimensionRow): string[] {
+  const elements = row.source === 'key' ? row.elements : [];
+  return elements.flatMap((element) => (element.name && element.name !== name ? element.name : []));
+}
+
+/** The built-in dimensions. */
+export const DIMENSIONS = Object.entries(ROWS).map(([name, row]) => ({
+  ...row,
   name,
-  type,
-  title,
-  description,
-  aliases: aliases?.split(' ') ?? [],
-}));
+  aliases: aliasesOf(name, row),
+})) as readonly (StoredDimension | DerivedDimension)[];
+
+/** Those that `dimensions.omit` may name. The exporter is needed to tell whose a record is. */
+export const OMITTABLE_DIMENSIONS = DIMENSIONS.filter(
+  (dimension): dimension is StoredDimension => dimension.source === 'key' && dimension.readFrom !== 'sender',
+);
 
 /** What filters of a `hops` query may name besides. They choose among the hops, after the paths are worked out. */
-export const HOP_ENDS: readonly Dimension[] = [
+export const HOP_ENDS: readonly DimensionInfo[] = [
   { name: 'from', title: 'From node', description: 'The node that a hop leaves', type: 'name', aliases: [] },
   { name: 'to', title: 'To node', description: 'The node that a hop reaches', type: 'name', aliases: [] },
 ];
 
-/** Dimensions that describe a node and its forwarding, rather than the traffic, and so differ along a path. */
-export const LOCAL_DIMENSIONS: readonly string[] = [
-  'node',
-  'exporter',
-  'observationDomain',
-  'ingressInterface',
-  'egressInterface',
-  'egressPhysicalInterface',
-  'ingressInterfaceName',
-  'egressInterfaceName',
-  'nextHop',
-  'mplsTopLabelAddress',
-  'mplsTopLabel',
-  'activeSegment',
-] satisfies DimensionName[];
+const SUBJECTS: Record<Subject, { isLocal: boolean; looksOnward: boolean }> = {
+  exporter: { isLocal: true, looksOnward: false },
+  arrival: { isLocal: true, looksOnward: false },
+  forwarding: { isLocal: true, looksOnward: true },
+  route: { isLocal: false, looksOnward: true },
+  traffic: { isLocal: false, looksOnward: false },
+};
 
-const spellings = (dimension: Dimension): string[] => [dimension.name, ...dimension.aliases];
+/** Whether it describes a node and its forwarding, rather than the traffic, and so differs along a path. */
+export const isLocal = ({ subject }: Dimension): boolean => SUBJECTS[subject].isLocal;
+/** Whether it says where traffic goes after the node that measured it. */
+export const looksOnward = ({ subject }: Dimension): boolean => SUBJECTS[subject].looksOnward;
 
-/** Finds a dimension by its name or an IANA alias, in any letter case. */
-export function findDimension(typed: string, known: readonly Dimension[] = DIMENSIONS): Dimension | undefined {
-  const wanted = typed.trim().toLowerCase();
-  return known.find((dimension) => spellings(dimension).some((name) => name.toLowerCase() === wanted));
+/** What kind of name its values have, if they are an index such as an interface's. */
+export const nameKindOf = (dimension: Dimension): NameKind | null =>
+  dimension.source === 'key' && dimension.type === 'number' ? dimension.names : null;
+
+/** What kind of index it is, or gives the names of. Each router numbers those in its own way. */
+export const indexKindOf = (dimension: Dimension): NameKind | null =>
+  dimension.source === 'indexName' ? DIMENSION_TABLE[dimension.of].names : nameKindOf(dimension);
+
+export function infoOf({ name, title, description, type, aliases }: DimensionInfo): DimensionInfo {
+  return { name, title, description, type, aliases };
 }
 
-export function unknownDimensionMessage(typed: string, known: readonly Dimension[] = DIMENSIONS): string {
-  const guess = nearest(typed, known.flatMap(spellings));
-  const mend = guess
-    ? `Did you mean "${findDimension(guess, known)?.name}"?`
-    : `Choose from: ${known.map(({ name }) => name).join(', ')}.`;
+/** The dimensions of an installation. An extra one hides a built-in name or alias, so that it keeps its meaning. */
+export function withExtras(extras: readonly ExtraDimension[]): Dimension[] {
+  const taken = new Set(extras.map(({ name }) => name.toLowerCase()));
+  const isFree = (name: string): boolean => !taken.has(name.toLowerCase());
+  const builtIn = DIMENSIONS.filter(({ name }) => isFree(name));
+  return [...builtIn.map((dimension) => ({ ...dimension, aliases: dimension.aliases.filter(isFree) })), ...extras];
+}
+
+const namesOf = (dimension: DimensionInfo): string[] => [dimension.name, ...dimension.aliases];
+
+/** Finds a dimension by its name or an IANA alias, in any letter case. */
+export function findDimension<T extends DimensionInfo>(typed: string, known: readonly T[]): T | undefined {
+  const wanted = typed.trim().toLowerCase();
+  return known.find((dimension) => namesOf(dimension).some((name) => name.toLowerCase() === wanted));
+}
+
+/** The usual form of a name, for code that cannot know the extra dimensions. One that may be an extra's is left as it is. */
+export function canonicalName(typed: string): string {
+  return findDimension(typed, isReservedName(typed) ? DIMENSIONS : HOP_ENDS)?.name ?? typed;
+}
+
+export function unknownDimensionMessage(typed: string, known: readonly DimensionInfo[] = DIMENSIONS): string {
+  const word = typed.trim().toLowerCase();
+  const meant = DIMENSIONS.find(({ searchWords }) => searchWords.includes(word))?.name;
+  const guess = findDimension(meant ?? nearest(typed, known.flatMap(namesOf)) ?? '', known);
+  const mend = guess ? `Did you mean "${guess.name}"?` : `Choose from: ${known.map(({ name }) => name).join(', ')}.`;
   return `Unknown dimension ${quote(typed)}. ${mend}`;
 }
 
-export function requireDimension(typed: string, known: readonly Dimension[] = DIMENSIONS): Dimension {
+export function requireDimension<T extends DimensionInfo>(typed: string, known: readonly T[]): T {
   const dimension = findDimension(typed, known);
   if (!dimension) throw new PathDelayError('invalid_query', unknownDimensionMessage(typed, known));
   return dimension;
 }
+
+/** For our own code, which means the built-in dimension even where an extra one hides it from users. */
+export const builtInDimension = (name: DimensionName): Dimension => requireDimension(name, DIMENSIONS);

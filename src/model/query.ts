@@ -1,8 +1,8 @@
 import { distance } from 'fastest-levenshtein';
 import * as z from 'zod';
-import { DIMENSIONS, HOP_ENDS, requireDimension, type Dimension } from './dimensions';
+import { type Dimension, type DimensionInfo, DIMENSIONS, HOP_ENDS, requireDimension } from './dimensions';
 import { PathDelayError, quote } from './errors';
-import { DELAY_METRICS, HEALTH_METRICS, HOP_BOUNDS, type Metric } from './metrics';
+import { KIND_NAMES, KINDS, type MetricOf, type QueryKind, type View } from './query-kinds';
 import type { Notice } from './result';
 import { describeIssues } from './schema-errors';
 import { unknownNameMessage } from './suggest';
@@ -20,44 +20,6 @@ const MAX_TIME_MS = 9e12;
 
 export const FILTER_OPS = ['in', 'notIn', 'matches', 'notMatches', 'lt', 'lte', 'gt', 'gte'] as const;
 export type FilterOp = (typeof FILTER_OPS)[number];
-
-export type QueryKind = 'series' | 'table' | 'hops' | 'changes' | 'health';
-/** How hops or changes are shown. Only `series` changes the answer; the others choose among Grafana's frames. */
-export type View = 'table' | 'series' | 'graph' | 'events' | 'count';
-
-export interface KindInfo {
-  /** Empty where the kind takes neither `metrics` nor `groupBy`. */
-  metrics: readonly Metric[];
-  defaultMetrics: readonly Metric[];
-  defaultGroupBy: readonly string[];
-  /** The first is the default. Empty where the kind takes neither `view` nor `flowBy`. */
-  views: readonly View[];
-}
-
-const delayKind: KindInfo = {
-  metrics: Object.keys(DELAY_METRICS) as Metric[],
-  defaultMetrics: ['max'],
-  defaultGroupBy: ['node'],
-  views: [],
-};
-
-export const KINDS: Record<QueryKind, KindInfo> = {
-  series: delayKind,
-  table: delayKind,
-  hops: {
-    metrics: [...delayKind.metrics.filter((name) => name !== 'clockFaults'), ...(Object.keys(HOP_BOUNDS) as Metric[])],
-    defaultMetrics: ['mean'],
-    defaultGroupBy: [],
-    views: ['table', 'series', 'graph'],
-  },
-  changes: { metrics: [], defaultMetrics: [], defaultGroupBy: [], views: ['table', 'events', 'count'] },
-  health: {
-    metrics: Object.keys(HEALTH_METRICS) as Metric[],
-    defaultMetrics: ['silentSeconds'],
-    defaultGroupBy: ['node', 'exporter'],
-    views: [],
-  },
-};
 
 export interface FilterInput {
   dimension: string;
@@ -91,28 +53,53 @@ export interface ValuesInput extends Pick<QueryInput, 'filters' | 'from' | 'to' 
   search?: string;
 }
 
-export interface Filter {
-  dimension: Dimension;
+/** A filter as far as it can be judged from labels alone. */
+export interface LabelFilter {
+  dimension: DimensionInfo;
   op: FilterOp;
   values: string[];
 }
 
+export interface Filter extends LabelFilter {
+  dimension: Dimension;
+}
+
 /** A checked query, with its names resolved and every default applied that does not depend on the data. */
-export interface Query extends Pick<QueryInput, 'from' | 'to' | 'stepMs' | 'intervalMs' | 'maxDataPoints'> {
-  kind: QueryKind;
-  metrics: Metric[];
+interface CheckedQuery<Kind extends QueryKind> extends Pick<
+  QueryInput,
+  'from' | 'to' | 'stepMs' | 'intervalMs' | 'maxDataPoints'
+> {
+  kind: Kind;
+  metrics: MetricOf<Kind>[];
   groupBy: Dimension[];
-  /** Null for the default, which depends on what each record has. */
-  flowBy: Dimension[] | null;
-  view: View | null;
+  /** Null where the kind has no views. */
+  view: [View<Kind>] extends [never] ? null : View<Kind>;
   filters: Filter[];
-  /** The filters on `from` and `to`. */
-  hopFilters: Filter[];
   limit: number;
   strict: boolean;
   /** Remarks on the query itself, to pass on with the answer. */
   notices: Notice[];
 }
+
+interface FollowsFlows {
+  /** Null for the default, which depends on what each record has. */
+  flowBy: Dimension[] | null;
+}
+
+export type SeriesQuery = CheckedQuery<'series'>;
+export type TableQuery = CheckedQuery<'table'>;
+/** `hopFilters` are the filters on `from` and `to`. */
+export type HopsQuery = CheckedQuery<'hops'> & FollowsFlows & { hopFilters: LabelFilter[] };
+export type ChangesQuery = CheckedQuery<'changes'> & FollowsFlows;
+export type HealthQuery = CheckedQuery<'health'>;
+
+export type Query<Kind extends QueryKind = QueryKind> = {
+  series: SeriesQuery;
+  table: TableQuery;
+  hops: HopsQuery;
+  changes: ChangesQuery;
+  health: HealthQuery;
+}[Kind];
 
 const optional = <T extends z.ZodType>(schema: T): z.ZodType<z.output<T> | undefined> =>
   schema.nullish().transform((value) => value ?? undefined);
@@ -172,7 +159,7 @@ function checkKeys(input: object): Notice[] {
   return [{ severity: 'info', text: `Ignored unknown keys: ${unknown.slice(0, 5).map(quote).join(', ')}.` }];
 }
 
-const kindOf = (typed = 'series'): QueryKind => oneOf('kind', typed, Object.keys(KINDS) as QueryKind[]);
+const kindOf = (typed = 'series'): QueryKind => oneOf('kind', typed, KIND_NAMES);
 
 /** A key that does not apply to the kind is ignored, whatever it holds. */
 function withoutIdleKeys(input: unknown): unknown {
@@ -182,7 +169,7 @@ function withoutIdleKeys(input: unknown): unknown {
   const idle = [
     ...(KINDS[kind].metrics.length === 0 ? ['metrics', 'groupBy'] : []),
     ...(KINDS[kind].views.length === 0 ? ['view', 'flowBy'] : []),
-    ...(kind === 'series' || kind === 'hops' ? [] : ['stepMs']),
+    ...(KINDS[kind].overTime === 'never' ? ['stepMs'] : []),
   ];
   return Object.fromEntries(Object.entries(input).filter(([key]) => !idle.includes(key)));
 }
@@ -200,7 +187,7 @@ export function parseQuery(input: unknown, known: readonly Dimension[] = DIMENSI
   }
 
   const kind = kindOf(given.kind);
-  const { metrics, defaultMetrics, defaultGroupBy, views } = KINDS[kind];
+  const { metrics, defaultMetrics, defaultGroupBy, views, hasHopEnds } = KINDS[kind];
   const isGrouped = metrics.length > 0;
   if (given.metrics?.length === 0) {
     throw new PathDelayError('invalid_query', 'The list of metrics is empty. Name at least one, such as "max".');
@@ -208,10 +195,11 @@ export function parseQuery(input: unknown, known: readonly Dimension[] = DIMENSI
   const dimensions = (typed: readonly string[]): Dimension[] =>
     unique(typed.map((name) => requireDimension(name, known)));
   const filters = (given.filters ?? []).map(({ dimension, op = 'in', values }) => ({
-    dimension: requireDimension(dimension, kind === 'hops' ? [...known, ...HOP_ENDS] : known),
+    dimension: requireDimension<DimensionInfo>(dimension, hasHopEnds ? [...known, ...HOP_ENDS] : known),
     op: oneOf('filter operator', op, FILTER_OPS),
     values,
   }));
+  // The lists in `KINDS` hold the metrics and the view to those of the kind.
   return {
     kind,
     metrics: isGrouped ? unique((given.metrics ?? defaultMetrics).map((name) => oneOf('metric', name, metrics))) : [],
@@ -228,5 +216,14 @@ export function parseQuery(input: unknown, known: readonly Dimension[] = DIMENSI
     maxDataPoints,
     strict,
     notices,
-  };
+  } as Query;
+}
+
+/** For a caller that chooses the kind itself. */
+export function parseQueryOf<Kind extends QueryKind>(
+  kind: Kind,
+  input: QueryInput,
+  known?: readonly Dimension[],
+): Query<Kind> {
+  return parseQuery({ ...input, kind }, known) as Query<Kind>;
 }

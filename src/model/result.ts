@@ -1,4 +1,4 @@
-import type { Dimension } from './dimensions';
+import type { DimensionInfo } from './dimensions';
 import type { Metric } from './metrics';
 
 export interface Notice {
@@ -92,11 +92,9 @@ export interface ChangesResult {
   notices: Notice[];
 }
 
-export type QueryResult = TableResult | SeriesResult | HopsResult | HopSeriesResult | ChangesResult;
-
 export interface DimensionsResult {
   /** `present`: some stored record has a value for it. */
-  dimensions: (Dimension & { present: boolean })[];
+  dimensions: (DimensionInfo & { present: boolean })[];
 }
 
 export interface ValuesResult {

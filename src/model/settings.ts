@@ -2,9 +2,10 @@ import * as z from 'zod';
 import { parseHostPort } from './address';
 import { clickHouseSchema, type ClickHouseSecrets } from './clickhouse-settings';
 import { parseCommunity, parseExtendedCommunity, parseLargeCommunity } from './communities';
-import { DIMENSIONS, findDimension, unknownDimensionMessage } from './dimensions';
+import { DIMENSIONS, findDimension, OMITTABLE_DIMENSIONS, unknownDimensionMessage } from './dimensions';
 import { PathDelayError, quote } from './errors';
 import { perPacketSchema } from './per-packet-settings';
+import { isReservedName } from './reserved-names';
 import { describeIssues, formatPath } from './schema-errors';
 import {
   address,
@@ -32,16 +33,6 @@ export const NUMBERINGS = ['huawei', 'fluvia', 'fluvia-2023', 'vpp', 'vpp-early'
 export const DELAY_STATISTICS = ['mean', 'min', 'max', 'sum'] as const;
 export const DELAY_UNITS = ['ns', 'us', 'ms', 's'] as const;
 export const EXTRA_DIMENSION_TYPES = ['number', 'address', 'text', 'hex'] as const;
-/** Looked up or worked out when queried, or needed to tell whose a record is. */
-const NOT_OMITTABLE = [
-  'node',
-  'exporter',
-  'ingressInterfaceName',
-  'egressInterfaceName',
-  'vrfName',
-  'finalDestination',
-];
-export const OMITTABLE_DIMENSIONS = DIMENSIONS.filter(({ name }) => !NOT_OMITTABLE.includes(name));
 
 const name = z.union([z.string().trim().min(1).max(MAX_NAME_LENGTH), z.number().transform(String)], 'expected a name');
 const namesByIndex = z.record(z.string().regex(/^(0|[1-9]\d{0,9})$/), name, 'expected names by number, like {1: eth0}');
@@ -89,7 +80,7 @@ const extraDimensionSchema = section({
   name: z
     .string()
     .regex(/^[a-zA-Z]\w{0,63}$/, 'expected letters, digits and underscores, starting with a letter')
-    .refine((text) => !findDimension(text) && !/^(metric|from|to)$/.test(text), 'this name is taken; choose another'),
+    .refine((text) => !isReservedName(text) && !/^(metric|from|to)$/.test(text), 'this name is taken; choose another'),
   /** An IANA name or a number. The default is the dimension's own name. */
   element: z.union([elementId, z.string().min(1)]).optional(),
   enterprise,
@@ -99,8 +90,21 @@ const extraDimensionSchema = section({
 const omittedDimension = z.string().transform((text, context) => {
   const dimension = findDimension(text, OMITTABLE_DIMENSIONS);
   if (dimension) return dimension.name;
-  context.addIssue(findDimension(text) ? `${quote(text)} cannot be left out` : unknownDimensionMessage(text));
+  context.addIssue(
+    findDimension(text, DIMENSIONS) ? `${quote(text)} cannot be left out` : unknownDimensionMessage(text),
+  );
   return z.NEVER;
+});
+
+const dimensionsSchema = section({
+  extra: z.array(extraDimensionSchema).max(MAX_EXTRA_DIMENSIONS).superRefine(noRepeats('name')).default([]),
+  omit: z.array(omittedDimension).default([]),
+}).superRefine(({ extra, omit }, context) => {
+  omit.forEach((omitted, i) => {
+    if (!extra.some(({ name }) => name.toLowerCase() === omitted.toLowerCase())) return;
+    const message = `${quote(omitted)} is one of your extra dimensions. To stop storing it, remove it from dimensions.extra`;
+    context.addIssue({ code: 'custom', path: ['omit', i], message });
+  });
 });
 
 const settingsSchema = section({
@@ -125,10 +129,7 @@ const settingsSchema = section({
     .array(section({ prefix, communities: z.array(community).min(1).max(64) }))
     .max(MAX_PREFIXES)
     .default([]),
-  dimensions: section({
-    extra: z.array(extraDimensionSchema).max(MAX_EXTRA_DIMENSIONS).superRefine(noRepeats('name')).default([]),
-    omit: z.array(omittedDimension).default([]),
-  }).prefault({}),
+  dimensions: dimensionsSchema.prefault({}),
   perPacket: perPacketSchema,
   tls: section({
     /** Common names or DNS names of the exporters' certificates. Nobody is trusted until named. */

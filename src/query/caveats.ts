@@ -1,8 +1,7 @@
-import { OTHER } from '../model/dimensions';
+import { type Dimension, indexKindOf, nameKindOf, OTHER } from '../model/dimensions';
 import { PathDelayError } from '../model/errors';
 import { MAX_LIMIT, type Query } from '../model/query';
 import type { Notice } from '../model/result';
-import { NAMED_INDEXES } from './dimension-readers';
 
 /** What a scan met that its answer does not show. */
 export interface Findings {
@@ -49,8 +48,10 @@ export function tooManyValues(limit = MAX_SERIES_VALUES): PathDelayError {
 function mixedIndexes({ groupBy }: Query): string[] {
   const grouped = groupBy.map(({ name }) => name);
   if (grouped.includes('node') || grouped.includes('exporter')) return [];
-  const local = NAMED_INDEXES.flatMap(({ index, name, kind }) => (kind === 'interfaces' ? [index, name] : [index]));
-  return grouped.filter((name) => local.some((candidate) => candidate === name));
+  // A VRF's name means the same on every router. An interface's name does not.
+  const isPerRouter = (dimension: Dimension): boolean =>
+    nameKindOf(dimension) !== null || indexKindOf(dimension) === 'interfaces';
+  return groupBy.filter(isPerRouter).map(({ name }) => name);
 }
 
 /** The notices of an answer. An asker who cannot see notices gets an error instead of an incomplete answer. */

@@ -1,38 +1,43 @@
-import type { ExtraDimension } from '../ingest/key-plan/extra-dimensions';
-import { ABSENT, FOLDED, Level, LEVEL_STARTS, Part, type KeyReader } from '../keys/flow-key';
-import { EXTRA_FORMATS, labelOf, VALUE_FORMATS, type ValueFormat, type Value } from '../keys/value-text';
+import { ABSENT, FOLDED, type KeyReader } from '../keys/flow-key';
+import { COMMUNITY_WORDS, hasPart, Level, LEVEL_PARTS, Part } from '../keys/parts';
+import { enumFormat, EXTRA_FORMATS, labelOf, type Value, VALUE_FORMATS, type ValueFormat } from '../keys/value-text';
 import { WordTable } from '../keys/word-table';
-import { ioamRouter, type NameKind, type Names } from '../metadata/names';
-import { NONE, OTHER, type Dimension } from '../model/dimensions';
+import { ioamRouter, type Names } from '../metadata/names';
+import type { NameKind } from '../model/dimension-row';
+import { DIMENSION_TABLE, type INTERNAL_PARTS } from '../model/dimension-table';
+import {
+  type Dimension,
+  type ExtraDimension,
+  nameKindOf,
+  NONE,
+  OTHER,
+  type StoredDimension,
+} from '../model/dimensions';
+
+/** A part of the key that our own analyses group by, and users cannot. */
+export interface InternalDimension {
+  source: 'internal';
+  name: keyof typeof INTERNAL_PARTS;
+}
 
 /** Finds one dimension's value in flow keys. Made for one query. */
 export interface DimensionReader {
-  readonly dimension: Dimension;
+  readonly dimension: Dimension | InternalDimension;
   readonly valueFormat: ValueFormat;
-  /** A bit for each part of the key that it reads. */
-  readonly parts: number;
+  /** The parts of the key that it reads. */
+  readonly parts: readonly number[];
   /** Above zero for a list: the words of each member. */
   readonly memberWords: number;
   read(key: KeyReader, into: Value): void;
 }
 
-/** The dimensions that are an index, and what names them. */
-export const NAMED_INDEXES = [
-  { index: 'ingressInterface', name: 'ingressInterfaceName', kind: 'interfaces' },
-  { index: 'egressInterface', name: 'egressInterfaceName', kind: 'interfaces' },
-  { index: 'egressPhysicalInterface', name: null, kind: 'interfaces' },
-  { index: 'vrf', name: 'vrfName', kind: 'vrfs' },
-] as const;
-
-const MEMBER_WORDS: Partial<Record<Dimension['type'], number>> = {
-  community: 1,
-  extendedCommunity: 2,
-  largeCommunity: 3,
-};
-
 export function needsFlowDetail({ parts }: DimensionReader): boolean {
-  return parts >>> LEVEL_STARTS[Level.flow] !== 0;
+  return parts.some((part) => hasPart(LEVEL_PARTS[Level.flow], part));
 }
+
+/** What kind of name the reader's values have, if they are an index. */
+export const nameKindOfReader = ({ dimension }: DimensionReader): NameKind | null =>
+  dimension.source === 'internal' ? null : nameKindOf(dimension);
 
 export function readPart(key: KeyReader, part: number, into: Value): Value {
   into.words = key.words;
@@ -82,13 +87,13 @@ function extraReader(dimension: ExtraDimension): DimensionReader {
     }
   };
   const valueFormat = format === 'address' ? VALUE_FORMATS.address : EXTRA_FORMATS[format];
-  return { dimension, valueFormat, parts: 1 << Part.extras, memberWords: 0, read };
+  return plainReader(dimension, valueFormat, [Part.extras], read);
 }
 
 /** A name's value is its number among the names met so far, so that two things of one name are one group. */
 class NameReader implements DimensionReader {
   readonly memberWords = 0;
-  readonly parts: number;
+  readonly parts: readonly number[];
   readonly valueFormat: ValueFormat = { format: ({ words, start }) => this.texts[words[start]] };
   private readonly texts: string[] = [];
   private readonly numbers = new Map<string, number>([
@@ -106,7 +111,7 @@ class NameReader implements DimensionReader {
     private readonly indexPart: number | null,
     private readonly nameOf: (router: string, index: number) => string,
   ) {
-    this.parts = indexPart === null ? (1 << Part.exporter) | (1 << Part.ioamNode) : 1 << indexPart;
+    this.parts = indexPart === null ? [Part.exporter, Part.ioamNode] : [indexPart];
   }
 
   read(key: KeyReader, into: Value): void {
@@ -129,27 +134,47 @@ class NameReader implements DimensionReader {
   }
 }
 
-function indexNameReader(dimension: Dimension, part: number, kind: NameKind, names: Names): DimensionReader {
-  return new NameReader(dimension, part, (router, index) => names.lookUp(kind, router, index) ?? String(index));
+/** All plain readers come from this one literal, since objects of different shapes would slow the loop that calls them. */
+function plainReader(
+  dimension: DimensionReader['dimension'],
+  valueFormat: ValueFormat,
+  parts: readonly number[],
+  read: DimensionReader['read'],
+  memberWords = 0,
+): DimensionReader {
+  return { dimension, valueFormat, parts, memberWords, read };
 }
 
-export function readerFor(dimension: Dimension | ExtraDimension, names: Names): DimensionReader {
-  if ('tag' in dimension) return extraReader(dimension);
-  const { name, type } = dimension;
-  const named = NAMED_INDEXES.find((entry) => entry.name === name);
-  if (named) return indexNameReader(dimension, Part[named.index], named.kind, names);
-  if (type === 'name' || type === 'text') return new NameReader(dimension, null, (router) => names.node(router));
+export function partReader(
+  dimension: StoredDimension | InternalDimension,
+  valueFormat: ValueFormat,
+  memberWords = 0,
+): DimensionReader {
+  const part = Part[dimension.name];
+  return plainReader(dimension, valueFormat, [part], (key, into) => void readPart(key, part, into), memberWords);
+}
 
-  // One literal for all, since readers of different shapes would slow the loop that calls them.
-  const reader = (parts: number, read: DimensionReader['read']): DimensionReader => {
-    return { dimension, valueFormat: VALUE_FORMATS[type], parts, memberWords: MEMBER_WORDS[type] ?? 0, read };
-  };
-  if (name === 'finalDestination') {
-    return reader(
-      (1 << Part.segmentList) | (1 << Part.activeSegment) | (1 << Part.destinationAddress),
-      readFinalDestination,
-    );
+function storedReader(dimension: StoredDimension): DimensionReader {
+  if (dimension.type === 'enum') return partReader(dimension, enumFormat(dimension.labels));
+  const memberWords = dimension.readFrom === 'basicList' ? COMMUNITY_WORDS[dimension.type] : 0;
+  return partReader(dimension, VALUE_FORMATS[dimension.type], memberWords);
+}
+
+export function readerFor(dimension: Dimension, names: Names): DimensionReader {
+  switch (dimension.source) {
+    case 'key':
+      return storedReader(dimension);
+    case 'extra':
+      return extraReader(dimension);
+    case 'nodeName':
+      return new NameReader(dimension, null, (router) => names.node(router));
+    case 'indexName': {
+      const { part, names: kind } = DIMENSION_TABLE[dimension.of];
+      return new NameReader(dimension, part, (router, index) => names.lookUp(kind, router, index) ?? String(index));
+    }
+    case 'finalDestination': {
+      const parts = [Part.segmentList, Part.activeSegment, Part.destinationAddress];
+      return plainReader(dimension, VALUE_FORMATS.address, parts, readFinalDestination);
+    }
   }
-  const part = Part[name as keyof typeof Part];
-  return reader(1 << part, (key, into) => void readPart(key, part, into));
 }

@@ -1,7 +1,7 @@
 import type { Dimension } from '../model/dimensions';
 import { PathDelayError } from '../model/errors';
 import type { HealthMetric } from '../model/metrics';
-import type { Query } from '../model/query';
+import type { HealthQuery } from '../model/query';
 import type { Notice, TableResult, TableRow } from '../model/result';
 import { listed } from '../model/wording';
 import { compileLabelFilter } from './label-filter';
@@ -38,7 +38,7 @@ function group(exporters: HealthRow[], groupBy: Dimension[], metrics: HealthMetr
 }
 
 /** Answers a query of the kind `health`, which is always about now. */
-export function answerHealthQuery(query: Query, exporters: HealthRow[]): TableResult {
+export function answerHealthQuery(query: HealthQuery, exporters: HealthRow[]): TableResult {
   const foreign = query.groupBy.find((dimension) => !isHealthLabel(dimension));
   if (foreign) {
     throw new PathDelayError('invalid_query', `Health cannot be grouped by ${foreign.name}. Use node or exporter.`);
@@ -59,7 +59,7 @@ export function answerHealthQuery(query: Query, exporters: HealthRow[]): TableRe
     .map((filter) => ({ dimension: filter.dimension, holds: compileLabelFilter(filter) }));
   const passing = exporters.filter((row) => tests.every(({ dimension, holds }) => holds(labelOf(row, dimension))));
 
-  const metrics = query.metrics as HealthMetric[];
+  const { metrics } = query;
   const rank = (row: TableRow): number => row[metrics[0]] ?? -Number.MAX_VALUE;
   const rows = group(passing, query.groupBy, metrics).sort((a, b) => rank(b) - rank(a));
   if (rows.length > query.limit) {

@@ -1,7 +1,7 @@
 import { RE2JS } from 're2js';
 import { canonicalAddress, parseAddress, parsePrefix, prefixContains, type Prefix } from '../model/address';
 import { messageOf, PathDelayError, quote } from '../model/errors';
-import type { Filter, FilterOp } from '../model/query';
+import type { FilterOp, LabelFilter } from '../model/query';
 
 /** Matching is linear in the size of the compiled patterns, so that size is what is limited. */
 const MAX_PATTERN_SIZE = 20_000;
@@ -15,11 +15,11 @@ const COMPARISONS: Partial<Record<FilterOp, (value: number, bound: number) => bo
 
 export const isNegated = (op: FilterOp): boolean => op === 'notIn' || op === 'notMatches';
 
-export function badFilter({ dimension }: Filter, cause: string): PathDelayError {
+export function badFilter({ dimension }: LabelFilter, cause: string): PathDelayError {
   return new PathDelayError('invalid_query', `Filter on ${dimension.name}: ${cause}`);
 }
 
-function compilePatterns(filter: Filter): (label: string) => boolean {
+function compilePatterns(filter: LabelFilter): (label: string) => boolean {
   let size = 0;
   const patterns = filter.values.map((source) => {
     let pattern: RE2JS;
@@ -37,7 +37,7 @@ function compilePatterns(filter: Filter): (label: string) => boolean {
 }
 
 function compileComparison(
-  filter: Filter,
+  filter: LabelFilter,
   compare: (value: number, bound: number) => boolean,
 ): (label: string) => boolean {
   const { dimension, op, values } = filter;
@@ -48,7 +48,7 @@ function compileComparison(
 }
 
 /** A node without a name is labelled with its address, so there too an address has many spellings. */
-export function listedTexts({ dimension, values }: Filter): { texts: Set<string>; prefixes: Prefix[] } {
+export function listedTexts({ dimension, values }: LabelFilter): { texts: Set<string>; prefixes: Prefix[] } {
   const texts = new Set(values);
   const prefixes: Prefix[] = [];
   for (const value of values) {
@@ -62,7 +62,7 @@ export function listedTexts({ dimension, values }: Filter): { texts: Set<string>
   return { texts, prefixes };
 }
 
-function compileTexts(filter: Filter): (label: string) => boolean {
+function compileTexts(filter: LabelFilter): (label: string) => boolean {
   const { texts, prefixes } = listedTexts(filter);
   return (label) => {
     if (texts.has(label)) return true;
@@ -72,14 +72,14 @@ function compileTexts(filter: Filter): (label: string) => boolean {
 }
 
 /** Whether a label is among those that the filter names, before any "not". */
-export function compileLabelMatch(filter: Filter): (label: string) => boolean {
+export function compileLabelMatch(filter: LabelFilter): (label: string) => boolean {
   const compare = COMPARISONS[filter.op];
   if (compare) return compileComparison(filter, compare);
   return filter.op === 'in' || filter.op === 'notIn' ? compileTexts(filter) : compilePatterns(filter);
 }
 
 /** Whether a label passes the filter. */
-export function compileLabelFilter(filter: Filter): (label: string) => boolean {
+export function compileLabelFilter(filter: LabelFilter): (label: string) => boolean {
   const matches = compileLabelMatch(filter);
   return (label) => matches(label) !== isNegated(filter.op);
 }

@@ -1,9 +1,8 @@
 import { RE2JS } from 're2js';
-import type { Dimension } from '../model/dimensions';
+import { type Dimension, nameKindOf } from '../model/dimensions';
 import { PathDelayError } from '../model/errors';
-import { MAX_LIMIT, parseQuery, type Query, type ValuesInput } from '../model/query';
+import { MAX_LIMIT, parseQueryOf, type TableQuery, type ValuesInput } from '../model/query';
 import type { TableResult, ValuesResult } from '../model/result';
-import { NAMED_INDEXES } from './dimension-readers';
 
 const DEFAULT_LIMIT = 1000;
 const MAX_SEARCH_LENGTH = 256;
@@ -14,19 +13,16 @@ const naturalOrder = new Intl.Collator('en', { numeric: true });
 export async function suggestValues(
   { dimension, search = '', limit = DEFAULT_LIMIT, filters, from, to }: ValuesInput,
   known: readonly Dimension[],
-  runTable: (query: Query) => Promise<TableResult>,
+  runTable: (query: TableQuery) => Promise<TableResult>,
 ): Promise<ValuesResult> {
   if (typeof search !== 'string' || search.length > MAX_SEARCH_LENGTH) {
     throw new PathDelayError('invalid_query', `search: expected text of at most ${MAX_SEARCH_LENGTH} characters.`);
   }
-  const query = parseQuery(
-    { kind: 'table', metrics: ['records'], groupBy: [dimension], filters, from, to, limit },
-    known,
-  );
+  const query = parseQueryOf('table', { metrics: ['records'], groupBy: [dimension], filters, from, to, limit }, known);
   const [{ name }] = query.groupBy;
   const wanted = query.limit;
   // An index is also found by its name, which no filter on the index sees.
-  const isNamed = NAMED_INDEXES.some(({ index }) => index === name);
+  const isNamed = nameKindOf(query.groupBy[0]) !== null;
   if (search && !isNamed) {
     query.filters.push({ dimension: query.groupBy[0], op: 'matches', values: [`(?is).*${RE2JS.quote(search)}.*`] });
   }

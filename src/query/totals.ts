@@ -1,7 +1,8 @@
+import type { Measure } from '../ingest/observation';
 import type { DelayMetric } from '../model/metrics';
-import { FLOAT_STRIDE, strideOf, type Block, type Column } from '../store/block';
+import type { BucketPage, Selection } from '../store/reader';
 
-export const COLUMNS_OF: Record<DelayMetric, Column[]> = {
+export const MEASURES_OF: Record<DelayMetric, Measure[]> = {
   min: ['min'],
   max: ['max'],
   spread: ['min', 'max'],
@@ -14,50 +15,18 @@ export const COLUMNS_OF: Record<DelayMetric, Column[]> = {
 
 const NONE = new Float64Array(0);
 
-const emptyValue = (column: Column): number => (column === 'min' ? Infinity : column === 'max' ? -Infinity : 0);
+const emptyValue = (column: Measure): number => (column === 'min' ? Infinity : column === 'max' ? -Infinity : 0);
 export const known = (value: number): number | null => (Number.isFinite(value) ? value : null);
-
-/** Rows of one block, each with the group that it goes to. A row may stand in several. */
-export class Selection {
-  readonly rows: Int32Array;
-  readonly groups: Int32Array;
-  length = 0;
-
-  constructor(readonly capacity: number) {
-    this.rows = new Int32Array(capacity);
-    this.groups = new Int32Array(capacity);
-  }
-}
-
-function keepLeast({ rows, groups, length }: Selection, source: Float64Array, target: Float64Array): void {
-  for (let i = 0; i < length; i++) {
-    const value = source[rows[i] * FLOAT_STRIDE];
-    if (value < target[groups[i]]) target[groups[i]] = value;
-  }
-}
-
-function keepGreatest({ rows, groups, length }: Selection, source: Float64Array, target: Float64Array): void {
-  for (let i = 0; i < length; i++) if (source[rows[i]] > target[groups[i]]) target[groups[i]] = source[rows[i]];
-}
-
-function addUp(
-  { rows, groups, length }: Selection,
-  source: Float64Array | Uint32Array,
-  stride: number,
-  target: Float64Array,
-): void {
-  for (let i = 0; i < length; i++) target[groups[i]] += source[rows[i] * stride];
-}
 
 /** Merged buckets by group, in just the columns that some metrics need. */
 export class Totals {
-  private readonly needed: Column[];
+  private readonly needed: Measure[];
   // prettier-ignore
-  private readonly columns: Record<Column, Float64Array> = { min: NONE, max: NONE, sum: NONE, weight: NONE, packets: NONE, records: NONE, clockFaults: NONE };
+  private readonly columns: Record<Measure, Float64Array> = { min: NONE, max: NONE, sum: NONE, weight: NONE, packets: NONE, records: NONE, clockFaults: NONE };
   private capacity = 0;
 
   constructor(metrics: readonly DelayMetric[]) {
-    this.needed = [...new Set(metrics.flatMap((metric) => COLUMNS_OF[metric]))];
+    this.needed = [...new Set(metrics.flatMap((metric) => MEASURES_OF[metric]))];
   }
 
   reserve(groupCount: number): void {
@@ -70,12 +39,13 @@ export class Totals {
     }
   }
 
-  add(block: Block, selection: Selection): void {
-    for (const column of this.needed) {
-      if (column === 'min') keepLeast(selection, block.min, this.columns.min);
-      else if (column === 'max') keepGreatest(selection, block.max, this.columns.max);
-      else addUp(selection, block[column], strideOf(column), this.columns[column]);
-    }
+  add(page: BucketPage, selection: Selection): void {
+    for (const measure of this.needed) page.mergeInto(this.columns[measure], measure, selection);
+  }
+
+  /** For totals that were merged elsewhere. */
+  set(measure: Measure, group: number, value: number): void {
+    this.columns[measure][group] = value;
   }
 
   /** Takes those groups from totals that have all of these columns. */

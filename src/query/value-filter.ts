@@ -19,9 +19,11 @@ export function listedValues(
   filter: Filter,
   { parse, expected = '' }: ValueFormat,
 ): { states: Set<number>; prefixes: Prefix[]; values: Int32Array[] } {
-  const { name, type } = filter.dimension;
+  const { dimension } = filter;
+  const { type } = dimension;
   const takesPrefixes = type === 'address' || type === 'segments';
-  const zeroIsNone = type === 'address' || name.endsWith('Interface');
+  const zeroIsNone =
+    type === 'address' || (dimension.source === 'key' && dimension.type === 'number' && dimension.zero === 'none');
   const states = new Set<number>();
   const prefixes: Prefix[] = [];
   const values: Int32Array[] = [];

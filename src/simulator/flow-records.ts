@@ -10,6 +10,7 @@ import type { FlowTraffic, Packet } from './traffic';
 
 const IPV4_IN_IP = 4;
 const BOTTOM_OF_STACK = 1;
+const INGRESS = 0;
 
 interface Measurement extends Visit {
   flow: Flow;
@@ -51,6 +52,7 @@ export const VISIT_COLUMNS: Column<Visit & { flow: Flow }>[] = [
 
 const COMMON: Column<Measurement>[] = [
   ...VISIT_COLUMNS,
+  [61, 1, () => INGRESS], // flowDirection
   [195, 1, ({ flow }) => flow.dscp],
   [192, 1, ({ hopLimit }) => hopLimit], // ipTTL
   [152, 8, ({ packets }) => packets[0].enteredMs], // flowStartMilliseconds

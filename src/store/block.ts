@@ -1,9 +1,9 @@
-export const BLOCK_SHIFT = 10;
-export const BLOCK_ROWS = 1 << BLOCK_SHIFT;
+import type { Measure } from '../ingest/observation';
+import type { BucketPage, Selection } from './reader';
 
-/** The columns that hold a bucket, as `Observation` describes them. */
-export const COLUMNS = ['min', 'max', 'sum', 'weight', 'packets', 'records', 'clockFaults'] as const;
-export type Column = (typeof COLUMNS)[number];
+export const BLOCK_SHIFT = 10;
+/** At most `PAGE_ROWS`, since queries read a block as one page. */
+export const BLOCK_ROWS = 1 << BLOCK_SHIFT;
 
 export const ROW_BYTES = 5 * 8 + 3 * 4;
 /** The engine's own objects for a buffer and its views. */
@@ -25,15 +25,35 @@ export const enum Count {
   clockFaults = 9,
 }
 
-export function strideOf(column: Column): number {
+export function strideOf(column: Measure): number {
   return column === 'max' ? 1 : column === 'records' || column === 'clockFaults' ? COUNT_STRIDE : FLOAT_STRIDE;
+}
+
+function keepLeast({ rows, groups, length }: Selection, source: Float64Array, target: Float64Array): void {
+  for (let i = 0; i < length; i++) {
+    const value = source[rows[i] * FLOAT_STRIDE];
+    if (value < target[groups[i]]) target[groups[i]] = value;
+  }
+}
+
+function keepGreatest({ rows, groups, length }: Selection, source: Float64Array, target: Float64Array): void {
+  for (let i = 0; i < length; i++) if (source[rows[i]] > target[groups[i]]) target[groups[i]] = source[rows[i]];
+}
+
+function addUp(
+  { rows, groups, length }: Selection,
+  source: Float64Array | Uint32Array,
+  stride: number,
+  target: Float64Array,
+): void {
+  for (let i = 0; i < length; i++) target[groups[i]] += source[rows[i] * stride];
 }
 
 /**
  * Buckets. Keys and maxima, which are all that most queries read, each lie in a column of their own. The other measures
  * of a bucket lie together, so that adding to it misses the cache three times and not seven.
  */
-export class Block {
+export class Block implements BucketPage {
   readonly max: Float64Array;
   readonly min: Float64Array;
   readonly sum: Float64Array;
@@ -67,6 +87,32 @@ export class Block {
     this.clockFaults = new Uint32Array(buffer, 36, capacity * COUNT_STRIDE - 9);
     this.max = new Float64Array(buffer, 40 * capacity, capacity);
     this.key = new Int32Array(buffer, 48 * capacity, capacity);
+  }
+
+  get keyIds(): Int32Array {
+    return this.key;
+  }
+
+  get maxima(): Float64Array {
+    return this.max;
+  }
+
+  mergeInto(totals: Float64Array, measure: Measure, selection: Selection): void {
+    if (measure === 'min') keepLeast(selection, this.min, totals);
+    else if (measure === 'max') keepGreatest(selection, this.max, totals);
+    else addUp(selection, this[measure], strideOf(measure), totals);
+  }
+
+  read(row: number): Record<Measure, number> {
+    return {
+      min: this.min[row * FLOAT_STRIDE],
+      max: this.max[row],
+      sum: this.sum[row * FLOAT_STRIDE],
+      weight: this.weight[row * FLOAT_STRIDE],
+      packets: this.packets[row * FLOAT_STRIDE],
+      records: this.records[row * COUNT_STRIDE],
+      clockFaults: this.clockFaults[row * COUNT_STRIDE],
+    };
   }
 
   /** Takes all rows of a block that is no larger. */

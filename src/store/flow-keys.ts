@@ -1,7 +1,8 @@
-import { KeyReader, Level, levelOf } from '../keys/flow-key';
-import { MAX_KEY_WORDS } from '../keys/key-writer';
+import { addHeldParts, KeyReader, levelOf } from '../keys/flow-key';
+import { hasPart, Level, MASK_COUNT, MAX_KEY_WORDS, type PartSet } from '../keys/parts';
 import { NOT_FOUND, WordTable } from '../keys/word-table';
 import { KeySets } from './key-sets';
+import type { StoredKeys } from './reader';
 
 /** Records of one key reach the latest few slots in any order, so a key remembers a row for each. */
 export const ROW_HINTS = 4;
@@ -21,11 +22,11 @@ const NOTE_WORDS = Note.outputRows + OUTPUT_ROWS;
 const REPORTED_SOMETIME = 1;
 
 /** The flow keys that some bucket refers to. */
-export class FlowKeys {
+export class FlowKeys implements StoredKeys {
   readonly table: WordTable;
   readonly sets = new KeySets();
-  /** A bit for each part that some key has a value for. */
-  heldParts = 0;
+  /** The parts that some key has a value for. */
+  private readonly heldParts: PartSet = new Int32Array(MASK_COUNT);
   /** Keys that records came with, as against those made by folding. */
   reported = 0;
   private readonly reader = new KeyReader();
@@ -35,13 +36,25 @@ export class FlowKeys {
     this.table = new WordTable(NOTE_WORDS, Math.ceil(reservedBytes / 4));
   }
 
+  get idLimit(): number {
+    return this.table.idLimit;
+  }
+
+  open(id: number, reader: KeyReader): KeyReader {
+    return reader.open(this.table.data, this.table.offsetOf(id));
+  }
+
+  holds(part: number): boolean {
+    return hasPart(this.heldParts, part);
+  }
+
   /** Returns the key's offset in the table. */
   intern(words: Int32Array, start: number, length: number, owner: number, hash?: number): number {
     const { table } = this;
     const offset = table.intern(words, start, length, hash);
     if (table.wasAdded) {
       table.data[table.notesAt(offset) + Note.owner] = owner;
-      this.heldParts |= words[start];
+      addHeldParts(words, start, this.heldParts);
     }
     return offset;
   }
@@ -81,7 +94,7 @@ export class FlowKeys {
     const { table } = this;
     const remembered = this.noteOf(id, Note.foldedId) - 1;
     if (remembered >= 0) return remembered;
-    const length = this.reader.open(table.data, table.offsetOf(id)).fold(this.levelOf(id), this.scratch);
+    const length = this.open(id, this.reader).fold(this.levelOf(id), this.scratch);
     const folded = table.idAt(this.intern(this.scratch, 0, length, this.ownerOf(id)));
     table.data[table.notesAt(table.offsetOf(id)) + Note.foldedId] = folded + 1;
     return folded;
@@ -97,12 +110,13 @@ export class FlowKeys {
     const { table } = this;
     table.retain(isUsed);
     this.sets.clear();
-    this.heldParts = this.reported = 0;
+    this.heldParts.fill(0);
+    this.reported = 0;
     for (let id = 0; id < table.idLimit; id++) {
       const offset = table.offsetOf(id);
       if (offset === NOT_FOUND) continue;
       const notes = table.notesAt(offset);
-      this.heldParts |= table.data[offset];
+      addHeldParts(table.data, offset, this.heldParts);
       if (table.data[notes + Note.lastSeconds] !== 0) this.reported++;
       const folded = table.data[notes + Note.foldedId];
       if (folded > 0 && !isUsed[folded - 1]) table.data[notes + Note.foldedId] = 0;

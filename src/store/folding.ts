@@ -1,5 +1,6 @@
-import { Level, LEVEL_STARTS } from '../keys/flow-key';
+import { Level } from '../keys/parts';
 import { NOT_FOUND } from '../keys/word-table';
+import { FOLD_LEVELS } from '../model/dimension-row';
 import type { Buckets } from './buckets';
 import { DISCARD, type Rings } from './rings';
 import type { Slot } from './tiers';
@@ -82,7 +83,7 @@ class Census {
     const owner = keys.ownerOf(id);
     let index = indexByOwner.get(owner);
     if (index === undefined) {
-      index = this.accounts.push({ byLevel: LEVEL_STARTS.map(() => 0), total: 0, excess: 0, level: 0 }) - 1;
+      index = this.accounts.push({ byLevel: FOLD_LEVELS.map(() => 0), total: 0, excess: 0, level: 0 }) - 1;
       indexByOwner.set(owner, index);
     }
     const cost = this.resource === 'buckets' ? this.rows[id] : this.keyBytes(id);

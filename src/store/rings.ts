@@ -2,6 +2,8 @@ import { withRoom } from '../keys/word-table';
 import { BlockPool } from './block';
 import { Buckets } from './buckets';
 import { FlowKeys } from './flow-keys';
+import type { StoredRange, StoreReader } from './reader';
+import { storedRangeOf } from './stored-range';
 import { Tier, type Slot, type TierSpec } from './tiers';
 
 /** What a key mapping returns for buckets that are to be left out. */
@@ -10,7 +12,7 @@ export const DISCARD = -1;
 export type KeyMapping = (id: number) => number;
 
 /** The stored data, and the few moves that every kind of upkeep is made of. */
-export class Rings {
+export class Rings implements StoreReader {
   readonly pool = new BlockPool();
   readonly keys: FlowKeys;
   readonly tiers: Tier[];
@@ -35,6 +37,10 @@ export class Rings {
       for (const slot of tier.slots.values()) if (slot.endMs > fromMs && slot.startMs < toMs) found.push(slot);
     }
     return found.sort((a, b) => a.startMs - b.startMs);
+  }
+
+  range(fromMs: number, toMs: number): StoredRange {
+    return storedRangeOf(this.slots(fromMs, toMs));
   }
 
   /** Where buckets of that time belong now, among the tiers at least that coarse. Nowhere if they have expired. */

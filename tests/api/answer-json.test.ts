@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { toJson } from '../../src/api/answer-json';
+import { answerJson } from '../../src/api/answer-json';
 
-test('an answer reads back as JSON.stringify would have it', () => {
+test('an answer reads back as JSON.stringify would have it, without its kind and view', () => {
   const series = fc.record(
     {
       labels: fc.dictionary(fc.string(), fc.string()),
@@ -12,12 +12,18 @@ test('an answer reads back as JSON.stringify would have it', () => {
     { requiredKeys: ['labels', 'times', 'values'] },
   );
   const answer = fc.oneof(
-    fc.record({ stepMs: fc.nat(), series: fc.array(series), notices: fc.constant([]) }),
-    fc.record({ rows: fc.array(fc.jsonValue()) }),
+    fc.tuple(
+      fc.constantFrom({ kind: 'series' }, { kind: 'hops', view: 'series' }),
+      fc.record({ stepMs: fc.nat(), series: fc.array(series), notices: fc.constant([]) }),
+    ),
+    fc.tuple(
+      fc.constantFrom({ kind: 'table' }, { kind: 'hops', view: 'graph' }),
+      fc.record({ rows: fc.array(fc.jsonValue()) }),
+    ),
   );
   fc.assert(
-    fc.property(answer, (given) =>
-      expect(JSON.parse(toJson(given).toString())).toEqual(JSON.parse(JSON.stringify(given))),
+    fc.property(answer, ([tags, given]) =>
+      expect(JSON.parse(answerJson({ ...tags, ...given }).toString())).toEqual(JSON.parse(JSON.stringify(given))),
     ),
     { seed: 8259, numRuns: 200 },
   );

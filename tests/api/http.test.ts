@@ -174,7 +174,7 @@ describe('the remote client', () => {
   test('gets the same answers and errors as a local caller, over HTTPS', async () => {
     const { collector, url } = await serve({ httpToken: 't', httpsCert: server.cert, httpsKey: server.key });
     const remote = new RemoteCollector({ url: `${url}/`, token: 't\n', ca: authority.cert });
-    expect(await remote.query({ kind: 'table' })).toEqual(ANSWER);
+    expect(await remote.query({ kind: 'table' })).toEqual({ kind: 'table', ...ANSWER });
     expect(await remote.status()).toEqual({ ...(await collector.status()), records: 2 });
     const described = await remote.dimensions();
     expect(described).toEqual(await collector.dimensions());

@@ -6,6 +6,7 @@ import { wideSeriesFrame } from '../../src/backend/frames/series-frames';
 const R1 = { labels: { node: 'R1', egressInterface: '7' }, names: { egressInterface: 'eth7' } };
 const R2 = { labels: { node: 'R2', egressInterface: '7' } };
 const SERIES = {
+  kind: 'series',
   stepMs: 10,
   notices: [{ severity: 'warning', text: 'Cut.' }],
   series: [
@@ -14,6 +15,7 @@ const SERIES = {
   ],
 };
 const TABLE = {
+  kind: 'table',
   notices: [],
   rows: [
     { ...R1, max: 7, mean: 2 },
@@ -22,10 +24,7 @@ const TABLE = {
 };
 
 const framesOf = (result, { legend, forAlert }) =>
-  resultFrames(
-    result,
-    presentationOf({ kind: 'rows' in result ? 'table' : 'series', metrics: ['max', 'mean'], legend }, forAlert),
-  );
+  resultFrames(result, presentationOf({ kind: result.kind, metrics: ['max', 'mean'], legend }, forAlert));
 const valuesOf = (frame) => frame.fields.map(({ values }) => values);
 const legends = (result, legend?) =>
   framesOf(result, { legend, forAlert: false }).map(({ fields }) => fields[1].config.displayNameFromDS);
@@ -66,8 +65,8 @@ test('legends prefer names, and take label values as plain text', () => {
 test.each([
   ['timeseries-multi', { ...SERIES, series: [] }, false],
   ['timeseries-multi', { ...SERIES, series: [{ ...R2, times: [1], values: { max: [null] } }] }, true],
-  ['numeric-long', { rows: [], notices: SERIES.notices }, false],
-  ['numeric-multi', { rows: [{ ...R2, max: null }], notices: SERIES.notices }, true],
+  ['numeric-long', { kind: 'table', rows: [], notices: SERIES.notices }, false],
+  ['numeric-multi', { kind: 'table', rows: [{ ...R2, max: null }], notices: SERIES.notices }, true],
 ])('no data is one %s frame without fields, and keeps its notices', (type, result, forAlert) => {
   expect(framesOf(result, { forAlert })).toMatchObject([
     { meta: { type, typeVersion: [0, 1], notices: SERIES.notices }, fields: [] },
@@ -91,7 +90,7 @@ test('a table is one frame for a panel, and a number per known value for an aler
 });
 
 test("a table never shows one node's interface name on another's row", () => {
-  const mappings = (rows) => framesOf({ rows, notices: [] }, { forAlert: false })[0].fields[1].config.mappings;
+  const mappings = (rows) => framesOf({ ...TABLE, rows }, { forAlert: false })[0].fields[1].config.mappings;
   const [named, bare] = TABLE.rows;
   expect(mappings([named])).toEqual([{ type: 'value', options: { 7: { text: 'eth7 (7)' } } }]);
   expect(mappings([named, bare, named])).toBeUndefined();

@@ -6,7 +6,7 @@ async function firstPacket(seriesCount: number) {
   const series = Array.from({ length: seriesCount }, (_, i) => {
     return { labels: { node: `R${i}` }, times, values: { mean: times.map(() => 1000 / 3) } };
   });
-  const service = { query: async () => ({ series, stepMs: 10_000, notices: [] }) };
+  const service = { query: async () => ({ kind: 'series', series, stepMs: 10_000, notices: [] }) };
   const live = new LiveStreams({ instances: { of: async () => ({ service }) }, log: () => {} });
   const data = Buffer.from(JSON.stringify({ query: { metrics: ['mean'] }, windowMs: 10_000_000 }));
   const verdict = await live.subscribe({ path: 'series/a', data }, new AbortController().signal);

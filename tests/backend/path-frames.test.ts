@@ -1,4 +1,5 @@
 import { liveFrame, presentationOf, resultFrames } from '../../src/backend/frames/result-frames';
+import { parseQuery } from '../../src/model/query';
 
 const hop = (from, to, mean, more = {}) => ({
   from,
@@ -34,7 +35,12 @@ const CHANGES = {
 };
 const CALM = { notices: [], rows: [], events: [], count: { changes: 0, flows: 0, events: 0 } };
 
-const framesOf = (result, model, forAlert = false) => resultFrames(result, presentationOf(model, forAlert));
+function answerTo(model, result) {
+  const { kind, view } = parseQuery(model);
+  return { ...result, kind, view };
+}
+const framesOf = (result, model, forAlert = false) =>
+  resultFrames(answerTo(model, result), presentationOf(model, forAlert));
 const columns = ({ fields }) => Object.fromEntries(fields.map(({ name, values }) => [name, values]));
 const items = (frames) => frames.map(({ fields: [{ labels, values }] }) => [labels, ...values]);
 
@@ -66,7 +72,7 @@ describe('hops', () => {
   test('a series is labelled with its ends, also when live', () => {
     const result = { stepMs: 10, notices: [], series: [{ ...HOPS.rows[0], times: [10], values: { mean: [90] } }] };
     const model = { kind: 'Hops', view: 'series' };
-    for (const { fields } of [framesOf(result, model)[0], liveFrame(result, presentationOf(model))]) {
+    for (const { fields } of [framesOf(result, model)[0], liveFrame(answerTo(model, result), presentationOf(model))]) {
       expect(fields[1].labels).toEqual({ from: 'R2', to: 'R3', egressInterface: '7', metric: 'mean' });
       expect(fields[1].config.displayNameFromDS).toBe('R2 → R3 eth7');
     }

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
-import { formatResultCsv } from '../../src/cli/output/result-csv';
-import { formatResultTable } from '../../src/cli/output/result-table';
+import { formatAnswerCsv, formatAnswerText } from '../../src/cli/output/answer-text';
 import { inTravelOrder } from '../../src/cli/output/travel-order';
 import type { ChangesResult, HopRow } from '../../src/model/result';
+
+const HOPS = { kind: 'hops' as const, view: 'table' as const, notices: [] };
 
 // The library is an ES module, which jest cannot load. No character here is wide; commands.test.ts has some.
 jest.mock('string-width', () => (text: string) => text.length);
@@ -20,7 +21,7 @@ test('a path is drawn in travel order, with its fork, a negative hop and an esti
     hop('R4', 'R3', 0),
     hop('R2', 'R3', -20),
   ];
-  expect(formatResultTable({ rows, notices: [] }, ['mean', 'max', 'packets']).split('\n')).toEqual([
+  expect(formatAnswerText({ ...HOPS, rows }, { metrics: ['mean', 'max', 'packets'] })!.split('\n')).toEqual([
     'from  to  mean (µs)  packets  order    estimate',
     'R0    R1         20        5  nextHop  false         │████',
     '├ R1  R2         80        5  nextHop  false         │████████████████',
@@ -61,15 +62,15 @@ describe('travel order', () => {
 
 test('hops in CSV keep every column, as a table, as a series and when there are none', () => {
   const shape = { metrics: ['mean' as const, 'max' as const] };
-  expect(formatResultCsv({ rows: [hop('=A', 'B', -2)], notices: [] }, shape)).toBe(
+  expect(formatAnswerCsv({ ...HOPS, rows: [hop('=A', 'B', -2)] }, shape)).toBe(
     "from,to,mean,max,order,estimate\n'=A,B,-2,,nextHop,false\n",
   );
   const ends = { from: 'A', to: 'B', order: 'delay' as const, estimate: true };
   const series = [{ ...ends, labels: { dscp: '46' }, times: [0], values: { mean: [3], max: [null] } }];
-  expect(formatResultCsv({ stepMs: 1, series, notices: [] }, shape)).toBe(
+  expect(formatAnswerCsv({ ...HOPS, view: 'series', stepMs: 1, series }, shape)).toBe(
     'time,from,to,dscp,mean,max,order,estimate\n1970-01-01T00:00:00.000Z,A,B,46,3,,delay,true\n',
   );
-  expect(formatResultCsv({ rows: [], notices: [] }, { ...shape, isHops: true, dimensions: ['dscp'] })).toBe(
+  expect(formatAnswerCsv({ ...HOPS, rows: [] }, { ...shape, dimensions: ['dscp'] })).toBe(
     'from,to,dscp,mean,max,order,estimate\n',
   );
 });
@@ -95,9 +96,13 @@ describe('changes', () => {
     ],
     ['events', `time,timeEnd,flows,meanBefore,meanAfter,moves\n${T},${T},2,122,,R1 nextHop a -> b\n`],
     ['count', 'changes,flows,events\n2,2,1\n'],
-  ] as const)('as %s', (view, csv) => expect(formatResultCsv(result, { metrics: [], view })).toBe(csv));
+  ] as const)('as %s', (view, csv) =>
+    expect(formatAnswerCsv({ ...result, kind: 'changes', view }, { metrics: [] })).toBe(csv),
+  );
 
   test('as text', () => {
-    expect(formatResultTable(result, [], 'count')).toBe('changes  flows  events\n      2      2       1\n');
+    expect(formatAnswerText({ ...result, kind: 'changes', view: 'count' }, { metrics: [] })).toBe(
+      'changes  flows  events\n      2      2       1\n',
+    );
   });
 });

@@ -1,5 +1,6 @@
 import { durationArgument, integerArgument, timeArgument } from '../../src/cli/arguments';
-import { formatResultCsv } from '../../src/cli/output/result-csv';
+import { flattenRows, flattenSeries } from '../../src/cli/output/flat-result';
+import { formatCsv } from '../../src/cli/output/result-csv';
 import { printable } from '../../src/cli/output/terminal-text';
 import { filterArgument, listArgument } from '../../src/cli/query-arguments';
 
@@ -55,7 +56,7 @@ test('control characters and direction marks are spelled out', () => {
 
 test('CSV has one line for each bucket, with numbers unrounded', () => {
   const series = [{ labels: { node: 'a,"b"' }, times: [EIGHT, EIGHT + 1000], values: { mean: [-0.125, null] } }];
-  expect(formatResultCsv({ stepMs: 1000, series, notices: [] }, { metrics: ['mean'] })).toBe(
+  expect(formatCsv(flattenSeries({ stepMs: 1000, series, notices: [] }, { metrics: ['mean'] }))).toBe(
     'time,node,mean\n2026-12-21T08:00:00.000Z,"a,""b""",-0.125\n2026-12-21T08:00:01.000Z,"a,""b""",\n',
   );
 });
@@ -68,7 +69,7 @@ test.each([
   ['\t=1', '\\u0009=1'],
   ['ge-0/0/1', 'ge-0/0/1'],
 ])('the label %j is no formula in CSV', (node, cell) => {
-  expect(formatResultCsv({ rows: [{ labels: { node }, max: 1 }], notices: [] }, { metrics: ['max'] })).toBe(
+  expect(formatCsv(flattenRows({ rows: [{ labels: { node }, max: 1 }] }, { metrics: ['max'] }))).toBe(
     `node,max\n${cell},1\n`,
   );
 });

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { buffer } from 'node:stream/consumers';
-import { SCHEMA_VERSION } from '../../src/clickhouse/schema/schema';
+import { SCHEMA_VERSION } from '../../src/clickhouse/schema/columns';
 import { DEFAULT_RETENTION } from '../../src/model/clickhouse-settings';
 
 type State = 'up' | 'down' | 'losing replies' | 'hanging' | 'a web server';

@@ -5,6 +5,7 @@ import { basename, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { Collector } from '../../src/collector/collector';
 import { field } from '../../src/ipfix/encoder';
+import { resultOf } from '../../src/model/answer';
 import type { QueryInput } from '../../src/model/query';
 import type { TableResult } from '../../src/model/result';
 import type { DelayService } from '../../src/model/service';
@@ -48,8 +49,8 @@ const identityOf = ({ from, to, labels, time, node, dimension, before, after }) 
 const sorted = (items) => items?.toSorted((a, b) => identityOf(a).localeCompare(identityOf(b)));
 
 /** An answer without the order of its groups, which may tie, and without the wording of its notices. */
-function factsOf(answer: object) {
-  const { rows, series, events, notices, ...rest } = JSON.parse(JSON.stringify(answer, rounded));
+function factsOf(answer) {
+  const { rows, series, events, notices, ...rest } = JSON.parse(JSON.stringify(resultOf(answer), rounded));
   return {
     ...rest,
     rows: sorted(rows),

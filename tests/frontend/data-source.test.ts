@@ -3,7 +3,8 @@ import { config, setGrafanaLiveSrv } from '@grafana/runtime';
 import { lastValueFrom, Subject } from 'rxjs';
 import { applyPreset, PRESET_GROUPS } from '../../src/frontend/queries/presets';
 import { withKind } from '../../src/frontend/queries/switch-kind';
-import { KINDS, parseQuery } from '../../src/model/query';
+import { parseQuery } from '../../src/model/query';
+import { KINDS } from '../../src/model/query-kinds';
 import { failure, installGrafana, RANGE } from './support/grafana';
 import { ALL } from './support/template-service';
 

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { RemoteCollector } from '../../src/api/remote-collector';
 import { ClickHouseReader } from '../../src/clickhouse/read/reader';
-import { SCHEMA_VERSION } from '../../src/clickhouse/schema/schema';
+import { SCHEMA_VERSION } from '../../src/clickhouse/schema/columns';
 import type { QueryInput } from '../../src/model/query';
 import type { TableResult } from '../../src/model/result';
 import { parseSettings } from '../../src/model/settings';

@@ -1,4 +1,4 @@
-import { requireDimension } from '../../src/model/dimensions';
+import { DIMENSIONS, requireDimension } from '../../src/model/dimensions';
 import { METRICS } from '../../src/model/metrics';
 import { parseQuery } from '../../src/model/query';
 import { PLUGIN_ID } from '../support/plugin-client';
@@ -51,7 +51,7 @@ describe.each(DASHBOARDS)('$title', (dashboard) => {
   test('variables start at All, depend only on earlier ones, and are used', () => {
     variables.forEach((variable, index) => {
       expect(variable).toMatchObject({ multi: true, includeAll: true, current: { value: ['$__all'] } });
-      expect(requireDimension(variable.query.dimension).name).toBe(variable.name);
+      expect(requireDimension(variable.query.dimension, DIMENSIONS).name).toBe(variable.name);
       expect(namesOf(variables.slice(0, index))).toEqual(expect.arrayContaining(variablesUsedBy(variable.query)));
     });
     expect(new Set(panels.flatMap(({ targets }) => variablesUsedBy(targets[0])))).toEqual(new Set(namesOf(variables)));

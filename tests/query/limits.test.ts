@@ -24,7 +24,7 @@ describe('an asker who cannot see notices', () => {
     expect((await db.table({ filters })).notices).toMatchObject([{ text: expect.stringContaining('sourcePort') }]);
     await expect(db.table({ filters, strict: true })).rejects.toMatchObject({ code: 'incomplete_answer' });
     const elsewhere = [...filters, { dimension: 'node', values: ['192.0.2.2'] }];
-    expect(await db.table({ filters: elsewhere, strict: true })).toEqual({ rows: [], notices: [] });
+    expect(await db.table({ filters: elsewhere, strict: true })).toEqual({ kind: 'table', rows: [], notices: [] });
   });
 });
 

@@ -4,7 +4,8 @@ import type { DataSourceRef } from '@grafana/grafana-foundation-sdk/common';
 import { id } from '../../../plugin.json';
 import { NONE, type DimensionName } from '../../../src/model/dimensions';
 import type { Metric } from '../../../src/model/metrics';
-import { QUERY_VERSION, type FilterOp, type QueryKind, type View } from '../../../src/model/query';
+import { QUERY_VERSION, type FilterOp } from '../../../src/model/query';
+import type { QueryKind, View } from '../../../src/model/query-kinds';
 
 export const PLUGIN_ID = id;
 /** Through a variable, because `__inputs` placeholders are filled on import but not by provisioning. */

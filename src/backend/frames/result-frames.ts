@@ -1,5 +1,9 @@
-import { parseQuery, type Query } from '../../model/query';
-import type { ChangesResult, HopSeriesResult, HopsResult, QueryResult, SeriesResult } from '../../model/result';
+import { hasSeries, type Answer, type HopsAnswer } from '../../model/answer';
+import { PathDelayError } from '../../model/errors';
+import type { Metric } from '../../model/metrics';
+import { parseQuery } from '../../model/query';
+import type { QueryKind } from '../../model/query-kinds';
+import type { TableResult } from '../../model/result';
 import { annotationFrames, changeCountFrames, changeTableFrames } from './change-frames';
 import type { Frame } from './frame';
 import { graphFrames } from './graph-frames';
@@ -8,43 +12,54 @@ import { legendOf } from './metric-field';
 import { seriesFrames, wideSeriesFrame } from './series-frames';
 import { numberFrames, tableFrames } from './table-frames';
 
-/** What decides the frames, beside the result. */
-export interface Presentation extends Pick<Query, 'kind' | 'view' | 'metrics'> {
+/** What decides the frames, beside the answer. */
+export interface Presentation {
+  metrics: Metric[];
   legend?: string;
   forAlert: boolean;
 }
 
 /** Leaves the rest of the model to the collector, which alone knows its dimensions. */
 export function presentationOf(model: Record<string, unknown>, forAlert = false): Presentation {
-  const { kind, view, metrics } = parseQuery({ kind: model.kind, view: model.view, metrics: model.metrics });
-  return { kind, view, metrics, legend: legendOf(model), forAlert };
+  const { metrics } = parseQuery({ kind: model.kind, view: model.view, metrics: model.metrics });
+  return { metrics, legend: legendOf(model), forAlert };
 }
 
-export const isOverTime = ({ kind, view }: Presentation): boolean => kind === 'series' || view === 'series';
-
-function labelledSeries(result: SeriesResult, { kind }: Presentation): SeriesResult {
-  return kind === 'hops' ? hopSeries(result as HopSeriesResult) : result;
-}
-
-function changeFrames(result: ChangesResult, { view, forAlert }: Presentation): Frame[] {
-  if (forAlert || view === 'count') return changeCountFrames(result, forAlert);
-  return view === 'events' ? annotationFrames(result) : changeTableFrames(result);
-}
-
-function hopFrames(result: HopsResult, { view, metrics, legend, forAlert }: Presentation): Frame[] {
-  if (forAlert) return hopNumberFrames(result, metrics, legend);
-  return view === 'graph' ? graphFrames(result, metrics) : hopTableFrames(result);
-}
-
-/** An alert gets series or labelled numbers whatever the view, so that a rule can be made from any panel. */
-export function resultFrames(result: QueryResult, presentation: Presentation): Frame[] {
-  const { kind, metrics, legend, forAlert } = presentation;
-  if ('series' in result) return seriesFrames(labelledSeries(result, presentation), legend);
-  if ('events' in result) return changeFrames(result, presentation);
-  if (kind === 'hops') return hopFrames(result as HopsResult, presentation);
+function rowFrames(result: TableResult, { metrics, legend, forAlert }: Presentation): Frame[] {
   return forAlert ? numberFrames(result, metrics, legend) : tableFrames(result);
 }
 
-export function liveFrame(result: SeriesResult, presentation: Presentation): Frame {
-  return wideSeriesFrame(labelledSeries(result, presentation), presentation.legend);
+function hopFrames(answer: HopsAnswer, { metrics, legend, forAlert }: Presentation): Frame[] {
+  if (answer.view === 'series') return seriesFrames(hopSeries(answer), legend);
+  if (forAlert) return hopNumberFrames(answer, metrics, legend);
+  return answer.view === 'graph' ? graphFrames(answer, metrics) : hopTableFrames(answer);
+}
+
+type ToFrames<Kind extends QueryKind> = (answer: Answer<Kind>, presentation: Presentation) => Frame[];
+
+/** An alert gets series or labelled numbers whatever the view, so that a rule can be made from any panel. */
+const FRAMES: { [Kind in QueryKind]: ToFrames<Kind> } = {
+  series: (answer, { legend }) => seriesFrames(answer, legend),
+  table: rowFrames,
+  hops: hopFrames,
+  changes: (answer, { forAlert }) => {
+    if (forAlert || answer.view === 'count') return changeCountFrames(answer, forAlert);
+    return answer.view === 'events' ? annotationFrames(answer) : changeTableFrames(answer);
+  },
+  health: rowFrames,
+};
+
+export function resultFrames<Kind extends QueryKind>(
+  answer: Answer<Kind> & { kind: Kind },
+  presentation: Presentation,
+): Frame[] {
+  const toFrames: ToFrames<Kind> = FRAMES[answer.kind];
+  return toFrames(answer, presentation);
+}
+
+export const notLive = (): PathDelayError => new PathDelayError('invalid_query', 'Only a series can be live.');
+
+export function liveFrame(answer: Answer, { legend }: Presentation): Frame {
+  if (!hasSeries(answer)) throw notLive();
+  return wideSeriesFrame(answer.kind === 'hops' ? hopSeries(answer) : answer, legend);
 }

@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PathDelayError } from '../../model/errors';
-import type { SeriesResult } from '../../model/result';
+import { parseQuery, type QueryInput } from '../../model/query';
+import { isOverTime } from '../../model/query-kinds';
 import { MIB, SECOND_MS } from '../../model/units';
 import { encodeJson } from '../frames/json';
-import { isOverTime, liveFrame, presentationOf } from '../frames/result-frames';
+import { liveFrame, notLive, presentationOf } from '../frames/result-frames';
 import { wideSeriesFrame } from '../frames/series-frames';
 import { parseJsonField } from '../protocol/json-field';
 import type { StreamPacket, StreamRequest, StreamVerdict } from '../protocol/messages';
@@ -75,11 +76,12 @@ export class LiveStreams {
         throw new PathDelayError('invalid_query', 'A live request is like {"query": {}, "windowMs": 300000}.');
       }
       const presentation = presentationOf({ ...query });
-      if (!isOverTime(presentation)) throw new PathDelayError('invalid_query', 'Only a series can be live.');
+      const { kind, view }: QueryInput = query;
+      if (!isOverTime(parseQuery({ kind, view }))) throw notLive();
       const { service } = await this.backend.instances.of(request);
       const to = Date.now();
       const result = await service.query({ ...query, from: Math.max(0, to - windowMs), to }, signal);
-      const packet = encodeJson(liveFrame(result as SeriesResult, presentation));
+      const packet = encodeJson(liveFrame(result, presentation));
       if (packet.length <= MAX_PACKET_BYTES) return packet;
       const message = `A live update holds at most ${MAX_PACKET_BYTES / MIB} MiB. Lower its limit, or shorten the range.`;
       throw new PathDelayError('query_too_large', message);

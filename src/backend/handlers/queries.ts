@@ -11,7 +11,7 @@ import { asFailure } from './failure';
 const MAX_QUERIES_PER_REQUEST = 200;
 const FRAMES_BETWEEN_YIELDS = 32;
 
-type Answer = Outcome & { frames: Uint8Array[] };
+type QueryOutcome = Outcome & { frames: Uint8Array[] };
 
 /** Grafana's range, interval and width replace any in the saved model. It sends zero for what it does not know. */
 function rangeOf({ timeRange, intervalMS, maxDataPoints }: DataQuery): object {
@@ -31,7 +31,7 @@ async function answer(
   query: DataQuery,
   format: FrameFormat,
   signal: AbortSignal,
-): Promise<Answer> {
+): Promise<QueryOutcome> {
   try {
     signal.throwIfAborted();
     if (request.queries.length > MAX_QUERIES_PER_REQUEST) {
@@ -60,7 +60,7 @@ async function answer(
 
 /** Always Arrow, whatever was asked for: every Grafana reads that. */
 export async function queryData(backend: Backend, request: QueryRequest, signal: AbortSignal): Promise<QueryResponse> {
-  const answers: [string, Answer][] = [];
+  const answers: [string, QueryOutcome][] = [];
   for (const query of request.queries) {
     answers.push([query.refId, await answer(backend, request, query, 'ARROW', signal)]);
   }

@@ -1,6 +1,7 @@
 import { Command } from 'commander';
+import { SCHEMA_VERSION } from '../../clickhouse/schema/columns';
 import { wantedRetention } from '../../clickhouse/schema/migrate';
-import { SCHEMA_VERSION, schemaStatements } from '../../clickhouse/schema/schema';
+import { schemaStatements, upgradeStatements } from '../../clickhouse/schema/schema';
 import { integerArgument } from '../arguments';
 import { loadSettings } from '../input/config-file';
 import { writeOut } from '../output/streams';
@@ -12,15 +13,20 @@ themselves, unless clickhouse.createSchema is false.
 
 Examples:
   pathdelay clickhouse-schema --config pathdelay.yaml | clickhouse-client
-  pathdelay clickhouse-schema --config pathdelay.yaml --from-version ${SCHEMA_VERSION}`;
+  pathdelay clickhouse-schema --config pathdelay.yaml --from-version ${SCHEMA_VERSION}
+  pathdelay clickhouse-schema --config pathdelay.yaml --from-version 1 --keep-retention`;
 
 async function printSchema(
-  { config, fromVersion = 0 }: { config?: string; fromVersion?: number },
+  { config, fromVersion = 0, keepRetention }: { config?: string; fromVersion?: number; keepRetention?: boolean },
   command: Command,
 ): Promise<void> {
   if (fromVersion > SCHEMA_VERSION) command.error(`error: This release knows versions up to ${SCHEMA_VERSION}.`);
+  if (keepRetention && fromVersion === 0)
+    command.error('error: --keep-retention is for an upgrade. Give --from-version too.');
   const { clickhouse } = await loadSettings(config);
-  const statements = schemaStatements(clickhouse, wantedRetention(clickhouse), fromVersion);
+  const statements = keepRetention
+    ? upgradeStatements(clickhouse)
+    : schemaStatements(clickhouse, wantedRetention(clickhouse), fromVersion);
   await writeOut(`-- Path Delay, schema version ${SCHEMA_VERSION}\n${statements.map((sql) => `\n${sql};\n`).join('')}`);
 }
 
@@ -33,6 +39,7 @@ export function clickHouseSchemaCommand(): Command {
       'the version that the database has; also sets the retention anew (default: none)',
       integerArgument,
     )
+    .option('--keep-retention', 'with --from-version: only upgrade, and leave the retention as the database has it')
     .addHelpText('after', HELP)
     .action(printSchema);
 }

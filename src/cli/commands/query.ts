@@ -1,23 +1,20 @@
 import { Command, Option } from 'commander';
-import { DIMENSIONS, findDimension } from '../../model/dimensions';
-import { PathDelayError } from '../../model/errors';
-import { KINDS, parseQuery, type FilterInput, type QueryInput, type QueryKind, type View } from '../../model/query';
-import type { QueryResult } from '../../model/result';
+import { type Answer, resultOf } from '../../model/answer';
+import { canonicalName, DIMENSIONS } from '../../model/dimensions';
+import { parseQuery, type FilterInput, type QueryInput } from '../../model/query';
+import { KIND_NAMES, KINDS, type QueryKind, type View } from '../../model/query-kinds';
 import type { Settings } from '../../model/settings';
 import { durationArgument, integerArgument, timeArgument } from '../arguments';
 import { onlyOption, type Content } from '../input/capture-content';
 import { loadSettings } from '../input/config-file';
 import { readIntoDatabase } from '../input/file-database';
 import { tokenFileOption } from '../input/secrets';
+import { formatAnswerCsv, formatAnswerText, KIND_OUTPUTS } from '../output/answer-text';
 import type { ResultShape } from '../output/flat-result';
-import { formatResultCsv } from '../output/result-csv';
-import { formatResultTable } from '../output/result-table';
 import { writeJson, writeOut } from '../output/streams';
 import { printable } from '../output/terminal-text';
 import { filterArgument, listArgument } from '../query-arguments';
 import { askClickHouse, askCollector, caOption, clickHouseOption, type RemoteFlags } from '../remote-options';
-
-const DEFAULT_METRICS = ['mean', 'min', 'max', 'packets'];
 
 const wrapped = (names: readonly string[]): string => names.join(', ').replace(/(.{1,76})(?: |$)/g, '\n  $1');
 
@@ -64,39 +61,29 @@ interface QueryFlags extends RemoteFlags {
 
 function queryOf(flags: QueryFlags): QueryInput {
   const { kind } = parseQuery({ kind: flags.kind as QueryKind });
-  const metrics = flags.metric ?? (kind === 'health' ? [...KINDS.health.metrics] : DEFAULT_METRICS);
+  const metrics = flags.metric ?? [...KIND_OUTPUTS[kind].defaultMetrics];
   const { groupBy, flowBy, view, filter: filters, from, to, step: stepMs, limit } = flags;
   return { kind, metrics, groupBy, flowBy, view, filters, from, to, stepMs, limit };
 }
 
-async function queryFiles(
-  paths: string[],
-  settings: Settings,
-  input: QueryInput,
-  only?: Content,
-): Promise<QueryResult> {
-  if (input.kind === 'health') {
-    throw new PathDelayError('invalid_query', 'Health is of a running collector, not of files. Use --url.');
-  }
+async function queryFiles(paths: string[], settings: Settings, input: QueryInput, only?: Content): Promise<Answer> {
   // Asked once while empty, so that a wrong query fails before a long read.
   const database = await readIntoDatabase(paths, settings, only, (empty) => empty.query(input));
   return database.query(input);
 }
 
-function shapeOf({ kind, metrics: asked, view: askedView, groupBy, flowBy }: QueryInput): ResultShape {
+function shapeOf(input: QueryInput): ResultShape {
   // The dimensions are not checked here: only the collector knows those that its settings add.
-  const { metrics, view, groupBy: defaults } = parseQuery({ kind, metrics: asked, view: askedView });
-  const typed = (kind === 'changes' ? flowBy : groupBy) ?? defaults.map(({ name }) => name);
-  return { metrics, view, dimensions: typed.map((name) => findDimension(name)?.name ?? name), isHops: kind === 'hops' };
+  const { kind, metrics, groupBy: defaults } = parseQuery({ kind: input.kind, metrics: input.metrics });
+  const typed = input[KIND_OUTPUTS[kind].labelsFrom] ?? defaults.map(({ name }) => name);
+  return { metrics, dimensions: typed.map(canonicalName) };
 }
 
-async function print(result: QueryResult, input: QueryInput, format: QueryFlags['format']): Promise<void> {
-  if (format === 'json') return writeJson(result);
-  const shape = shapeOf(input);
-  const isEmpty = ('rows' in result ? result.rows : result.series).length === 0 && shape.view !== 'count';
-  if (format === 'csv') await writeOut(formatResultCsv(result, shape));
-  else if (isEmpty) process.stderr.write('Nothing matches this query.\n');
-  else await writeOut(formatResultTable(result, shape.metrics, shape.view));
+async function print(result: Answer, input: QueryInput, format: QueryFlags['format']): Promise<void> {
+  if (format === 'json') return writeJson(resultOf(result));
+  const text = (format === 'csv' ? formatAnswerCsv : formatAnswerText)(result, shapeOf(input));
+  if (text === undefined) process.stderr.write('Nothing matches this query.\n');
+  else await writeOut(text);
   for (const { severity, text } of result.notices) process.stderr.write(`${printable(`${severity}: ${text}`)}\n`);
 }
 
@@ -125,8 +112,12 @@ export function queryCommand(): Command {
     .option('--url <URL>', "a collector's HTTP API, in place of files")
     .addOption(clickHouseOption())
     .option('--config <FILE>', 'settings, such as node names; with --url, only its token file is used')
-    .option('--kind <KIND>', Object.keys(KINDS).join(', '), 'table')
-    .option('--metric <M,...>', `the first ranks the groups (default: ${DEFAULT_METRICS.join(',')})`, listArgument)
+    .option('--kind <KIND>', KIND_NAMES.join(', '), 'table')
+    .option(
+      '--metric <M,...>',
+      `the first ranks the groups (default: ${KIND_OUTPUTS.table.defaultMetrics.join(',')})`,
+      listArgument,
+    )
     .option('--group-by <D,...>', "dimensions; '' gives one total (default: node; none for hops)", listArgument)
     .option(
       '--flow-by <D,...>',

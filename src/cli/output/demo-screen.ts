@@ -5,7 +5,8 @@ import type { HopsResult, TableResult, TableRow } from '../../model/result';
 import { SECOND_MS } from '../../model/units';
 import { incidentLine } from '../../simulator/incident-line';
 import { INTERVAL_MS, intervalStart } from '../../simulator/traffic';
-import { formatResultTable } from './result-table';
+import { flattenRows } from './flat-result';
+import { formatFlat } from './result-table';
 import { formatNumber } from './text-table';
 
 const METRICS: Metric[] = ['mean', 'min', 'max', 'packets'];
@@ -34,7 +35,7 @@ function slowestHopLine({ rows }: HopsResult): string {
 export function demoTable({ rows }: TableResult, hops: HopsResult, nowMs: number): string {
   const time = new Date(nowMs).toTimeString().slice(0, 'HH:MM:SS'.length);
   const title = `${time}  Delay on arrival at each node, last ${WINDOW_MS / SECOND_MS} s`;
-  const table = formatResultTable({ rows: rows.toSorted(byLabels), notices: [] }, METRICS);
+  const table = formatFlat(flattenRows({ rows: rows.toSorted(byLabels) }, { metrics: METRICS }));
   return `${title}\n\n${table}\n${slowestHopLine(hops)}\n${incidentLine(nowMs)}\n`;
 }
 

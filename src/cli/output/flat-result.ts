@@ -1,6 +1,6 @@
+import type { ChangesAnswer } from '../../model/answer';
 import { METRICS, type Metric } from '../../model/metrics';
-import type { View } from '../../model/query';
-import type { ChangesResult, Hop, HopRow, Labelled, Move, QueryResult, Series, TableRow } from '../../model/result';
+import type { Hop, Labelled, Move, Series, SeriesResult, TableResult, TableRow } from '../../model/result';
 
 /** A label that is an index, with its name. */
 export interface NamedLabel {
@@ -23,24 +23,17 @@ export interface FlatResult {
 /** What was asked, as far as it decides the columns. */
 export interface ResultShape {
   metrics: Metric[];
-  view?: View | null;
-  /** These two matter only for an empty result, which does not show them. */
+  /** Matters only for an empty result, which does not show them. */
   dimensions?: string[];
-  isHops?: boolean;
 }
 
 type Column<Row> = FlatColumn & { read: (row: Row) => Cell };
 
 const text = <Row>(name: string, read: (row: Row) => Cell): Column<Row> => ({ name, type: 'text', read });
 const isoTime = (ms: number): string => new Date(ms).toISOString();
-const isHop = (group: object): boolean => 'from' in group;
 
 function flat<Row>(columns: Column<Row>[], rows: Row[]): FlatResult {
   return { columns, rows: rows.map((row) => columns.map(({ read }) => read(row))) };
-}
-
-export function hopRowsOf(result: QueryResult): HopRow[] | undefined {
-  return 'rows' in result && result.rows.some(isHop) ? (result.rows as HopRow[]) : undefined;
 }
 
 /** Flows with and without an inner header have different labels, so the columns are those of all rows together. */
@@ -64,29 +57,30 @@ function pointsOf({ times, values, ...group }: Series, metrics: Metric[]): Point
   }));
 }
 
-function flattenGroups(result: Exclude<QueryResult, ChangesResult>, shape: ResultShape): FlatResult {
-  const groups: Labelled[] = 'rows' in result ? result.rows : result.series;
-  const points = 'rows' in result ? result.rows : result.series.flatMap((series) => pointsOf(series, shape.metrics));
-  const ofHops = (...columns: Column<Point>[]): Column<Point>[] => (shape.isHops || groups.some(isHop) ? columns : []);
+/** The columns that stand before the labels and after the metrics. */
+type Margins = [before: Column<Point>[], after: Column<Point>[]];
+
+const NO_MARGINS: Margins = [[], []];
+export const HOP_MARGINS: Margins = [
+  [text('from', ({ from = '' }) => from), text('to', ({ to = '' }) => to)],
+  [text('order', ({ order = '' }) => order), text('estimate', ({ estimate }) => String(estimate))],
+];
+
+function flattenPoints(groups: Labelled[], points: Point[], shape: ResultShape, [before, after]: Margins): FlatResult {
   const metricColumns = shape.metrics.map((name): Column<Point> => {
     return { name, type: METRICS[name].unit === 'µs' ? 'delay' : 'number', read: (point) => point[name] ?? null };
   });
-  return flat<Point>(
-    [
-      ...('series' in result ? [text<Point>('time', ({ time = 0 }) => isoTime(time))] : []),
-      ...ofHops(
-        text('from', ({ from = '' }) => from),
-        text('to', ({ to = '' }) => to),
-      ),
-      ...labelColumns(groups, shape.dimensions),
-      ...metricColumns,
-      ...ofHops(
-        text('order', ({ order = '' }) => order),
-        text('estimate', ({ estimate }) => String(estimate)),
-      ),
-    ],
-    points,
-  );
+  return flat<Point>([...before, ...labelColumns(groups, shape.dimensions), ...metricColumns, ...after], points);
+}
+
+export function flattenRows({ rows }: Pick<TableResult, 'rows'>, shape: ResultShape, margins = NO_MARGINS): FlatResult {
+  return flattenPoints(rows, rows, shape, margins);
+}
+
+/** One row for each bucket of each series. */
+export function flattenSeries({ series }: SeriesResult, shape: ResultShape, [before, after] = NO_MARGINS): FlatResult {
+  const points = series.flatMap((one) => pointsOf(one, shape.metrics));
+  return flattenPoints(series, points, shape, [[text('time', ({ time = 0 }) => isoTime(time)), ...before], after]);
 }
 
 const MEAN_COLUMNS = (['meanBefore', 'meanAfter'] as const).map((name): Column<Record<typeof name, number | null>> => ({
@@ -97,7 +91,7 @@ const MEAN_COLUMNS = (['meanBefore', 'meanAfter'] as const).map((name): Column<R
 
 const describeMove = ({ node, dimension, before, after }: Move): string => `${node} ${dimension} ${before} -> ${after}`;
 
-function flattenChanges({ rows, events, count }: ChangesResult, { view, dimensions }: ResultShape): FlatResult {
+export function flattenChanges({ view, rows, events, count }: ChangesAnswer, { dimensions }: ResultShape): FlatResult {
   if (view === 'count') {
     return { columns: Object.keys(count).map((name) => ({ name, type: 'number' })), rows: [Object.values(count)] };
   }
@@ -122,9 +116,4 @@ function flattenChanges({ rows, events, count }: ChangesResult, { view, dimensio
     ],
     rows,
   );
-}
-
-/** One row for each group, hop, change or event, or for each bucket of each series. */
-export function flattenResult(result: QueryResult, shape: ResultShape): FlatResult {
-  return 'events' in result ? flattenChanges(result, shape) : flattenGroups(result, shape);
 }

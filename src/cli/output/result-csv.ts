@@ -1,6 +1,5 @@
 import { stringify } from 'csv-stringify/sync';
-import type { QueryResult } from '../../model/result';
-import { flattenResult, type Cell, type ResultShape } from './flat-result';
+import type { Cell, FlatResult } from './flat-result';
 import { printable } from './terminal-text';
 
 /** Where the list separator is a semicolon, a spreadsheet starts a new cell after one, so those count as starts too. */
@@ -12,8 +11,7 @@ function csvValue(cell: Cell): string | number | null {
 }
 
 /** A result as CSV, with unrounded numbers. Text that a spreadsheet would run as a formula gets an apostrophe. */
-export function formatResultCsv(result: QueryResult, shape: ResultShape): string {
-  const { columns, rows } = flattenResult(result, shape);
+export function formatCsv({ columns, rows }: FlatResult): string {
   const lines = [columns.map(({ name }) => name), ...rows.map((cells) => cells.map(csvValue))];
   return stringify(lines, { quoted_match: /;/ });
 }

@@ -1,7 +1,6 @@
 import type { Metric } from '../../model/metrics';
-import type { View } from '../../model/query';
-import type { HopRow, QueryResult } from '../../model/result';
-import { flattenResult, hopRowsOf, type Cell, type FlatResult } from './flat-result';
+import type { HopRow } from '../../model/result';
+import { type Cell, type FlatResult, flattenRows, HOP_MARGINS } from './flat-result';
 import { formatNumber, formatTextTable, type Column } from './text-table';
 import { inTravelOrder } from './travel-order';
 
@@ -12,7 +11,8 @@ function cellText(cell: Cell): string {
   return cell === null || typeof cell === 'number' ? formatNumber(cell) : `${cell.label} (${cell.name})`;
 }
 
-function formatFlat({ columns, rows }: FlatResult): string {
+/** Aligned text for people, ending in a newline. An index is followed by its name, where one is known. */
+export function formatFlat({ columns, rows }: FlatResult): string {
   return formatTextTable(
     columns.map(({ name, type }): Column => {
       return { title: type === 'delay' ? `${name} (µs)` : name, align: type === 'text' ? 'left' : 'right' };
@@ -34,20 +34,14 @@ function barsOf(hops: HopRow[], metric: Metric): string[] {
 }
 
 /** The path in travel order, with a bar for the first metric. Other metrics that no hop has are left out. */
-function formatPath(hops: HopRow[], asked: Metric[]): string {
+export function formatPath(hops: HopRow[], asked: Metric[]): string {
   const ordered = inTravelOrder(hops);
   const rows = ordered.map(({ row, lines }) => ({ ...row, from: lines + row.from }));
   const metrics = asked.filter((metric, i) => i === 0 || rows.some((row) => typeof row[metric] === 'number'));
-  const flat = flattenResult({ rows, notices: [] }, { metrics });
+  const flat = flattenRows({ rows }, { metrics }, HOP_MARGINS);
   const bars = barsOf(rows, metrics[0]);
   return formatFlat({
     columns: [...flat.columns, { name: '', type: 'text' }],
     rows: flat.rows.map((cells, i) => [...cells, bars[i]]),
   });
-}
-
-/** A result as aligned text for people, ending in a newline. An index is followed by its name, where one is known. */
-export function formatResultTable(result: QueryResult, metrics: Metric[], view?: View | null): string {
-  const hops = hopRowsOf(result);
-  return hops ? formatPath(hops, metrics) : formatFlat(flattenResult(result, { metrics, view }));
 }

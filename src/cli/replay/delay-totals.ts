@@ -1,7 +1,8 @@
 import type { Observation } from '../../ingest/observation';
 import { addEachKey, type DelaySet, type ObservationSink } from '../../ingest/observation-sink';
 import { field } from '../../ipfix/encoder';
-import { KeyReader, Part } from '../../keys/flow-key';
+import { KeyReader } from '../../keys/flow-key';
+import { Part } from '../../keys/parts';
 import { WordTable } from '../../keys/word-table';
 import { SECOND_MS } from '../../model/units';
 import { cellsOfKey, type Cell } from './key-fields';

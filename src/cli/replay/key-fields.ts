@@ -1,24 +1,28 @@
 import { IOAM_DOMAIN_NAME, OBSERVATION_DOMAIN_NAME, OBSERVATION_POINT_ID } from '../../ingest/key-plan/ioam-node-field';
 import { field, type FieldValue } from '../../ipfix/encoder';
 import { VARIABLE_LENGTH, type Field } from '../../ipfix/layout';
-import { KeyReader, Part } from '../../keys/flow-key';
+import { KeyReader } from '../../keys/flow-key';
+import { Part } from '../../keys/parts';
 import { octetsOf } from '../../keys/words';
+import type { Reading } from '../../model/dimension-row';
+import { DIMENSION_TABLE, INTERNAL_PARTS } from '../../model/dimension-table';
 
 export type Cell = readonly [Field, FieldValue];
 
-/** Part, element and length. */
+/** One of a part's elements, at its full length. An address has its IPv4 element first. */
+function fieldOf({ elements }: Reading, choice = 0): Field {
+  const { id, octets } = elements[choice];
+  return field(id, octets[1]);
+}
+
 const NUMBERS = [
-  [Part.ingressInterface, 10, 4],
-  [Part.egressInterface, 14, 4],
-  [Part.dscp, 195, 1],
-  [Part.hopLimit, 192, 1],
-] as const;
-/** Each element and length, for the parts from the source port on. */
-const TRANSPORT = [
-  [7, 2],
-  [11, 2],
-  [4, 1],
-] as const;
+  DIMENSION_TABLE.ingressInterface,
+  DIMENSION_TABLE.egressInterface,
+  DIMENSION_TABLE.dscp,
+  INTERNAL_PARTS.hopLimit,
+];
+const ADDRESSES = [DIMENSION_TABLE.sourceAddress, DIMENSION_TABLE.destinationAddress];
+const TRANSPORT = [DIMENSION_TABLE.sourcePort, DIMENSION_TABLE.destinationPort, DIMENSION_TABLE.protocol];
 const SEGMENT_WORDS = 4;
 const IPV4_MAPPED = 0xffffn << 32n;
 
@@ -32,8 +36,9 @@ export function cellsOfKey(words: Int32Array, start: number): Cell[] {
     cells.push([field(OBSERVATION_POINT_ID, 8), octets(Part.ioamNode)]);
     cells.push([field(OBSERVATION_DOMAIN_NAME, IOAM_DOMAIN_NAME.length), IOAM_DOMAIN_NAME]);
   }
-  for (const [part, id, length] of NUMBERS) if (has(part)) cells.push([field(id, length), number(part)]);
-  if (key.lengthOf(Part.activeSegment) === SEGMENT_WORDS) cells.push([field(495, 16), octets(Part.activeSegment)]);
+  for (const row of NUMBERS) if (has(row.part)) cells.push([fieldOf(row), number(row.part)]);
+  if (key.lengthOf(Part.activeSegment) === SEGMENT_WORDS)
+    cells.push([fieldOf(DIMENSION_TABLE.activeSegment), octets(Part.activeSegment)]);
   if (has(Part.segmentList)) cells.push([field(497, VARIABLE_LENGTH), segmentsInWireOrder()]);
   // Repeated elements count outer first, so an outer header without ports must still give some.
   cells.push(...headerCells(Part.sourceAddress, has(Part.innerProtocol)));
@@ -61,10 +66,10 @@ function headerCells(first: number, mustBeWhole: boolean): Cell[] {
     return isIpv6 && key.lengthOf(part) === 1 ? IPV4_MAPPED | BigInt(number(part)) : octets(part);
   };
   return [
-    ...addresses.map((part, i): Cell => [isIpv6 ? field(27 + i, 16) : field([8, 12][i], 4), address(part)]),
-    ...TRANSPORT.flatMap(([id, length], i): Cell[] => {
+    ...addresses.map((part, i): Cell => [fieldOf(ADDRESSES[i], isIpv6 ? 1 : 0), address(part)]),
+    ...TRANSPORT.flatMap((row, i): Cell[] => {
       const part = first + 2 + i;
-      return has(part) || mustBeWhole ? [[field(id, length), has(part) ? number(part) : 0]] : [];
+      return has(part) || mustBeWhole ? [[fieldOf(row), has(part) ? number(part) : 0]] : [];
     }),
   ];
 }

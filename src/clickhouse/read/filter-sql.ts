@@ -91,7 +91,7 @@ export class FilterSql {
       this.matches = listedOctetsTest(filter, operand, parameters);
     } else {
       const test = labelTest(filter, parameters);
-      this.matches = (value) => test(operand.isName ? value : formattedSql(filter.dimension, value));
+      this.matches = (value) => test(formattedSql(filter.dimension, value));
     }
   }
 

@@ -1,8 +1,9 @@
-import { OTHER, requireDimension } from '../../model/dimensions';
-import type { Query } from '../../model/query';
+import { builtInDimension, OTHER } from '../../model/dimensions';
+import type { ChangesQuery, HopsQuery } from '../../model/query';
 import type { Labels } from '../../model/result';
 import { SECOND_MS } from '../../model/units';
 import { tooLarge } from '../../query/caveats';
+import { nameKindOfReader } from '../../query/dimension-readers';
 import { FINER, MAX_BUCKETS, MAX_LABEL_SETS, MAX_SAMPLES_PER_FLOW } from '../../query/memory/ring-flows';
 import {
   MAX_SUBFLOWS_PER_FLOW,
@@ -13,9 +14,9 @@ import {
   type ForwardingEntry,
 } from '../../query/paths/flow';
 import { hopLimitReader } from '../../query/paths/flow-readers';
-import { MEASURES } from '../schema/columns';
+import { MEASURE_COLUMNS } from '../schema/columns';
 import { measureOf } from './measures';
-import { cellSql, describe, nameKindOf, type Operand } from './operands';
+import { cellSql, describe, type Operand } from './operands';
 import { listOf } from './parameters';
 import type { Statement } from './statement';
 
@@ -65,12 +66,12 @@ export class ClickHouseFlows {
 
   constructor(
     private readonly statement: Statement,
-    query: Query,
+    query: HopsQuery | ChangesQuery,
     private readonly flowOperands: Operand[],
   ) {
     this.groupOperands = query.groupBy.map((dimension) => statement.operand(dimension));
     this.forwardingOperands = [
-      ...FORWARDING_DIMENSIONS.map((name) => statement.operand(requireDimension(name))),
+      ...FORWARDING_DIMENSIONS.map((name) => statement.operand(builtInDimension(name))),
       { sql: 'hopLimit', isName: false, reader: hopLimitReader() },
     ];
     statement.readFlows();
@@ -115,7 +116,7 @@ export class ClickHouseFlows {
       ...groupOperands.map((operand, i) => [statement.members(operand), `members${i}`]),
     ];
     const aliases = keys.map(([, alias]) => alias).join(', ');
-    const measures = SAMPLE_COLUMNS.map((column) => MEASURES[column]);
+    const measures = SAMPLE_COLUMNS.map((column) => MEASURE_COLUMNS[column]);
     const buckets = `SELECT ${keys.map((key) => key.join(' AS ')).join(', ')}, toUInt32(time) AS seconds,
         min(router) AS firstRouter, max(router) AS lastRouter, max(${HAS_INNER_HEADER}) AS hasInner,
         ${measures.map(({ merge, name }) => `${merge}(${name}) AS all_${name}`).join(', ')}
@@ -129,7 +130,7 @@ export class ClickHouseFlows {
       );
     const members = groupOperands.map((operand, i) => `arrayMap(member -> ${cellSql(operand, 'member')}, members${i})`);
     const names = groupOperands.map((operand, i) => {
-      const kind = nameKindOf(operand);
+      const kind = nameKindOfReader(operand.reader);
       return kind
         ? `if(length(members${i}[1]) = 4, ${statement.names.index(kind, 'min(firstRouter)', `members${i}[1]`, "''")}, '')`
         : "''";

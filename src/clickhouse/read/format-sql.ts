@@ -2,8 +2,8 @@
  * The spellings of value-text.ts in SQL. Answers are never spelled here: this is for filters that compare a value's
  * text, and for looking up names. Each takes an expression for octets, and must not fail on octets of any length.
  */
-import type { ExtraDimension } from '../../ingest/key-plan/extra-dimensions';
-import { NONE, OTHER, SEGMENT_SEPARATOR, type Dimension } from '../../model/dimensions';
+import type { StoredType } from '../../model/dimension-row';
+import { type Dimension, type ExtraDimension, NONE, OTHER, SEGMENT_SEPARATOR } from '../../model/dimensions';
 import { FOLDED_MARK } from '../schema/columns';
 
 export const FOLDED_SQL = `'${FOLDED_MARK}'`;
@@ -42,7 +42,7 @@ const extendedCommunitySql: FormatSql = (octets) => {
     concat('0x', lower(hex(${octets}))))`;
 };
 
-const VALUE_FORMATS: Partial<Record<Dimension['type'], FormatSql>> = {
+const VALUE_FORMATS: Record<Exclude<StoredType, 'enum'>, FormatSql> = {
   number: numberSql,
   address: addressSql,
   segments: (octets) =>
@@ -70,9 +70,17 @@ const EXTRA_FORMATS: Record<ExtraDimension['format'], FormatSql> = {
 export const labelSql = (octets: string, text: string): string =>
   `multiIf(${octets} = '', '${NONE}', ${octets} = ${FOLDED_SQL}, '${OTHER}', ${text})`;
 
-export function formattedSql(dimension: Dimension | ExtraDimension, octets: string): string {
-  const spell = 'tag' in dimension ? EXTRA_FORMATS[dimension.format] : (VALUE_FORMATS[dimension.type] ?? numberSql);
-  return labelSql(octets, spell(octets));
+const enumSql = (labels: readonly string[], octets: string): string =>
+  `[${labels.map((label) => `'${label}'`).join(', ')}][${unsigned(octets, 1, 4)} + 1]`;
+
+/** The label of a value. A name's operand is its label already. */
+export function formattedSql(dimension: Dimension, value: string): string {
+  if (dimension.source === 'extra') return labelSql(value, EXTRA_FORMATS[dimension.format](value));
+  if (dimension.type === 'name') return value;
+  return labelSql(
+    value,
+    dimension.type === 'enum' ? enumSql(dimension.labels, value) : VALUE_FORMATS[dimension.type](value),
+  );
 }
 
 /** The label of a router without a name: its IOAM id, or its address. */

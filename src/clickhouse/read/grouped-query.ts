@@ -1,11 +1,12 @@
 import type { DelayMetric } from '../../model/metrics';
-import type { Query } from '../../model/query';
+import type { SeriesQuery, TableQuery } from '../../model/query';
 import type { Labelled, Notice, Series, SeriesResult, TableResult } from '../../model/result';
 import { SECOND_MS } from '../../model/units';
 import { caveatsOf, MAX_SERIES_VALUES, tooManyValues } from '../../query/caveats';
+import { nameKindOfReader } from '../../query/dimension-readers';
 import { chooseStepMs } from '../../query/step';
 import { Measures } from './measures';
-import { cellSql, describe, isFoldedSql, nameKindOf, type Operand } from './operands';
+import { cellSql, describe, isFoldedSql, type Operand } from './operands';
 import { listOf } from './parameters';
 import { Statement } from './statement';
 import type { ClickHouseView } from './view';
@@ -25,9 +26,9 @@ export class ClickHouseQuery {
 
   constructor(
     private readonly view: ClickHouseView,
-    private readonly query: Query,
+    private readonly query: TableQuery | SeriesQuery,
   ) {
-    this.metrics = query.metrics as DelayMetric[];
+    this.metrics = query.metrics;
   }
 
   async table(): Promise<TableResult> {
@@ -65,7 +66,7 @@ export class ClickHouseQuery {
     const { statement, operands, values, cells } = this.begin();
     const aliases = operands.map(valueAlias);
     const names = operands.map((operand, i) => {
-      const kind = nameKindOf(operand);
+      const kind = nameKindOfReader(operand.reader);
       const isOfOneRouter = `firstRouter = lastRouter AND length(value${i}) = 4`;
       return kind ? `if(${isOfOneRouter}, ${statement.names.index(kind, 'firstRouter', `value${i}`, "''")}, '')` : "''";
     });

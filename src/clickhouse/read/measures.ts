@@ -1,10 +1,10 @@
+import type { Measure } from '../../ingest/observation';
 import type { DelayMetric } from '../../model/metrics';
-import { COLUMNS_OF, Selection, Totals } from '../../query/totals';
-import { Block, type Column } from '../../store/block';
-import { MEASURES } from '../schema/columns';
+import { MEASURES_OF, Totals } from '../../query/totals';
+import { MEASURE_COLUMNS } from '../schema/columns';
 
 /** JSON has no infinities, so an unknown extreme comes as null, or as text. Large counts may come as text too. */
-export function measureOf(column: Column, cell: unknown): number {
+export function measureOf(column: Measure, cell: unknown): number {
   const value = cell === null ? NaN : Number(cell);
   return Number.isFinite(value) ? value : column === 'max' ? -Infinity : Infinity;
 }
@@ -26,20 +26,14 @@ export class Measures {
   readonly aliases: string[];
   readonly aggregates: string[];
   readonly score: string;
-  private readonly columns: Column[];
+  private readonly columns: Measure[];
   private readonly totals: Totals;
-  /** Its counts are widened, since a year's records outgrow a bucket's 32 bits. */
-  private readonly block = Object.assign(new Block(1), {
-    records: new Float64Array(1),
-    clockFaults: new Float64Array(1),
-  });
-  private readonly selection = Object.assign(new Selection(1), { length: 1 });
 
   constructor(private readonly metrics: readonly DelayMetric[]) {
-    this.columns = [...new Set(metrics.flatMap((metric) => COLUMNS_OF[metric]))];
+    this.columns = [...new Set(metrics.flatMap((metric) => MEASURES_OF[metric]))];
     this.aliases = this.columns.map((column) => `all_${column}`);
     this.aggregates = this.columns.map(
-      (column) => `${MEASURES[column].merge}(${MEASURES[column].name}) AS all_${column}`,
+      (column) => `${MEASURE_COLUMNS[column].merge}(${MEASURE_COLUMNS[column].name}) AS all_${column}`,
     );
     this.score = SCORES[metrics[0]];
     this.totals = new Totals(metrics);
@@ -48,10 +42,8 @@ export class Measures {
 
   /** Takes the cells that `aliases` selected. */
   valuesOf(cells: unknown[]): (readonly [DelayMetric, number | null])[] {
-    const { block, totals } = this;
-    this.columns.forEach((column, i) => (block[column][0] = measureOf(column, cells[i])));
-    totals.clear(this.selection.groups);
-    totals.add(block, this.selection);
+    const { totals } = this;
+    this.columns.forEach((column, i) => totals.set(column, 0, measureOf(column, cells[i])));
     return this.metrics.map((metric) => [metric, totals.value(metric, 0)] as const);
   }
 }

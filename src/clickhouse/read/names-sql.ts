@@ -1,4 +1,5 @@
-import { ioamRouter, type NameEntry, type NameKind } from '../../metadata/names';
+import { ioamRouter, type NameEntry } from '../../metadata/names';
+import type { NameKind } from '../../model/dimension-row';
 import { bareRouterSql, numberSql } from './format-sql';
 import type { Parameters } from './parameters';
 

@@ -1,11 +1,12 @@
-import type { ExtraDimension } from '../../ingest/key-plan/extra-dimensions';
 import { FOLDED } from '../../keys/flow-key';
+import type { PartName } from '../../keys/parts';
 import { labelOf } from '../../keys/value-text';
 import { wordsOf } from '../../keys/words';
-import { Names, type NameKind } from '../../metadata/names';
-import { NONE, OTHER, type Dimension } from '../../model/dimensions';
+import { Names } from '../../metadata/names';
+import { DIMENSION_TABLE } from '../../model/dimension-table';
+import { type Dimension, type ExtraDimension, NONE, OTHER } from '../../model/dimensions';
 import type { Labelled } from '../../model/result';
-import { NAMED_INDEXES, readerFor, type DimensionReader } from '../../query/dimension-readers';
+import { readerFor, type DimensionReader } from '../../query/dimension-readers';
 import { FOLDED_SQL, labelSql, numberSql, SEGMENT_OCTETS } from './format-sql';
 import type { NamesSql } from './names-sql';
 import type { Parameters } from './parameters';
@@ -30,22 +31,39 @@ function extraSql({ tag, format }: ExtraDimension, parameters: Parameters): stri
   return `if(extras = [${FOLDED_SQL}], ${FOLDED_SQL}, substring(${member}, ${format === 'address' ? 9 : 5}))`;
 }
 
-export function operandOf(dimension: Dimension | ExtraDimension, names: NamesSql, parameters: Parameters): Operand {
-  const reader = readerFor(dimension, NO_NAMES);
-  if ('tag' in dimension) return { sql: extraSql(dimension, parameters), isName: false, reader };
-  if (dimension.name === 'node') return { sql: names.node('router'), isName: true, reader };
-  const named = NAMED_INDEXES.find(({ name }) => name === dimension.name);
-  if (named) {
-    const { kind, index } = named;
-    return { sql: labelSql(index, names.index(kind, 'router', index, numberSql(index))), isName: true, reader };
-  }
-  // Every other dimension of the product's own is the column of its name.
-  return { sql: dimension.name === 'finalDestination' ? FINAL_DESTINATION : dimension.name, isName: false, reader };
+/** What an operand needs of its statement. */
+export interface OperandContext {
+  names: NamesSql;
+  parameters: Parameters;
+  keyColumns: readonly PartName[];
 }
 
-/** What kind of name the operand's values have, if they are an index. */
-export const nameKindOf = ({ reader }: Operand): NameKind | undefined =>
-  NAMED_INDEXES.find(({ index }) => index === reader.dimension.name)?.kind;
+function valueSql(dimension: Dimension, { names, parameters, keyColumns }: OperandContext): string {
+  // Tables that have not been upgraded lack the later columns. No record there has a value for them.
+  const column = (name: PartName): string => (keyColumns.includes(name) ? name : "materialize('')");
+  switch (dimension.source) {
+    case 'key':
+      return column(dimension.name);
+    case 'extra':
+      return extraSql(dimension, parameters);
+    case 'nodeName':
+      return names.node('router');
+    case 'indexName': {
+      const index = column(dimension.of);
+      return labelSql(index, names.index(DIMENSION_TABLE[dimension.of].names, 'router', index, numberSql(index)));
+    }
+    case 'finalDestination':
+      return FINAL_DESTINATION;
+  }
+}
+
+export function operandOf(dimension: Dimension, context: OperandContext): Operand {
+  return {
+    sql: valueSql(dimension, context),
+    isName: dimension.type === 'name',
+    reader: readerFor(dimension, NO_NAMES),
+  };
+}
 
 export const isFoldedSql = ({ isName }: Operand, value: string): string =>
   `${value} = ${isName ? `'${OTHER}'` : FOLDED_SQL}`;

@@ -1,7 +1,8 @@
 import { Names } from '../../metadata/names';
-import { ENTRY, NONE, requireDimension } from '../../model/dimensions';
-import type { Query } from '../../model/query';
-import type { ChangesResult, HopSeriesResult, HopsResult } from '../../model/result';
+import type { HopsAnswer } from '../../model/answer';
+import { builtInDimension, type DimensionName, ENTRY, NONE } from '../../model/dimensions';
+import type { ChangesQuery, HopsQuery } from '../../model/query';
+import type { ChangesResult } from '../../model/result';
 import type { FlowFindings } from '../../query/caveats';
 import type { KeyRole } from '../../query/memory/key-filter';
 import { ChangesAnalysis } from '../../query/paths/changes';
@@ -14,7 +15,7 @@ import type { Operand } from './operands';
 import { Statement } from './statement';
 import type { ClickHouseView } from './view';
 
-function flowOperands(statement: Statement, { flowBy }: Query, role: KeyRole): Operand[] {
+function flowOperands(statement: Statement, { flowBy }: HopsQuery | ChangesQuery, role: KeyRole): Operand[] {
   if (role === 'hop') {
     return hopEndReaders(new Names()).map((reader) => ({
       sql: statement.names.node(reader.dimension.name),
@@ -22,7 +23,7 @@ function flowOperands(statement: Statement, { flowBy }: Query, role: KeyRole): O
       reader,
     }));
   }
-  const operand = (name: string): Operand => statement.operand(requireDimension(name));
+  const operand = (name: DimensionName): Operand => statement.operand(builtInDimension(name));
   return (
     flowBy?.map((dimension) => statement.operand(dimension)) ??
     DEFAULT_FLOW_BY.map(([outer, inner]) => innermost(operand(outer), operand(inner)))
@@ -31,7 +32,7 @@ function flowOperands(statement: Statement, { flowBy }: Query, role: KeyRole): O
 
 async function readFlows(
   view: ClickHouseView,
-  query: Query,
+  query: HopsQuery | ChangesQuery,
   role: KeyRole,
   visit: (flow: ClickHouseFlow) => void,
 ): Promise<Required<FlowFindings>> {
@@ -44,7 +45,7 @@ async function readFlows(
 }
 
 /** A tunnelled flow's labels go by the names of the inner header. */
-function labelled(query: Query, flow: ClickHouseFlow): Flow {
+function labelled(query: HopsQuery | ChangesQuery, flow: ClickHouseFlow): Flow {
   if (query.flowBy || !flow.hasInnerHeader) return flow;
   const labels: Flow['labels'] = () => {
     const outerLabels = flow.labels();
@@ -65,7 +66,7 @@ async function readNodeAt(view: ClickHouseView): Promise<NodeAt> {
   };
 }
 
-export async function clickHouseHops(view: ClickHouseView, query: Query): Promise<HopsResult | HopSeriesResult> {
+export async function clickHouseHops(view: ClickHouseView, query: HopsQuery): Promise<HopsAnswer> {
   const analysis = new HopsAnalysis(query, view, await readNodeAt(view));
   const inferred = await readFlows(view, query, 'untracedNode', (flow) => analysis.addFlow(labelled(query, flow)));
   const traced = await readFlows(view, query, 'hop', ({ subflows, labels }) => {
@@ -80,7 +81,11 @@ export async function clickHouseHops(view: ClickHouseView, query: Query): Promis
 }
 
 /** `view` must reach beyond `range`, as `rangeWithContext` says. */
-export async function clickHouseChanges(view: ClickHouseView, query: Query, range: TimeRange): Promise<ChangesResult> {
+export async function clickHouseChanges(
+  view: ClickHouseView,
+  query: ChangesQuery,
+  range: TimeRange,
+): Promise<ChangesResult> {
   const analysis = new ChangesAnalysis(query, range, view.resolutionMs, await readNodeAt(view));
   return analysis.result(await readFlows(view, query, 'node', (flow) => analysis.addFlow(labelled(query, flow))));
 }

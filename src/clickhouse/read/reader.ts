@@ -1,21 +1,23 @@
 import { resolveExtraDimension } from '../../ingest/key-plan/extra-dimensions';
 import { DelayRules } from '../../ingest/rules';
 import { Names, type NameEntry } from '../../metadata/names';
-import { findDimension, type Dimension } from '../../model/dimensions';
+import type { Answer } from '../../model/answer';
+import { type Dimension, type ExtraDimension, findDimension, infoOf, withExtras } from '../../model/dimensions';
 import { PathDelayError } from '../../model/errors';
-import { parseQuery, type Query, type QueryInput, type ValuesInput } from '../../model/query';
-import type { DimensionsResult, Notice, QueryResult, ValuesResult } from '../../model/result';
+import { parseQuery, type QueryInput, type ValuesInput } from '../../model/query';
+import type { DimensionsResult, Notice, ValuesResult } from '../../model/result';
 import type { DelayService } from '../../model/service';
 import type { Secrets, Settings } from '../../model/settings';
 import type { Status } from '../../model/status';
 import { SECOND_MS } from '../../model/units';
-import { answerHealthQuery } from '../../query/health';
 import { rangeWithContext } from '../../query/paths/changes';
+import { type QuerySource, runQuery } from '../../query/run';
 import { suggestValues } from '../../query/suggestions';
-import { DEFAULT_RANGE_MS, rangeOf } from '../../query/time-range';
+import { DEFAULT_RANGE_MS, rangeOf, type TimeRange } from '../../query/time-range';
 import { Connection } from '../connection';
 import type { CollectorDetail, CollectorSummary } from '../report';
-import { readSchema, requireCurrent } from '../schema/migrate';
+import { keyColumnsOf } from '../schema/columns';
+import { readSchema, requireTables } from '../schema/migrate';
 import { fleetHealth, fleetProblems, fleetStatus, isRemembered, type DetailedMember, type Member } from './fleet';
 import { ClickHouseQuery } from './grouped-query';
 import { clickHouseChanges, clickHouseHops } from './paths';
@@ -26,7 +28,7 @@ const SURVEY_KEPT_MS = SECOND_MS;
 const MAX_COLLECTORS = 1000;
 
 /** What is asked of the server before any query. */
-interface Survey extends Pick<ClickHouseContext, 'retention' | 'mayChangeSettings' | 'cadenceMs'> {
+interface Survey extends Pick<ClickHouseContext, 'retention' | 'keyColumns' | 'mayChangeSettings' | 'cadenceMs'> {
   members: Member[];
   dimensions: Dimension[];
 }
@@ -36,7 +38,7 @@ export class ClickHouseReader implements DelayService {
   private readonly connection: Connection;
   private readonly names = new Names();
   private readonly ownNames: NameEntry[];
-  private readonly ownDimensions: Dimension[];
+  private readonly ownExtras: ExtraDimension[];
   private latest: { survey: Promise<Survey>; until: number } | undefined;
 
   constructor(
@@ -44,20 +46,20 @@ export class ClickHouseReader implements DelayService {
     secrets: Secrets,
     private readonly now: () => number = Date.now,
   ) {
-    this.ownDimensions = new DelayRules(settings).dimensions;
+    this.ownExtras = new DelayRules(settings).extras;
     this.names.configure(settings);
     this.ownNames = [...this.names.entries()];
     this.connection = new Connection(settings.clickhouse, secrets);
   }
 
-  async query(input: QueryInput, signal?: AbortSignal): Promise<QueryResult> {
+  async query(input: QueryInput, signal?: AbortSignal): Promise<Answer> {
     const survey = await this.survey();
     const query = parseQuery(input, survey.dimensions);
     const problems = fleetProblems(survey.members);
     const outage = problems.find(({ severity }) => severity === 'error');
     if (query.strict && outage) throw new PathDelayError('listener_down', `${outage.message} ${outage.mend}`);
 
-    const result = await this.answer(query, survey, signal);
+    const result = await runQuery(query, rangeOf(query, this.now(), DEFAULT_RANGE_MS), this.source(survey, signal));
     const notices = problems.map(({ message, mend }): Notice => ({
       severity: 'warning',
       text: `New data may be missing. ${message} ${mend}`,
@@ -69,21 +71,15 @@ export class ClickHouseReader implements DelayService {
     const { dimensions, members } = await this.survey();
     const present = new Set(members.flatMap(({ summary }) => summary.presentDimensions));
     return {
-      dimensions: dimensions.map(({ name, title, description, type, aliases }) => {
-        return { name, title, description, type, aliases, present: present.has(name) };
-      }),
+      dimensions: dimensions.map((dimension) => ({ ...infoOf(dimension), present: present.has(dimension.name) })),
     };
   }
 
   async values(input: ValuesInput, signal?: AbortSignal): Promise<ValuesResult> {
     const survey = await this.survey();
-    const context = this.contextOf(survey, signal);
-    return suggestValues(input, survey.dimensions, async (query) => {
-      return new ClickHouseQuery(
-        await ClickHouseView.open(context, rangeOf(query, context.nowMs, Infinity)),
-        query,
-      ).table();
-    });
+    return suggestValues(input, survey.dimensions, (query) =>
+      this.source(survey, signal).table(query, rangeOf(query, this.now(), Infinity)),
+    );
   }
 
   async status(signal?: AbortSignal): Promise<Status> {
@@ -95,28 +91,17 @@ export class ClickHouseReader implements DelayService {
     return this.connection.close();
   }
 
-  private async answer(query: Query, survey: Survey, signal: AbortSignal | undefined): Promise<QueryResult> {
-    const context = this.contextOf(survey, signal);
-    const range = rangeOf(query, context.nowMs, DEFAULT_RANGE_MS);
-    switch (query.kind) {
-      case 'table':
-      case 'series':
-        return new ClickHouseQuery(await ClickHouseView.open(context, range), query)[query.kind]();
-      case 'hops':
-        return clickHouseHops(await ClickHouseView.open(context, range), query);
-      case 'changes':
-        return clickHouseChanges(
-          await ClickHouseView.open(context, rangeWithContext(range, context.cadenceMs)),
-          query,
-          range,
-        );
-      case 'health':
-        return answerHealthQuery(query, fleetHealth(await this.detailedMembers(signal)));
-    }
-  }
-
-  private contextOf(survey: Survey, signal: AbortSignal | undefined): ClickHouseContext {
-    return { ...survey, connection: this.connection, ownNames: this.ownNames, nowMs: this.now(), signal };
+  private source(survey: Survey, signal: AbortSignal | undefined): QuerySource {
+    const context = { ...survey, connection: this.connection, ownNames: this.ownNames, nowMs: this.now(), signal };
+    const view = (range: TimeRange): Promise<ClickHouseView> => ClickHouseView.open(context, range);
+    return {
+      table: async (query, range) => new ClickHouseQuery(await view(range), query).table(),
+      series: async (query, range) => new ClickHouseQuery(await view(range), query).series(),
+      hops: async (query, range) => clickHouseHops(await view(range), query),
+      changes: async (query, range) =>
+        clickHouseChanges(await view(rangeWithContext(range, survey.cadenceMs)), query, range),
+      healthRows: async () => fleetHealth(await this.detailedMembers(signal)),
+    };
   }
 
   private survey(): Promise<Survey> {
@@ -132,18 +117,25 @@ export class ClickHouseReader implements DelayService {
   private async takeSurvey(): Promise<Survey> {
     const mayChangeSettings = await this.checkProfile();
     const schema = await readSchema(this.connection);
-    requireCurrent(schema, this.connection);
+    requireTables(schema, this.connection);
     const members = (await this.readMembers('summary')).map(([member]) => member);
-    const dimensions = [...this.ownDimensions];
+    const extras = [...this.ownExtras];
     for (const extra of members.flatMap(({ summary }) => summary.extraDimensions)) {
-      if (!findDimension(extra.name, dimensions)) dimensions.push(resolveExtraDimension(extra, 0));
+      if (!findDimension(extra.name, extras)) extras.push(resolveExtraDimension(extra, 0));
     }
     const cadences = members
       .filter(isRemembered)
       .flatMap(({ summary }) => summary.cadencesSeconds)
       .sort((a, b) => a - b);
     const cadenceMs = (cadences[cadences.length >> 1] ?? 0) * SECOND_MS;
-    return { retention: schema.retention, mayChangeSettings, cadenceMs, members, dimensions };
+    return {
+      retention: schema.retention,
+      keyColumns: keyColumnsOf(schema.version),
+      mayChangeSettings,
+      cadenceMs,
+      members,
+      dimensions: withExtras(extras),
+    };
   }
 
   /** Returns whether the user may change settings. One who may not must have none that cuts answers short. */

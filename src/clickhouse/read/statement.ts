@@ -34,7 +34,8 @@ export class Statement {
   }
 
   operand(dimension: Dimension): Operand {
-    const operand = operandOf(dimension, this.names, this.parameters);
+    const { names, parameters, view } = this;
+    const operand = operandOf(dimension, { names, parameters, keyColumns: view.context.keyColumns });
     this.needsFlows ||= needsFlowDetail(operand.reader);
     return operand;
   }

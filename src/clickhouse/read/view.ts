@@ -1,3 +1,4 @@
+import type { PartName } from '../../keys/parts';
 import type { NameEntry } from '../../metadata/names';
 import type { Retention } from '../../model/clickhouse-settings';
 import { SECOND_MS } from '../../model/units';
@@ -5,18 +6,19 @@ import type { Extent } from '../../query/paths/hops';
 import type { Timing } from '../../query/step';
 import type { TimeRange } from '../../query/time-range';
 import type { Connection, Row } from '../connection';
-import { KEY_COLUMNS, MEASURES } from '../schema/columns';
+import { MEASURE_NAMES } from '../schema/columns';
 import { bucketTable, keptMs, RESOLUTIONS, type Detail, type Resolution } from '../schema/tables';
 import { Parameters } from './parameters';
 
 /** The last second that the type DateTime holds. */
 const MAX_SECONDS = 2 ** 32 - 1;
-const BUCKET_COLUMNS = ['time', 'router', ...KEY_COLUMNS, ...Object.values(MEASURES).map(({ name }) => name)];
 
 /** What a query needs to know of the server and of the reader. */
 export interface ClickHouseContext {
   connection: Connection;
   retention: Retention;
+  /** Those that the tables have, which may be of an earlier version. */
+  keyColumns: readonly PartName[];
   /** A user with `readonly = 1` may change no setting, not even to tighten a limit. */
   mayChangeSettings: boolean;
   ownNames: readonly NameEntry[];
@@ -72,7 +74,7 @@ export class ClickHouseView implements Timing, Extent {
 
   /** `FROM … WHERE …` for the buckets that overlap the range. More conditions may follow it. */
   source(detail: Detail, parameters: Parameters): string {
-    const { connection, retention, nowMs } = this.context;
+    const { connection, retention, keyColumns, nowMs } = this.context;
     const { resolution, resolutionMs } = this;
     const table = (of: Detail): string => connection.table(bucketTable(of, resolution));
     const time = (ms: number): string => {
@@ -88,7 +90,7 @@ export class ClickHouseView implements Timing, Extent {
     if (detail === 'paths' || this.isEmpty || this.firstMs >= flowsFromMs) return `FROM ${table(detail)} ${where}`;
     // Older buckets have lost their addresses and ports, and show them as folded.
     const select = (of: Detail, side: string): string =>
-      `SELECT ${BUCKET_COLUMNS.join(', ')} FROM ${table(of)} WHERE time ${side} ${time(flowsFromMs)}`;
+      `SELECT ${['time', 'router', ...keyColumns, ...MEASURE_NAMES].join(', ')} FROM ${table(of)} WHERE time ${side} ${time(flowsFromMs)}`;
     return `FROM (${select('flows', '>=')} UNION ALL ${select('paths', '<')}) ${where}`;
   }
 

@@ -1,9 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { DEFAULT_RETENTION, type ClickHouseSettings, type Retention } from '../../model/clickhouse-settings';
-import { PathDelayError } from '../../model/errors';
+import type { OutdatedSchema } from '../../model/clickhouse-status';
+import { messageOf, PathDelayError } from '../../model/errors';
 import type { Connection } from '../connection';
-import { isMissingTable } from '../failures';
-import { SCHEMA_VERSION, schemaStatements } from './schema';
+import { isMissingTable, isRefusal } from '../failures';
+import { SCHEMA_VERSION } from './columns';
+import { createStatements, retentionStatements, upgradeStatements } from './schema';
 
 export interface StoredSchema {
   /** 0 where there is none. */
@@ -31,22 +33,42 @@ export async function readSchema(connection: Connection, signal?: AbortSignal): 
   return { version, retention: JSON.parse(row[1] as string) as Retention };
 }
 
-export function requireCurrent({ version }: StoredSchema, { title, settings }: Connection): void {
-  if (version === SCHEMA_VERSION) return;
-  const found = version === 0 ? 'no tables of Path Delay' : `schema version ${version}, not ${SCHEMA_VERSION},`;
+export function requireTables({ version }: StoredSchema, { title, settings }: Connection): void {
+  if (version > 0) return;
   throw new PathDelayError(
     'wrong_schema',
-    `${title} has ${found} in the database "${settings.database}". Check clickhouse.database. To make them, start ` +
-      'a collector with clickhouse.createSchema on, or apply what "pathdelay clickhouse-schema" prints.',
+    `${title} has no tables of Path Delay in the database "${settings.database}". Check clickhouse.database. To make ` +
+      'them, start a collector with clickhouse.createSchema on, or apply what "pathdelay clickhouse-schema" prints.',
   );
 }
 
-/** Creates or migrates the tables, or only checks them where the operator applies the schema. */
-export async function ensureSchema(connection: Connection, signal?: AbortSignal): Promise<void> {
+/**
+ * Creates or upgrades the tables, or only checks them where the operator applies the schema. Tables that cannot be
+ * upgraded are still written to, so that installing a release never stops the data. Returns why they are outdated, if so.
+ */
+export async function ensureSchema(connection: Connection, signal?: AbortSignal): Promise<OutdatedSchema | undefined> {
   const { settings } = connection;
   const stored = await readSchema(connection, signal);
-  if (!settings.createSchema) return requireCurrent(stored, connection);
+  if (!settings.createSchema) {
+    requireTables(stored, connection);
+    return stored.version < SCHEMA_VERSION
+      ? { version: stored.version, cause: 'clickhouse.createSchema is off.' }
+      : undefined;
+  }
+
+  const run = async (statements: string[]): Promise<void> => {
+    for (const sql of statements) await connection.command({ sql, signal });
+  };
   const retention = wantedRetention(settings, stored.retention);
-  if (stored.version === SCHEMA_VERSION && isDeepStrictEqual(retention, stored.retention)) return;
-  for (const sql of schemaStatements(settings, retention, stored.version)) await connection.command({ sql, signal });
+  if (stored.version === 0) await run(createStatements(settings, retention));
+  else if (!isDeepStrictEqual(retention, stored.retention))
+    await run(retentionStatements(settings, retention, stored.version));
+  if (stored.version === SCHEMA_VERSION) return undefined;
+  try {
+    await run(upgradeStatements(settings));
+    return undefined;
+  } catch (error) {
+    if (!isRefusal(error)) throw error;
+    return { version: Math.max(1, stored.version), cause: messageOf(error) };
+  }
 }

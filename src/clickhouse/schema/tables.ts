@@ -12,18 +12,21 @@ export interface Resolution {
   partition: string;
 }
 
-const [fine, medium, coarse] = LIVE_TIERS.map(({ resolutionMs, keepMs }) => ({ resolutionMs, maxSpanMs: keepMs }));
+const [fine, medium, coarse] = LIVE_TIERS.map(({ keepMs }) => ({ maxSpanMs: keepMs }));
 
-/** Finest first. */
+/** Finest first. All but `maxSpanMs` is in users' databases, and cannot change without a migration. */
+// prettier-ignore
 export const RESOLUTIONS: readonly Resolution[] = [
-  { ...fine, suffix: '10s', retention: 'tenSeconds', period: 'toStartOfFifteenMinutes', partition: 'toDate' },
-  { ...medium, suffix: '1m', retention: 'minutes', period: 'toStartOfHour', partition: 'toDate' },
-  { ...coarse, suffix: '15m', retention: 'quarterHours', period: 'toStartOfDay', partition: 'toMonday' },
+  { ...fine, suffix: '10s', resolutionMs: 10_000, retention: 'tenSeconds', period: 'toStartOfFifteenMinutes', partition: 'toDate' },
+  { ...medium, suffix: '1m', resolutionMs: 60_000, retention: 'minutes', period: 'toStartOfHour', partition: 'toDate' },
+  { ...coarse, suffix: '15m', resolutionMs: 900_000, retention: 'quarterHours', period: 'toStartOfDay', partition: 'toMonday' },
 ];
 
 /** Buckets of whole flow keys, or with addresses and ports folded away. */
 export const DETAILS = ['flows', 'paths'] as const;
 export type Detail = (typeof DETAILS)[number];
+
+export const BUCKET_TABLES = DETAILS.flatMap((detail) => RESOLUTIONS.map((resolution) => ({ detail, resolution })));
 
 export const bucketTable = (detail: Detail, { suffix }: Resolution): string => `${detail}_${suffix}`;
 

@@ -4,11 +4,14 @@ import type { Observation } from '../../ingest/observation';
 import type { WordTable } from '../../keys/word-table';
 import type { OutputSink } from '../../store/intake';
 import { finish, type Work } from '../../store/work';
+import { SCHEMA_VERSION } from '../schema/columns';
 import { PendingBuckets } from './pending-buckets';
 import { encodeRows, type BatchId } from './row-binary';
 
 /** Never changes once made, so that the server can know it again. */
 export interface Batch extends BatchId {
+  /** The version of the schema whose columns its rows have. */
+  version: number;
   createdAt: number;
   records: number;
   bytes: number;
@@ -58,6 +61,6 @@ export class Batcher implements OutputSink {
     const chunks = yield* encodeRows(pending, id);
     pending.clear();
     const bytes = chunks.reduce((sum, { length }) => sum + length, 0);
-    this.onBatch({ ...id, createdAt: this.now(), records, bytes }, chunks);
+    this.onBatch({ ...id, version: SCHEMA_VERSION, createdAt: this.now(), records, bytes }, chunks);
   }
 }

@@ -1,8 +1,9 @@
 import type { Connection } from '../connection';
-import { KEY_COLUMNS, MEASURES } from '../schema/columns';
-import { DEDUPLICATION_WINDOW } from '../schema/schema';
+import { keyColumnsOf, MEASURE_NAMES } from '../schema/columns';
+import { DEDUPLICATION_WINDOW } from '../schema/version-1';
 import type { Batch } from './batcher';
 import { MAX_BATCH_ROWS } from './pending-buckets';
+import { narrowRows } from './row-binary';
 
 /** A batch takes a place in the window for each day that it spans. The rest is room for inserts under way. */
 const SURELY_REMEMBERED = 0.9 * DEDUPLICATION_WINDOW;
@@ -17,8 +18,6 @@ export const BATCH_SETTINGS = {
   // It would make an insert several times dearer, and find next to nothing to merge.
   optimize_on_insert: 0,
 } as const;
-
-const COLUMNS = ['writer', 'batch', 'seconds', ...KEY_COLUMNS, ...Object.values(MEASURES).map(({ name }) => name)];
 
 /**
  * Sending a batch again is best while the tables remember it, since that also completes one that reached only some
@@ -36,14 +35,18 @@ async function arrivedLongAgo(connection: Connection, batch: Batch, signal?: Abo
   return Number(found) > 0 && Number(later) >= SURELY_REMEMBERED;
 }
 
-/** Stores a batch exactly once, however often it is called with it. */
+/** Stores a batch exactly once, however often it is called with it. The batch may be older or newer than the schema. */
 export async function deliverBatch(
   connection: Connection,
+  schemaVersion: number,
   { batch, chunks, wasTried }: { batch: Batch; chunks: Buffer[]; wasTried: boolean },
   signal?: AbortSignal,
 ): Promise<void> {
   if (wasTried && (await arrivedLongAgo(connection, batch, signal))) return;
-  const sql = `INSERT INTO ${connection.table('incoming')} (${COLUMNS.join(', ')}) FORMAT RowBinary`;
+  const version = Math.min(batch.version, schemaVersion);
+  const rows = version < batch.version ? chunks.map((chunk) => narrowRows(chunk, batch.version, version)) : chunks;
+  const columns = ['writer', 'batch', 'seconds', ...keyColumnsOf(version), ...MEASURE_NAMES];
+  const sql = `INSERT INTO ${connection.table('incoming')} (${columns.join(', ')}) FORMAT RowBinary`;
   const settings = { ...BATCH_SETTINGS, insert_deduplication_token: `${batch.writer}-${batch.sequence}` };
-  await connection.command({ sql, settings, signal }, chunks);
+  await connection.command({ sql, settings, signal }, rows);
 }

@@ -1,8 +1,7 @@
-import type { Observation } from '../../ingest/observation';
-import { MAX_KEY_WORDS } from '../../keys/key-writer';
+import { MEASURES, type Observation } from '../../ingest/observation';
+import { MAX_KEY_WORDS } from '../../keys/parts';
 import type { WordTable } from '../../keys/word-table';
 import { MIB, SECOND_MS, WORD_BYTES } from '../../model/units';
-import { COLUMNS } from '../../store/block';
 import type { OutputSink } from '../../store/intake';
 import { FINEST_RESOLUTION_MS } from '../../store/tiers';
 
@@ -12,8 +11,8 @@ export const MAX_BATCH_ROWS = 200_000;
 const MAX_KEY_BYTES = 24 * MIB;
 const BUCKET_SECONDS = FINEST_RESOLUTION_MS / SECOND_MS;
 
-export const MEASURE_COUNT = COLUMNS.length;
-/** A row is its measures, in the order of `COLUMNS`, and two words: one line of the cache. */
+export const MEASURE_COUNT = MEASURES.length;
+/** A row is its measures, in the order of `MEASURES`, and two words: one line of the cache. */
 export const ROW_CELLS = MEASURE_COUNT + 1;
 const ROW_WORDS = 2 * ROW_CELLS;
 const SECONDS_WORD = ROW_WORDS - 2;

@@ -1,20 +1,23 @@
 /*
  * A row of the table `incoming`, in the format RowBinary. Numbers are little-endian, and lengths are LEB128.
  *
- *     writer 8 | batch 4 | seconds 4 | for each part: length, octets | 5 floats of 8 | 2 counts of 8
+ *     writer 8 | batch 4 | seconds 4 | for each key column: length, octets | 5 floats of 8 | 2 counts of 8
  */
-import { FOLDED, KeyReader, Part, PART_COUNT } from '../../keys/flow-key';
-import { MAX_KEY_WORDS } from '../../keys/key-writer';
+import { ABSENT, FOLDED, KeyReader } from '../../keys/flow-key';
+import { MAX_KEY_WORDS, Part, type PartName } from '../../keys/parts';
 import type { Work } from '../../store/work';
-import { FOLDED_MARK, MEASURES } from '../schema/columns';
+import { FOLDED_MARK, keyColumnsOf, MEASURE_COLUMNS, SCHEMA_VERSION } from '../schema/columns';
 import { MEASURE_COUNT, ROW_CELLS, type PendingBuckets } from './pending-buckets';
 
 /** Under a millisecond's work. */
 const CHUNK_BYTES = 256 * 1024;
 const MAX_ROW_BYTES = 5 * MAX_KEY_WORDS;
-const FLOAT_COUNT = Object.values(MEASURES).filter(({ type }) => type === 'Float64').length;
+const FLOAT_COUNT = Object.values(MEASURE_COLUMNS).filter(({ type }) => type === 'Float64').length;
 const FOLDED_OCTET = FOLDED_MARK.charCodeAt(0);
 const EXTRA_HEADER_WORDS = 2;
+const HEAD_BYTES = 16;
+const MEASURE_BYTES = 8 * MEASURE_COUNT;
+const COLUMN_PARTS = keyColumnsOf(SCHEMA_VERSION).map((column) => Part[column]);
 
 /** Tells a batch from every other of any collector. */
 export interface BatchId {
@@ -89,10 +92,10 @@ class RowWriter {
     view.setInt32(start + 4, this.writerHigh, true);
     view.setUint32(start + 8, this.id.sequence, true);
     view.setUint32(start + 12, seconds, true);
-    let at = start + 16;
-    const given = keyWords[offset] | keyWords[offset + 1];
-    for (let part = 0; part < PART_COUNT; part++) {
-      if ((given & (1 << part)) === 0) view.setUint8(at++, 0);
+    let at = start + HEAD_BYTES;
+    for (let column = 0; column < COLUMN_PARTS.length; column++) {
+      const part = COLUMN_PARTS[column];
+      if (key.lengthOf(part) === ABSENT) view.setUint8(at++, 0);
       else at = part === Part.extras ? writeExtras(view, at, key) : writePart(view, at, key, part);
     }
 
@@ -113,4 +116,32 @@ export function* encodeRows(pending: PendingBuckets, id: BatchId): Work<Buffer[]
     yield;
   }
   return chunks;
+}
+
+function skipString(chunk: Buffer, at: number): number {
+  return chunk[at] < 0x80 ? at + 1 + chunk[at] : at + 2 + ((chunk[at] & 0x7f) | (chunk[at + 1] << 7));
+}
+
+function skipColumns(chunk: Buffer, start: number, columns: readonly PartName[]): number {
+  let at = start;
+  for (const column of columns) {
+    for (let count = column === 'extras' ? chunk[at++] : 1; count > 0; count--) at = skipString(chunk, at);
+  }
+  return at;
+}
+
+/** The rows of a chunk, without the columns that came after the version `to`. */
+export function narrowRows(chunk: Buffer, from: number, to: number): Buffer {
+  const kept = keyColumnsOf(to);
+  const dropped = keyColumnsOf(from).slice(kept.length);
+  const narrowed = Buffer.allocUnsafeSlow(chunk.length);
+  let length = 0;
+  for (let row = 0; row < chunk.length;) {
+    const keptEnd = skipColumns(chunk, row + HEAD_BYTES, kept);
+    const measures = skipColumns(chunk, keptEnd, dropped);
+    length += chunk.copy(narrowed, length, row, keptEnd);
+    row = measures + MEASURE_BYTES;
+    length += chunk.copy(narrowed, length, measures, row);
+  }
+  return narrowed.subarray(0, length);
 }

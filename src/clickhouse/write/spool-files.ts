@@ -1,15 +1,15 @@
 import { join } from 'node:path';
 import { Folder, REAL_DISK, UNFINISHED_SUFFIX, unlessMissing } from '../../store/durable/folder';
 import { FrameBatch, FrameReader } from '../../store/durable/frames';
-import { SCHEMA_VERSION } from '../schema/schema';
+import { SCHEMA_VERSION } from '../schema/columns';
 import type { Batch } from './batcher';
 
 const SUBFOLDER = 'spool';
 /** The frames' checksums cover the name, so all that it says is checked too. */
 const NAME = /^(\d+)-([\da-f]{16})-(\d+)-(\d+)-(\d+)\.v(\d+)\.batch$/;
 
-const nameOf = ({ createdAt, writer, sequence, records, bytes }: Batch): string =>
-  `${Math.floor(createdAt)}-${writer}-${sequence}-${records}-${bytes}.v${SCHEMA_VERSION}.batch`;
+const nameOf = ({ createdAt, writer, sequence, records, bytes, version }: Batch): string =>
+  `${Math.floor(createdAt)}-${writer}-${sequence}-${records}-${bytes}.v${version}.batch`;
 
 /** Batches as files in a data folder, one each. */
 export class SpoolFiles {
@@ -19,15 +19,22 @@ export class SpoolFiles {
     this.folder = new Folder(join(dataFolder, SUBFOLDER), REAL_DISK);
   }
 
-  /** What an earlier run left. Batches of another version are counted, and left for the release that wrote them. */
+  /** What an earlier run left. Batches of a later version are counted, and left for the release that wrote them. */
   async takeStock(): Promise<{ batches: Batch[]; foreign: number }> {
     const names = await this.folder.list();
     for (const name of names) if (name.endsWith(UNFINISHED_SUFFIX)) await this.folder.remove(name);
     const matches = names.map((name) => NAME.exec(name)).filter((match) => match !== null);
     const batches = matches
-      .filter((match) => Number(match[6]) === SCHEMA_VERSION)
-      .map(([, createdAt, writer, sequence, records, bytes]) => {
-        return { createdAt: +createdAt, writer, sequence: +sequence, records: +records, bytes: +bytes };
+      .filter((match) => Number(match[6]) <= SCHEMA_VERSION)
+      .map(([, createdAt, writer, sequence, records, bytes, version]) => {
+        return {
+          createdAt: +createdAt,
+          writer,
+          sequence: +sequence,
+          records: +records,
+          bytes: +bytes,
+          version: +version,
+        };
       });
     return { batches, foreign: matches.length - batches.length };
   }

@@ -113,7 +113,7 @@ export class Spool {
     const found = batches.sort((a, b) => a.createdAt - b.createdAt).map((batch) => ({ batch, wasTried: true }));
     this.entries = [...found, ...this.entries];
     this.hasTakenStock = true;
-    if (foreign > 0) this.log('warn', 'The spool holds batches of another release, which stay there', { foreign });
+    if (foreign > 0) this.log('warn', 'The spool holds batches of a later release, which stay there', { foreign });
   }
 
   private giveUpOldest(entries: Entry[], limitBytes: number): void {

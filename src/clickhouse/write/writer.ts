@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Names } from '../../metadata/names';
-import type { ClickHouseStatus } from '../../model/clickhouse-status';
+import type { ClickHouseStatus, OutdatedSchema } from '../../model/clickhouse-status';
 import { messageOf } from '../../model/errors';
 import type { Logger } from '../../model/logger';
 import { SECOND_MS } from '../../model/units';
 import type { Connection } from '../connection';
+import { SCHEMA_VERSION } from '../schema/columns';
 import { ensureSchema } from '../schema/migrate';
 import { Batcher } from './batcher';
 import { deliverBatch } from './delivery';
@@ -45,6 +46,7 @@ export class ClickHouseWriter {
   private sending: Promise<void> | undefined;
   private isFailing = false;
   private lastError: ClickHouseStatus['lastError'] = null;
+  private outdatedSchema: OutdatedSchema | undefined;
   private lastWrittenAt: number | null = null;
   private readonly dueAt = { batch: performance.now() + BATCH_INTERVAL_MS, report: 0, schema: 0, retry: 0 };
 
@@ -59,7 +61,7 @@ export class ClickHouseWriter {
   }
 
   get status(): ClickHouseStatus {
-    const { spool, isFailing, lastError, lastWrittenAt } = this;
+    const { spool, isFailing, lastError, lastWrittenAt, outdatedSchema } = this;
     return {
       url: this.connection.settings.url ?? '',
       isFailing,
@@ -69,6 +71,7 @@ export class ClickHouseWriter {
       backlog: spool.backlog,
       written: { ...spool.written },
       dropped: { ...spool.dropped },
+      ...(outdatedSchema && { outdatedSchema }),
     };
   }
 
@@ -135,10 +138,15 @@ export class ClickHouseWriter {
   private async sendAll(connection: Connection, signal: AbortSignal): Promise<void> {
     for (let hasMore = true; hasMore;) {
       // Asked again and again, because a newer collector may have migrated the tables meanwhile.
-      if (this.isDue('schema', REPORT_INTERVAL_MS)) await ensureSchema(connection, signal);
+      if (this.isDue('schema', REPORT_INTERVAL_MS)) await this.checkSchema(connection, signal);
       await this.publisher.publish(connection, signal);
       hasMore = await this.spool.deliverNext(async (batch, chunks, wasTried) => {
-        await deliverBatch(connection, { batch, chunks, wasTried }, signal);
+        await deliverBatch(
+          connection,
+          this.outdatedSchema?.version ?? SCHEMA_VERSION,
+          { batch, chunks, wasTried },
+          signal,
+        );
         this.lastWrittenAt = this.options.now();
       });
       if (this.isFailing) this.options.log('info', 'Writing to ClickHouse works again', {});
@@ -147,6 +155,13 @@ export class ClickHouseWriter {
       if (this.isDue('report', REPORT_INTERVAL_MS))
         await connection.insertJson('collectors', [this.options.report()], signal);
     }
+  }
+
+  private async checkSchema(connection: Connection, signal: AbortSignal): Promise<void> {
+    const outdated = await ensureSchema(connection, signal);
+    if (outdated && !this.outdatedSchema)
+      this.options.log('warn', 'Cannot upgrade the tables in ClickHouse', { ...outdated });
+    this.outdatedSchema = outdated;
   }
 
   private noteFailure(error: unknown): void {

@@ -1,5 +1,6 @@
 import React from 'react';
-import { EXTRA_DIMENSION_TYPES, MAX_EXTRA_DIMENSIONS, OMITTABLE_DIMENSIONS } from '../../model/settings';
+import { OMITTABLE_DIMENSIONS } from '../../model/dimensions';
+import { EXTRA_DIMENSION_TYPES, MAX_EXTRA_DIMENSIONS } from '../../model/settings';
 import { dimensionChoices } from '../queries/choices';
 import { ChoiceSetting, MultiChoiceSetting } from './ChoiceSetting';
 import { NodeSettings } from './NodeSettings';

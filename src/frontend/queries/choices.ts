@@ -1,6 +1,6 @@
 import { HOP_ENDS } from '../../model/dimensions';
 import { METRICS } from '../../model/metrics';
-import { KINDS, type QueryKind } from '../../model/query';
+import { KINDS, type QueryKind } from '../../model/query-kinds';
 import type { DimensionsResult, ValuesResult } from '../../model/result';
 
 export type KnownDimension = DimensionsResult['dimensions'][number];

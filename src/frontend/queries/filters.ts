@@ -1,6 +1,7 @@
+import { canonicalName } from '../../model/dimensions';
 import type { FilterInput, FilterOp } from '../../model/query';
 import type { PanelQuery } from '../types';
-import { dimensionName, filterDimensionFor, isHopEnd, kindOf } from './kinds';
+import { filterDimensionFor, isHopEnd, kindOf } from './kinds';
 
 export interface OperatorView {
   title: string;
@@ -28,7 +29,7 @@ export const isComplete = ({ dimension, values }: FilterInput): boolean => dimen
 export function filtersBeside(dimension: string, filters: FilterInput[]): FilterInput[] {
   return filters.filter(
     (filter) =>
-      isComplete(filter) && !isHopEnd(filter.dimension) && dimensionName(filter.dimension) !== dimensionName(dimension),
+      isComplete(filter) && !isHopEnd(filter.dimension) && canonicalName(filter.dimension) !== canonicalName(dimension),
   );
 }
 
@@ -39,7 +40,7 @@ export function withOperator(filter: FilterInput, op: FilterOp): FilterInput {
 
 /** "Filter for" or "filter out" one clicked value, in an upgraded query. */
 export function addValueFilter(query: PanelQuery, key: string, op: 'in' | 'notIn', value: string): PanelQuery {
-  const dimension = filterDimensionFor(kindOf(query), dimensionName(key));
+  const dimension = filterDimensionFor(kindOf(query), canonicalName(key));
   if (!dimension) return query;
   const filters = query.filters ?? [];
   const existing = filters.find((filter) => filter.dimension === dimension && filter.op === op);

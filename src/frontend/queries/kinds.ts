@@ -1,5 +1,5 @@
-import { findDimension, HOP_ENDS } from '../../model/dimensions';
-import { KINDS, type QueryKind, type View } from '../../model/query';
+import { canonicalName, findDimension, HOP_ENDS } from '../../model/dimensions';
+import { isOverTime, KINDS, type QueryKind, type View } from '../../model/query-kinds';
 import type { PanelQuery } from '../types';
 
 /** The keys of a query that only some kinds use. */
@@ -11,8 +11,10 @@ const OVER_TIME_KEYS: readonly OptionalKey[] = ['stepMs', 'legend', 'live'];
 export interface KindView {
   title: string;
   description: string;
-  /** The editor shows a control for each. */
+  /** The editor shows a control for each, and for `OVER_TIME_KEYS` while the answer is series. */
   keys: readonly OptionalKey[];
+  /** What the limit cuts off. */
+  limitLabel: string;
   /** The only dimensions that it knows, where it does not know all. */
   dimensions?: readonly string[];
   /** Its delays add up along the path, which is easily misread when grouped by where traffic goes next. */
@@ -23,28 +25,33 @@ export const KIND_VIEWS: Record<QueryKind, KindView> = {
   series: {
     title: 'Time series',
     description: 'Delay over time, one line for each group',
-    keys: ['limit', ...OVER_TIME_KEYS],
+    limitLabel: 'Top N',
+    keys: ['limit'],
     isCumulative: true,
   },
   table: {
     title: 'Table',
     description: 'One row for each group, over the whole time range',
+    limitLabel: 'Top N',
     keys: ['limit'],
     isCumulative: true,
   },
   hops: {
     title: 'Hops',
     description: 'The delay that each link adds',
+    limitLabel: 'Top N',
     keys: ['view', 'flowBy', 'limit'],
   },
   changes: {
     title: 'Changes',
     description: 'When a flow took another path, with its delay before and after',
+    limitLabel: 'Most rows',
     keys: ['view', 'flowBy', 'limit'],
   },
   health: {
     title: 'Health',
     description: 'Silence, loss and clock offset of each exporter, as of now',
+    limitLabel: 'Top N',
     keys: ['limit'],
     dimensions: ['node', 'exporter'],
   },
@@ -58,8 +65,6 @@ export const VIEW_TITLES: Record<View, string> = {
   count: 'Count',
 };
 
-export const KIND_NAMES = Object.keys(KIND_VIEWS) as QueryKind[];
-
 export const kindOf = (query: PanelQuery): QueryKind => query.kind ?? 'series';
 export const metricsOf = (query: PanelQuery): string[] => query.metrics ?? [...KINDS[kindOf(query)].defaultMetrics];
 export const groupByOf = (query: PanelQuery): string[] => query.groupBy ?? [...KINDS[kindOf(query)].defaultGroupBy];
@@ -68,7 +73,7 @@ export const isGrouped = (kind: QueryKind): boolean => KINDS[kind].metrics.lengt
 
 export function keysOf(query: PanelQuery): readonly OptionalKey[] {
   const { keys } = KIND_VIEWS[kindOf(query)];
-  return keys.includes('view') && query.view === 'series' ? [...keys, ...OVER_TIME_KEYS] : keys;
+  return isOverTime({ kind: kindOf(query), view: query.view }) ? [...keys, ...OVER_TIME_KEYS] : keys;
 }
 
 export function withoutUnusedKeys(query: PanelQuery): PanelQuery {
@@ -77,15 +82,11 @@ export function withoutUnusedKeys(query: PanelQuery): PanelQuery {
   return trimmed;
 }
 
-/** The spelling that the editor uses; a variable or an added dimension stays as it is. */
-export const dimensionName = (typed: string): string =>
-  (findDimension(typed) ?? findDimension(typed, HOP_ENDS))?.name ?? typed;
-
 export const isHopEnd = (dimension: string): boolean => findDimension(dimension, HOP_ENDS) !== undefined;
 
 export function kindKnows(kind: QueryKind, dimension: string): boolean {
-  if (isHopEnd(dimension)) return kind === 'hops';
-  return KIND_VIEWS[kind].dimensions?.includes(dimensionName(dimension)) ?? true;
+  if (isHopEnd(dimension)) return KINDS[kind].hasHopEnds;
+  return KIND_VIEWS[kind].dimensions?.includes(canonicalName(dimension)) ?? true;
 }
 
 /**
@@ -93,6 +94,6 @@ export function kindKnows(kind: QueryKind, dimension: string): boolean {
  * "this node" is the hops that leave it.
  */
 export function filterDimensionFor(kind: QueryKind, dimension: string): string | undefined {
-  if (kind === 'hops' && dimensionName(dimension) === 'node') return 'from';
+  if (KINDS[kind].hasHopEnds && canonicalName(dimension) === 'node') return 'from';
   return kindKnows(kind, dimension) ? dimension : undefined;
 }

@@ -1,18 +1,9 @@
 import type { PanelData, QueryResultMetaNotice } from '@grafana/data';
-import type { DimensionName } from '../../model/dimensions';
+import { DIMENSIONS, looksOnward } from '../../model/dimensions';
 import type { PanelQuery } from '../types';
 import { groupByOf, KIND_VIEWS, kindOf } from './kinds';
 
-/** Dimensions that say where traffic goes after the node that measured it. */
-const ONWARD_DIMENSIONS: readonly string[] = [
-  'egressInterface',
-  'egressInterfaceName',
-  'egressPhysicalInterface',
-  'nextHop',
-  'bgpNextHop',
-  'mplsTopLabelAddress',
-  'activeSegment',
-] satisfies DimensionName[];
+const ONWARD_DIMENSIONS = DIMENSIONS.filter(looksOnward).map(({ name }) => name);
 
 export const CUMULATIVE: QueryResultMetaNotice = {
   severity: 'info',
@@ -25,7 +16,7 @@ export const CUMULATIVE: QueryResultMetaNotice = {
 export function noticesOf(query: PanelQuery, data: PanelData | undefined): QueryResultMetaNotice[] {
   const frames = (data?.series ?? []).filter(({ refId }) => refId === query.refId);
   const notices = frames.flatMap(({ meta }) => meta?.notices ?? []);
-  const looksOnward = groupByOf(query).some((name) => ONWARD_DIMENSIONS.includes(name));
-  if (looksOnward && KIND_VIEWS[kindOf(query)].isCumulative) notices.push(CUMULATIVE);
+  const isGroupedOnward = groupByOf(query).some((name) => ONWARD_DIMENSIONS.includes(name));
+  if (isGroupedOnward && KIND_VIEWS[kindOf(query)].isCumulative) notices.push(CUMULATIVE);
   return [...new Map(notices.map((notice) => [notice.text, notice])).values()];
 }

@@ -1,5 +1,5 @@
 import type { DimensionName } from '../../model/dimensions';
-import { KINDS, type QueryKind, type View } from '../../model/query';
+import { KINDS, type QueryKind, type View } from '../../model/query-kinds';
 import type { PanelQuery } from '../types';
 import { KIND_VIEWS, kindOf, withoutUnusedKeys } from './kinds';
 import { withKind } from './switch-kind';

@@ -1,6 +1,8 @@
-import { FILTER_OPS, KINDS, QUERY_VERSION, type FilterInput } from '../../model/query';
+import { canonicalName } from '../../model/dimensions';
+import { FILTER_OPS, QUERY_VERSION, type FilterInput } from '../../model/query';
+import { KIND_NAMES, KINDS } from '../../model/query-kinds';
 import type { PanelQuery, VariableQuery } from '../types';
-import { dimensionName, groupByOf, KIND_NAMES, kindOf, metricsOf } from './kinds';
+import { groupByOf, kindOf, metricsOf } from './kinds';
 
 /** The backend takes names in any letter case. */
 function canonical<T extends string>(typed: unknown, names: readonly T[]): T | undefined {
@@ -32,7 +34,7 @@ export function isReadable(query: PanelQuery): boolean {
 function upgradeFilters(filters: FilterInput[] | undefined): FilterInput[] {
   return (filters ?? []).map((filter) => ({
     ...filter,
-    dimension: dimensionName(filter.dimension),
+    dimension: canonicalName(filter.dimension),
     op: canonical(filter.op ?? 'in', FILTER_OPS),
     values: filter.values.map(String),
   }));
@@ -45,8 +47,8 @@ export function upgradeQuery(saved: PanelQuery): PanelQuery {
     ...query,
     version: QUERY_VERSION,
     metrics: metricsOf(query).map((metric) => canonical(metric, KINDS[kindOf(query)].metrics) ?? metric),
-    groupBy: groupByOf(query).map(dimensionName),
-    flowBy: query.flowBy?.map(dimensionName),
+    groupBy: groupByOf(query).map(canonicalName),
+    flowBy: query.flowBy?.map(canonicalName),
     view: canonical(query.view, KINDS[kindOf(query)].views) ?? query.view,
     filters: upgradeFilters(query.filters),
   };
@@ -66,7 +68,7 @@ export function upgradeVariableQuery(
     refId: query.refId ?? 'variable',
     version: QUERY_VERSION,
     list: query.list ?? 'values',
-    dimension: dimensionName(query.dimension || 'node'),
+    dimension: canonicalName(query.dimension || 'node'),
     filters: upgradeFilters(query.filters),
   };
 }

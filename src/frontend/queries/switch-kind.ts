@@ -1,4 +1,5 @@
-import { KINDS, type FilterInput, type QueryKind } from '../../model/query';
+import { type FilterInput } from '../../model/query';
+import { isOverTime, KINDS, type QueryKind } from '../../model/query-kinds';
 import type { PanelQuery } from '../types';
 import {
   filterDimensionFor,
@@ -19,10 +20,10 @@ function metricsFor(query: PanelQuery, kind: QueryKind): string[] {
 
 /** A hop names its nodes by itself, so `node` is dropped on the way in and added on the way out. */
 function groupByFor(query: PanelQuery, kind: QueryKind): string[] {
-  const groupBy = kindOf(query) === 'hops' ? [...new Set(['node', ...groupByOf(query)])] : groupByOf(query);
+  const groupBy = KINDS[kindOf(query)].hasHopEnds ? [...new Set(['node', ...groupByOf(query)])] : groupByOf(query);
   const carriesOver = isGrouped(kindOf(query)) && isGrouped(kind) && groupBy.every((name) => kindKnows(kind, name));
   if (!carriesOver) return [...KINDS[kind].defaultGroupBy];
-  return kind === 'hops' ? groupBy.filter((name) => name !== 'node') : groupBy;
+  return KINDS[kind].hasHopEnds ? groupBy.filter((name) => name !== 'node') : groupBy;
 }
 
 function filtersFor(query: PanelQuery, kind: QueryKind): FilterInput[] {
@@ -40,7 +41,7 @@ export function withKind(query: PanelQuery, kind: QueryKind): PanelQuery {
     ...query,
     kind,
     // A panel that draws lines goes on drawing lines.
-    view: kindOf(query) === 'series' && views.includes('series') ? 'series' : views[0],
+    view: isOverTime({ kind: kindOf(query), view: query.view }) && views.includes('series') ? 'series' : views[0],
     metrics: metricsFor(query, kind),
     groupBy: groupByFor(query, kind),
     filters: filtersFor(query, kind),

@@ -1,20 +1,12 @@
 import type { QueryEditorProps } from '@grafana/data';
 import { Alert, Box, Button, RadioButtonGroup, Stack } from '@grafana/ui';
 import React from 'react';
+import { KIND_NAMES } from '../../model/query-kinds';
 import { ControlRow } from '../controls/ControlRow';
 import { MultiChoice } from '../controls/MultiChoice';
 import type { EditorDataSource } from '../editor-data-source';
 import { HOP_END_CHOICES } from '../queries/choices';
-import {
-  groupByOf,
-  isGrouped,
-  keysOf,
-  KIND_NAMES,
-  KIND_VIEWS,
-  kindKnows,
-  kindOf,
-  withoutUnusedKeys,
-} from '../queries/kinds';
+import { groupByOf, isGrouped, keysOf, KIND_VIEWS, kindKnows, kindOf, withoutUnusedKeys } from '../queries/kinds';
 import { noticesOf } from '../queries/notices';
 import { applyPreset } from '../queries/presets';
 import { isReadable, newQuery, upgradeQuery } from '../queries/saved-query';

@@ -2,9 +2,10 @@ import { CoreApp, type TimeRange } from '@grafana/data';
 import { InlineSwitch } from '@grafana/ui';
 import React from 'react';
 import { DEFAULT_LIMIT } from '../../model/query';
+import { KINDS } from '../../model/query-kinds';
 import { Control } from '../controls/Control';
 import type { Choice } from '../queries/choices';
-import { groupByOf, kindOf, type OptionalKey } from '../queries/kinds';
+import { groupByOf, KIND_VIEWS, kindOf, type OptionalKey } from '../queries/kinds';
 import { whyNotLive } from '../queries/live';
 import type { PanelQuery } from '../types';
 import { FlowByControl, ViewControl } from './path-controls';
@@ -24,7 +25,7 @@ const isAlertRule = (app?: CoreApp): boolean => app === CoreApp.UnifiedAlerting;
 function Limit({ query, app, onChange }: Props): React.JSX.Element {
   return (
     <TextOption
-      label={kindOf(query) === 'changes' ? 'Most rows' : 'Top N'}
+      label={KIND_VIEWS[kindOf(query)].limitLabel}
       width={14}
       placeholder={isAlertRule(app) ? 'All' : String(DEFAULT_LIMIT)}
       format={LIMIT_FORMAT}
@@ -48,7 +49,7 @@ function Step({ query, onChange }: Props): React.JSX.Element {
 }
 
 function Legend({ query, onChange }: Props): React.JSX.Element {
-  const ends = kindOf(query) === 'hops' ? ['from', 'to'] : [];
+  const ends = KINDS[kindOf(query)].hasHopEnds ? ['from', 'to'] : [];
   const example = [...ends, ...groupByOf(query), 'metric'].map((name) => `{{${name}}}`).join(' ');
   return (
     <TextOption

@@ -1,6 +1,6 @@
 import { RadioButtonGroup } from '@grafana/ui';
 import React from 'react';
-import { KINDS } from '../../model/query';
+import { KINDS } from '../../model/query-kinds';
 import { Control } from '../controls/Control';
 import { MultiChoice } from '../controls/MultiChoice';
 import type { Choice } from '../queries/choices';

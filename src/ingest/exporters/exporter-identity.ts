@@ -1,6 +1,7 @@
 import type { RecordCursor } from '../../ipfix/records';
-import { MASK_WORDS, Part } from '../../keys/flow-key';
+import { MASK_WORDS } from '../../keys/flow-key';
 import { KeyWriter } from '../../keys/key-writer';
+import { Part } from '../../keys/parts';
 import { NOT_FOUND, WordTable } from '../../keys/word-table';
 import { addressText } from '../../keys/words';
 import type { Names } from '../../metadata/names';
@@ -97,7 +98,7 @@ export class ExporterIdentity {
 
 function fallbackOf(text: string): Fallback {
   const octets = parseAddress(text);
-  scratch.begin(0);
+  scratch.begin();
   if (octets) scratch.address(Part.exporter, Uint8Array.from(octets), 0, octets.length);
   return { text: octets ? text : NONE, key: Array.from(scratch.words.subarray(0, scratch.length)) };
 }

@@ -1,27 +1,18 @@
 import { elementById, elementByName } from '../../ipfix/elements';
 import type { Layout } from '../../ipfix/layout';
-import type { RecordCursor } from '../../ipfix/records';
-import { Part } from '../../keys/flow-key';
-import { isZero, type KeyWriter } from '../../keys/key-writer';
+import { isZero } from '../../keys/key-writer';
+import { Part } from '../../keys/parts';
 import { hashText } from '../../keys/words';
-import type { Dimension } from '../../model/dimensions';
+import type { ExtraDimension } from '../../model/dimensions';
 import { PathDelayError, quote } from '../../model/errors';
 import type { ExtraDimensionSettings } from '../../model/settings';
 import { anyLength, findField, MISSING } from '../fields';
+import type { CodeStep, WritePart } from './field-steps';
 
 /** Longer values are cut. */
 const MAX_VALUE_OCTETS = 256;
 
-type Format = NonNullable<ExtraDimensionSettings['type']>;
-
-/** An element that the settings make a dimension. */
-export interface ExtraDimension extends Dimension {
-  id: number;
-  enterprise: number;
-  format: Format;
-  /** Marks its values in flow keys, so that what is stored keeps its meaning when the settings change. */
-  tag: number;
-}
+type Format = ExtraDimension['format'];
 
 function formatOf(dataType: string | undefined): Format {
   if (dataType === 'string') return 'text';
@@ -45,6 +36,8 @@ export function resolveExtraDimension(settings: ExtraDimensionSettings, position
     description: `Element ${iana?.name ?? (enterprise ? `${id} of enterprise ${enterprise}` : id)}, added in the settings`,
     type: format === 'hex' ? 'text' : format,
     aliases: [],
+    source: 'extra',
+    subject: 'traffic',
     id,
     enterprise,
     format,
@@ -53,27 +46,15 @@ export function resolveExtraDimension(settings: ExtraDimensionSettings, position
 }
 
 /** Writes the extra dimensions that one template has into its records' keys. */
-export class ExtraParts {
-  private readonly fields: { index: number; format: Format; tag: number }[];
+export function extraSteps(layout: Layout, extras: readonly ExtraDimension[]): CodeStep[] {
+  const fields = extras
+    .map(({ id, enterprise, format, tag }) => ({ index: findField(layout, [id], anyLength, enterprise), format, tag }))
+    .filter(({ index }) => index !== MISSING);
 
-  constructor(layout: Layout, extras: readonly ExtraDimension[]) {
-    this.fields = extras
-      .map(({ id, enterprise, format, tag }) => ({
-        index: findField(layout, [id], anyLength, enterprise),
-        format,
-        tag,
-      }))
-      .filter(({ index }) => index !== MISSING);
-  }
-
-  get isNeeded(): boolean {
-    return this.fields.length > 0;
-  }
-
-  write(record: RecordCursor, key: KeyWriter): void {
+  const write: WritePart = (record, key) => {
     const { bytes } = record;
     key.beginList();
-    for (const { index, format, tag } of this.fields) {
+    for (const { index, format, tag } of fields) {
       let at = record.start + record.offsets[index];
       let length = Math.min(record.lengths[index], MAX_VALUE_OCTETS);
       // One value must give one key, whatever size or padding its template chose.
@@ -90,5 +71,6 @@ export class ExtraParts {
       key.append(bytes, at, length);
     }
     key.endList(Part.extras);
-  }
+  };
+  return fields.length > 0 ? [{ part: Part.extras, write }] : [];
 }

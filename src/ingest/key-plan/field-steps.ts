@@ -1,6 +1,7 @@
 import { VARIABLE_LENGTH, type Layout } from '../../ipfix/layout';
 import type { RecordCursor } from '../../ipfix/records';
 import type { KeyWriter } from '../../keys/key-writer';
+import { bitOf, hasPart, maskOf, type PartSet } from '../../keys/parts';
 import { MISSING } from '../fields';
 
 /** The field of a step that takes the message's observation domain. */
@@ -14,16 +15,30 @@ export interface FieldStep {
   keepsZero?: boolean;
   /** The bits to drop from the right. */
   shift?: number;
+  /** The numbers from this one on are no value. */
+  limit?: number;
 }
 
-export type WriteFields = (record: RecordCursor, domain: number, key: KeyWriter) => void;
+export type WritePart = (record: RecordCursor, key: KeyWriter) => void;
+
+/** Writes what takes more than copying a field, such as a list. It runs after the field steps of its part. */
+export interface CodeStep {
+  part: number;
+  write: WritePart;
+}
+
+export type Step = FieldStep | CodeStep;
+export type WriteKey = (record: RecordCursor, domain: number, key: KeyWriter) => void;
+type Compiled = (record: RecordCursor, domain: number, key: KeyWriter, writers: WritePart[]) => void;
 
 /** Exporters of one make share their code, which keeps it warm. */
-const compiled = new Map<string, WriteFields>();
+const compiled = new Map<string, Compiled>();
 const MAX_COMPILED = 1000;
 
+/** The compiled code keeps the first pair of masks and the key's length in variables, except while it calls out. */
 const LOAD = 'held = words[0]; marked = words[1]; length = key.length;';
 const STORE = 'words[0] = held; words[1] = marked; key.length = length;';
+const callOut = (code: string): string => `${STORE} ${code}; ${LOAD}`;
 
 function placeOf({ fields }: Layout, field: number): string {
   const before = fields.slice(0, field);
@@ -36,35 +51,47 @@ function numberAt(place: string, octets: number): string {
   return `view.get${octets === 4 ? 'Int32' : `Uint${8 * octets}`}(${place})`;
 }
 
-function codeOf(layout: Layout, step: FieldStep, isFirstOfPart: boolean, omitted: number): string {
-  const { part, field, keepsZero, shift = 0 } = step;
-  const bit = 1 << part;
+function codeOf(layout: Layout, step: FieldStep, isFirstOfPart: boolean, omitted: PartSet): string {
+  const { part, field, keepsZero, shift = 0, limit } = step;
+  const bit = bitOf(part);
+  const isInFirstMask = maskOf(part) === 0;
   const octets = field === DOMAIN ? 0 : layout.fields[field].length;
-  const isUnwritten = isFirstOfPart ? 'true' : `((held | marked) & ${bit}) === 0`;
+  const isWritten = isInFirstMask ? `((held | marked) & ${bit})` : `key.has(${part})`;
+  const conditions = [isFirstOfPart ? 'true' : `!${isWritten}`];
   if (octets === 16)
-    return `if (${isUnwritten}) { ${STORE} key.address(${part}, record.bytes, ${placeOf(layout, field)}, 16); ${LOAD} }`;
+    return `if (${conditions[0]}) { ${callOut(`key.address(${part}, record.bytes, ${placeOf(layout, field)}, 16)`)} }`;
+
+  if (!keepsZero) conditions.push('value !== 0');
+  if (limit !== undefined) conditions.push(`value >>> ${shift} < ${limit}`);
+  let write = `held |= ${bit}; words[length++] = value >>> ${shift};`;
+  if (!isInFirstMask) write = callOut(`key.number(${part}, value >>> ${shift})`);
+  else if (hasPart(omitted, part)) write = `marked |= ${bit};`;
   const value = field === DOMAIN ? 'domain' : numberAt(placeOf(layout, field), octets);
-  const write = omitted & bit ? `marked |= ${bit};` : `held |= ${bit}; words[length++] = value >>> ${shift};`;
-  return `value = ${value}; if (${isUnwritten}${keepsZero ? '' : ' && value !== 0'}) { ${write} }`;
+  return `value = ${value}; if (${conditions.join(' && ')}) { ${write} }`;
 }
 
 /**
- * Compiles the copying of a record's plain fields into its key. This is the inner loop of ingest, and straight code with
- * its offsets filled in runs several times faster than a loop over the steps. Nothing but our own numbers enters the
- * source. Of several steps for one part, the first that has a value counts.
+ * Compiles the writing of a record's key. This is the inner loop of ingest, and straight code with its offsets filled in
+ * runs several times faster than a loop over the steps. Only our own numbers enter the source, never a router's text.
+ * Of several steps for one part, the first that has a value counts.
  */
-export function compileSteps(layout: Layout, steps: readonly FieldStep[], omitted: number): WriteFields {
+export function compileSteps(layout: Layout, steps: readonly Step[], omitted: PartSet): WriteKey {
+  const writers: WritePart[] = [];
   const lines = steps
-    .filter(({ field }) => field !== MISSING)
-    .sort((a, b) => a.part - b.part)
-    .map((step, i, all) => codeOf(layout, step, step.part !== all[i - 1]?.part, omitted));
+    .filter((step) => 'write' in step || step.field !== MISSING)
+    .sort((a, b) => a.part - b.part || Number('write' in a) - Number('write' in b))
+    .map((step, i, all) =>
+      'write' in step
+        ? callOut(`writers[${writers.push(step.write) - 1}](record, key)`)
+        : codeOf(layout, step, step.part !== all[i - 1]?.part, omitted),
+    );
   const head = 'const { view, start, offsets } = record, { words } = key; let held, marked, length, value;';
-  const source = [head, LOAD, ...lines, STORE].join('\n');
+  const source = [head, LOAD, ...lines, STORE].join('\n').replaceAll(`${LOAD}\n${STORE}`, '');
   let write = compiled.get(source);
   if (!write) {
     if (compiled.size === MAX_COMPILED) compiled.clear();
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- see above
-    compiled.set(source, (write = new Function('record', 'domain', 'key', source) as WriteFields));
+    compiled.set(source, (write = new Function('record', 'domain', 'key', 'writers', source) as Compiled));
   }
-  return write;
+  return (record, domain, key) => write(record, domain, key, writers);
 }

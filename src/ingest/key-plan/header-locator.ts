@@ -1,9 +1,11 @@
 import type { Layout } from '../../ipfix/layout';
 import type { RecordCursor } from '../../ipfix/records';
-import { Part } from '../../keys/flow-key';
-import { isZero } from '../../keys/key-writer';
+import { isZero, type KeyWriter } from '../../keys/key-writer';
+import { Part } from '../../keys/parts';
+import type { ElementSource } from '../../model/dimension-row';
+import { DIMENSION_TABLE } from '../../model/dimension-table';
 import { PacketHeaders } from '../../packet/headers';
-import { exactly, findFields, MISSING, unsignedField, upTo } from '../fields';
+import { findFields, fitsElement, MISSING, unsignedField } from '../fields';
 import type { DelayRules } from '../rules';
 import type { FieldStep } from './field-steps';
 import { PacketSection } from './packet-section';
@@ -26,9 +28,6 @@ interface AddressPair {
   destination: number;
 }
 
-/** Section 5 of the RFC prints 13 for destinationIPv4Address. The real element 13 has a single octet. */
-const MISPRINTED_DESTINATION = 13;
-
 const noHeader = (): MutableHeader => ({
   addressLength: -1,
   sourceAt: -1,
@@ -38,10 +37,18 @@ const noHeader = (): MutableHeader => ({
   protocol: -1,
 });
 
+/** Every occurrence of those elements. */
+const occurrencesOf = (layout: Layout, { elements }: { elements: readonly ElementSource[] }): number[] =>
+  elements.flatMap((element) => findFields(layout, element.id, fitsElement(element)));
+
 function findPairs(layout: Layout): AddressPair[] {
-  const pairUp = (addressLength: number, sourceId: number, destinationIds: number[]): AddressPair[] => {
-    const sources = findFields(layout, sourceId, exactly(addressLength));
-    const destinations = destinationIds.flatMap((id) => findFields(layout, id, exactly(addressLength)));
+  const addresses = [DIMENSION_TABLE.sourceAddress, DIMENSION_TABLE.destinationAddress].map((row) =>
+    occurrencesOf(layout, row),
+  );
+  const pairUp = (addressLength: number): AddressPair[] => {
+    const [sources, destinations] = addresses.map((indexes) =>
+      indexes.filter((index) => layout.fields[index].length === addressLength),
+    );
     // A lone address counts as the first header, but a second header needs both.
     const count = Math.min(sources.length, destinations.length) || Math.min(1, sources.length + destinations.length);
     return Array.from({ length: Math.min(count, 4) }, (_, i) => ({
@@ -51,7 +58,7 @@ function findPairs(layout: Layout): AddressPair[] {
     }));
   };
   const position = ({ source, destination }: AddressPair): number => (source === MISSING ? destination : source);
-  const pairs = [...pairUp(4, 8, [12, MISPRINTED_DESTINATION]), ...pairUp(16, 27, [28])];
+  const pairs = [...pairUp(4), ...pairUp(16)];
   return pairs.sort((a, b) => position(a) - position(b));
 }
 
@@ -73,9 +80,9 @@ export class HeaderLocator {
 
   constructor(layout: Layout, rules: DelayRules) {
     this.pairs = findPairs(layout);
-    this.sourcePorts = findFields(layout, 7, upTo(2));
-    this.destinationPorts = findFields(layout, 11, upTo(2));
-    this.protocols = findFields(layout, 4, upTo(1));
+    this.sourcePorts = occurrencesOf(layout, DIMENSION_TABLE.sourcePort);
+    this.destinationPorts = occurrencesOf(layout, DIMENSION_TABLE.destinationPort);
+    this.protocols = occurrencesOf(layout, DIMENSION_TABLE.protocol);
     this.section = new PacketSection(layout, rules);
   }
 
@@ -124,11 +131,29 @@ export class HeaderLocator {
     if (found === 2) this.readNumbers(record, inner, 1);
   }
 
+  /** Writes the headers of the record that was last located. */
+  write({ bytes }: RecordCursor, key: KeyWriter): void {
+    writeHeader(bytes, this.outer, Part.sourceAddress, key);
+    if (this.inner.addressLength > 0) writeHeader(bytes, this.inner, Part.innerSourceAddress, key);
+  }
+
   private readNumbers(record: RecordCursor, header: MutableHeader, occurrence: number): void {
     header.sourcePort = nthNumber(record, this.sourcePorts, occurrence);
     header.destinationPort = nthNumber(record, this.destinationPorts, occurrence);
     header.protocol = nthNumber(record, this.protocols, occurrence);
   }
+}
+
+/** The five parts of a header have consecutive numbers, from `part` on. */
+function writeHeader(bytes: Uint8Array, header: Header, part: number, key: KeyWriter): void {
+  const { addressLength } = header;
+  if (addressLength > 0) {
+    if (header.sourceAt >= 0) key.address(part, bytes, header.sourceAt, addressLength);
+    if (header.destinationAt >= 0) key.address(part + 1, bytes, header.destinationAt, addressLength);
+  }
+  if (header.sourcePort >= 0) key.number(part + 2, header.sourcePort);
+  if (header.destinationPort >= 0) key.number(part + 3, header.destinationPort);
+  if (header.protocol >= 0) key.number(part + 4, header.protocol);
 }
 
 function nthNumber(record: RecordCursor, indexes: number[], occurrence: number): number {

@@ -2,101 +2,83 @@ import { BasicList } from '../../ipfix/basic-list';
 import { readWord } from '../../ipfix/bytes';
 import { VARIABLE_LENGTH, type Layout } from '../../ipfix/layout';
 import type { RecordCursor } from '../../ipfix/records';
-import { Part } from '../../keys/flow-key';
-import { isZero, MAX_LIST_WORDS, type KeyWriter } from '../../keys/key-writer';
+import { isZero, type KeyWriter } from '../../keys/key-writer';
+import { COMMUNITY_WORDS, Part } from '../../keys/parts';
+import type { CommunityType, PartRow, Reading } from '../../model/dimension-row';
+import { VPP_ACTIVE_SEGMENT } from '../../model/dimension-table';
+import { WORD_BYTES } from '../../model/units';
 import { IPV6_ADDRESS_SIZE } from '../../packet/numbers';
-import { anyLength, exactly, findField, MISSING } from '../fields';
+import { anyLength, exactly, findElements, findField, MISSING } from '../fields';
 import type { DelayRules, PrefixCommunities } from '../rules';
+import type { CodeStep, WritePart } from './field-steps';
 import type { Header, HeaderLocator } from './header-locator';
 
 const HUAWEI = 2011;
-/** VPP numbered its SRv6 elements before IANA did. IANA's own 503 has two octets. */
-export const VPP_ACTIVE_SEGMENT = 503;
+/** The number that Huawei and VPP gave the segment list before IANA gave it one. */
 const EARLY_SEGMENT_LIST = 505;
 
-const COMMUNITY_KINDS = [
-  { part: Part.bgpCommunity, id: 485, octets: 4 },
-  { part: Part.bgpExtendedCommunity, id: 488, octets: 8 },
-  { part: Part.bgpLargeCommunity, id: 491, octets: 12 },
-];
+/** The parts that the setting `prefixes` can fill, in the order of `PrefixCommunities`. */
+const PREFIX_PARTS = [Part.bgpCommunity, Part.bgpExtendedCommunity, Part.bgpLargeCommunity];
 
 const list = new BasicList();
 const addressWords = new Int32Array(4);
 
-/** Writes the segment list and the community lists of one template's records into their keys. */
-export class ListParts {
-  private readonly segmentFields: number[];
-  private readonly communityFields: number[];
-  /** False if no record of this template can have any of these lists. */
-  readonly isNeeded: boolean;
+/** Writes the segment list from the first field that has one, else from the packet section. */
+export function segmentSteps(layout: Layout, row: Reading & PartRow, headers: HeaderLocator | undefined): CodeStep[] {
+  const isVpp = findField(layout, [VPP_ACTIVE_SEGMENT], exactly(IPV6_ADDRESS_SIZE)) !== MISSING;
+  const fields = [
+    ...findElements(layout, row.elements).map(({ index }) => index),
+    findField(layout, [EARLY_SEGMENT_LIST], anyLength, HUAWEI),
+    isVpp ? findField(layout, [EARLY_SEGMENT_LIST], anyLength) : MISSING,
+  ].filter((index) => index !== MISSING);
 
-  constructor(
-    layout: Layout,
-    private readonly rules: DelayRules,
-  ) {
-    const isVpp = findField(layout, [VPP_ACTIVE_SEGMENT], exactly(IPV6_ADDRESS_SIZE)) !== MISSING;
-    this.segmentFields = [
-      findField(layout, [496], anyLength),
-      findField(layout, [497], anyLength),
-      findField(layout, [EARLY_SEGMENT_LIST], anyLength, HUAWEI),
-      isVpp ? findField(layout, [EARLY_SEGMENT_LIST], anyLength) : MISSING,
-    ].filter((index) => index !== MISSING);
-    this.communityFields = COMMUNITY_KINDS.map(({ id }) => findField(layout, [id], anyLength));
-    const hasCommunities = this.communityFields.some((index) => index !== MISSING);
-    this.isNeeded = this.segmentFields.length > 0 || hasCommunities || !rules.prefixes.isEmpty;
-  }
-
-  /** Returns false if a list was too long to keep. */
-  write(record: RecordCursor, headers: HeaderLocator, key: KeyWriter): boolean {
-    let longest = this.writeSegments(record, headers, key);
-    let communityWords = 0;
-    for (let kind = 0; kind < COMMUNITY_KINDS.length; kind++) {
-      if (this.communityFields[kind] === MISSING) continue;
-      const words = writeCommunities(record, this.communityFields[kind], kind, key);
-      communityWords += words;
-      longest = Math.max(longest, words);
-    }
-    if (communityWords === 0 && !this.rules.prefixes.isEmpty) this.writePrefixCommunities(record.bytes, headers, key);
-    return longest <= MAX_LIST_WORDS;
-  }
-
-  private writeSegments(record: RecordCursor, { packet }: HeaderLocator, key: KeyWriter): number {
+  const write: WritePart = (record, key) => {
     const { bytes } = record;
-    for (let i = 0; i < this.segmentFields.length; i++) {
-      const index = this.segmentFields[i];
-      const at = record.start + record.offsets[index];
-      const length = record.lengths[index];
+    for (let i = 0; i < fields.length; i++) {
+      const at = record.start + record.offsets[fields[i]];
+      const length = record.lengths[fields[i]];
       // A basicList has a header of 5 or 9 octets, so its length tells it from bare segments.
       const isBare = length % IPV6_ADDRESS_SIZE === 0;
       if (!isBare && !(list.open(bytes, at, length) && list.elementLength === IPV6_ADDRESS_SIZE)) continue;
-      const words = writeInTravelOrder(bytes, isBare ? at : list.start, isBare ? at + length : list.end, key);
-      if (words > 0) return words;
+      if (writeInTravelOrder(bytes, isBare ? at : list.start, isBare ? at + length : list.end, key) > 0) return;
     }
-    if (!packet || packet.segmentCount <= 0) return 0;
-    return writeInTravelOrder(
-      bytes,
-      packet.segmentsAt,
-      packet.segmentsAt + packet.segmentCount * IPV6_ADDRESS_SIZE,
-      key,
-    );
-  }
+    const packet = headers?.packet;
+    if (packet && packet.segmentCount > 0)
+      writeInTravelOrder(bytes, packet.segmentsAt, packet.segmentsAt + packet.segmentCount * IPV6_ADDRESS_SIZE, key);
+  };
+  return fields.length > 0 || headers ? [{ part: row.part, write }] : [];
+}
 
-  /** In a tunnel the customer's destination is the inner one, so that is tried first. */
-  private writePrefixCommunities(bytes: Uint8Array, { inner, outer }: HeaderLocator, key: KeyWriter): void {
-    const byKind = this.communitiesOf(bytes, inner) ?? this.communitiesOf(bytes, outer);
-    for (let kind = 0; byKind && kind < COMMUNITY_KINDS.length; kind++) {
-      key.beginList();
-      for (const word of byKind[kind]) key.appendWord(word);
-      key.endList(COMMUNITY_KINDS[kind].part);
-    }
-  }
+export function communitySteps(layout: Layout, row: Reading & PartRow & { type: CommunityType }): CodeStep[] {
+  const { part } = row;
+  const octets = WORD_BYTES * COMMUNITY_WORDS[row.type];
+  return findElements(layout, row.elements)
+    .slice(0, 1)
+    .map(({ index }) => ({ part, write: (record, key) => writeCommunities(record, index, octets, part, key) }));
+}
 
-  private communitiesOf(bytes: Uint8Array, { addressLength, destinationAt }: Header): PrefixCommunities | undefined {
+/** Gives a record without communities those of its destination's prefix in the settings. */
+export function prefixStep({ prefixes }: DelayRules, headers: HeaderLocator): CodeStep {
+  const communitiesOf = (
+    bytes: Uint8Array,
+    { addressLength, destinationAt }: Header,
+  ): PrefixCommunities | undefined => {
     if (addressLength < 0 || destinationAt < 0 || isZero(bytes, destinationAt, addressLength)) return undefined;
     for (let i = 0; i < addressLength / 4; i++) addressWords[i] = readWord(bytes, destinationAt + 4 * i);
     const isMapped = addressLength === 16 && (addressWords[0] | addressWords[1]) === 0 && addressWords[2] === 0xffff;
-    return this.rules.prefixes.match(addressWords, isMapped ? 3 : 0, isMapped ? 1 : addressLength / 4);
-  }
+    return prefixes.match(addressWords, isMapped ? 3 : 0, isMapped ? 1 : addressLength / 4);
+  };
+  const write: WritePart = ({ bytes }, key) => {
+    for (const part of PREFIX_PARTS) if (key.has(part)) return;
+    // In a tunnel the customer's destination is the inner one, so that is tried first.
+    const byKind = communitiesOf(bytes, headers.inner) ?? communitiesOf(bytes, headers.outer);
+    for (let kind = 0; byKind && kind < PREFIX_PARTS.length; kind++) {
+      key.beginList();
+      for (const word of byKind[kind]) key.appendWord(word);
+      key.endList(PREFIX_PARTS[kind]);
+    }
+  };
+  return { part: Part.bgpLargeCommunity, write };
 }
 
 /** The SRH lists the last segment first. Unused slots are zero. */
@@ -108,10 +90,9 @@ function writeInTravelOrder(bytes: Uint8Array, start: number, end: number, key: 
   return key.endList(Part.segmentList);
 }
 
-function writeCommunities(record: RecordCursor, index: number, kind: number, key: KeyWriter): number {
+function writeCommunities(record: RecordCursor, index: number, octets: number, part: number, key: KeyWriter): void {
   const { bytes } = record;
-  const { part, octets } = COMMUNITY_KINDS[kind];
-  if (!list.open(bytes, record.start + record.offsets[index], record.lengths[index])) return 0;
+  if (!list.open(bytes, record.start + record.offsets[index], record.lengths[index])) return;
   key.beginList();
   if (list.elementLength === octets) {
     key.append(bytes, list.start, list.end - list.start);
@@ -123,5 +104,5 @@ function writeCommunities(record: RecordCursor, index: number, kind: number, key
       if (length === octets && at <= list.end) key.append(bytes, at - length, length);
     }
   }
-  return key.endList(part);
+  key.endList(part);
 }

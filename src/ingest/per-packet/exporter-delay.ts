@@ -86,7 +86,7 @@ export class ExporterDelay {
   }
 
   private key(): Key {
-    keys.open(this.sighting.key, this.sighting.context.rules.omitted);
+    keys.open(this.sighting.key.words, this.sighting.context.rules.omitted);
     return keys.exporter(this.entry);
   }
 }

@@ -1,42 +1,43 @@
-import { KeyReader, MASK_WORDS, Part, PART_COUNT } from '../../keys/flow-key';
+import { KeyReader } from '../../keys/flow-key';
 import { KeyWriter } from '../../keys/key-writer';
+import { NO_PARTS, Part, partsWhere, type KeyPart, type PartSet } from '../../keys/parts';
 import type { Key } from '../observation-sink';
 import { UNFILLED, type NodeEntry } from './node-entry';
 
 const isInterface = (id: number): boolean => id !== UNFILLED && id !== 0;
+const only = (wanted: number): PartSet => partsWhere(({ part }) => part === wanted);
 
-const bitsOf = (first: number, limit: number): number => ~(-1 << limit) & (-1 << first);
-/** The exporter's interfaces, next hops, label and active segment say nothing of the other nodes, and are left out. */
-const SHARED_PARTS =
-  bitsOf(Part.exporter, Part.ioamNode) |
-  bitsOf(Part.observationDomain, Part.nextHop) |
-  bitsOf(Part.segmentList, Part.hopLimit) |
-  bitsOf(Part.extras, PART_COUNT);
+const EXPORTER = only(Part.exporter);
+const INGRESS = only(Part.ingressInterface);
+const EGRESS = only(Part.egressInterface);
+const HOP_LIMIT = only(Part.hopLimit);
+
+/** The parts that a node's entry cannot give. They are copied in two runs, since parts must be written in order. */
+interface CopiedParts {
+  beforeHopLimit: PartSet;
+  afterHopLimit: PartSet;
+}
+
+function copiedParts(isCopied: (row: KeyPart) => boolean): CopiedParts {
+  return {
+    beforeHopLimit: partsWhere((row) => isCopied(row) && row.part > Part.egressInterface && row.part < Part.hopLimit),
+    afterHopLimit: partsWhere((row) => isCopied(row) && row.part > Part.hopLimit),
+  };
+}
+
+const FOR_EXPORTER = copiedParts(() => true);
+/** How the exporter received and forwarded the packet says nothing of the other nodes. */
+const FOR_OTHER_NODES = copiedParts(({ subject }) => subject === 'exporter' || subject === 'traffic');
 
 /** Makes the keys of the nodes that one record speaks of, from the key of the record itself. Each replaces the last. */
 export class NodeKeys {
   private readonly source = new KeyReader();
   private readonly key = new KeyWriter();
-  private omitted = 0;
-  /** Where the shared parts lie in the record's key. A trace needs them many times over. */
-  private exporterEnd = 0;
-  private domainStart = 0;
-  private domainEnd = 0;
-  private flowStart = 0;
-  private flowEnd = 0;
-  private extrasStart = 0;
-  private extrasEnd = 0;
+  private omitted = NO_PARTS;
 
-  open(recordKey: Key, omitted: number): void {
-    const source = this.source.open(recordKey.words, 0);
+  open(recordKey: Int32Array, omitted: PartSet): void {
+    this.source.open(recordKey, 0);
     this.omitted = omitted;
-    this.exporterEnd = source.endBefore(Part.ioamNode);
-    this.domainStart = source.endBefore(Part.observationDomain);
-    this.domainEnd = source.endBefore(Part.nextHop);
-    this.flowStart = source.endBefore(Part.segmentList);
-    this.flowEnd = source.endBefore(Part.hopLimit);
-    this.extrasStart = source.endBefore(Part.extras);
-    this.extrasEnd = recordKey.length;
   }
 
   /** A node of a trace. */
@@ -55,46 +56,32 @@ export class NodeKeys {
   exporter(node: NodeEntry): Key {
     const { source } = this;
     const key = this.begin(node);
-    this.takeMasks(1 << Part.exporter);
     if (isInterface(node.ingress)) key.number(Part.ingressInterface, node.ingress);
-    else key.copy(source, Part.ingressInterface, Part.egressInterface);
+    else key.copy(source, INGRESS);
     if (isInterface(node.egress)) key.number(Part.egressInterface, node.egress);
-    else key.copy(source, Part.egressInterface, Part.egressPhysicalInterface);
-    key.copy(source, Part.egressPhysicalInterface, Part.hopLimit);
+    else key.copy(source, EGRESS);
+    key.copy(source, FOR_EXPORTER.beforeHopLimit);
     if (node.hopLimit > 0) key.number(Part.hopLimit, node.hopLimit);
-    else key.copy(source, Part.hopLimit, Part.extras);
-    key.copy(source, Part.extras, PART_COUNT);
+    else key.copy(source, HOP_LIMIT);
+    key.copy(source, FOR_EXPORTER.afterHopLimit);
     return key;
   }
 
   private begin(node: NodeEntry | undefined): KeyWriter {
     const { key } = this;
     key.begin(this.omitted);
-    this.takeWords(MASK_WORDS, this.exporterEnd);
+    key.copy(this.source, EXPORTER);
     if (node?.hasId) key.nodeId(Part.ioamNode, node.idHigh, node.idLow);
     return key;
   }
 
   private finishInTrace(node: NodeEntry | undefined): Key {
-    const { key } = this;
-    this.takeMasks(SHARED_PARTS);
+    const { key, source } = this;
     if (node && isInterface(node.ingress)) key.number(Part.ingressInterface, node.ingress);
     if (node && isInterface(node.egress)) key.number(Part.egressInterface, node.egress);
-    this.takeWords(this.domainStart, this.domainEnd);
-    this.takeWords(this.flowStart, this.flowEnd);
+    key.copy(source, FOR_OTHER_NODES.beforeHopLimit);
     if (node && node.hopLimit > 0) key.number(Part.hopLimit, node.hopLimit);
-    this.takeWords(this.extrasStart, this.extrasEnd);
+    key.copy(source, FOR_OTHER_NODES.afterHopLimit);
     return key;
-  }
-
-  private takeMasks(parts: number): void {
-    for (let i = 0; i < MASK_WORDS; i++) this.key.words[i] |= this.source.words[i] & parts;
-  }
-
-  private takeWords(start: number, end: number): void {
-    const { words, length } = this.key;
-    const from = this.source.words;
-    for (let at = start; at < end; at++) words[length + at - start] = from[at];
-    this.key.length = length + end - start;
   }
 }

@@ -1,4 +1,4 @@
-import { MAX_KEY_WORDS } from '../../keys/key-writer';
+import { MAX_KEY_WORDS } from '../../keys/parts';
 import { NONE } from '../../model/dimensions';
 import { MIB, SECOND_MS } from '../../model/units';
 import type { DelayRules } from '../rules';

@@ -1,3 +1,4 @@
+import { MASK_COUNT, type PartSet } from '../../keys/parts';
 import { hashWords, withRoom } from '../../keys/word-table';
 import type { DelayStats } from '../exporters/delay-stats';
 import { BATCH_KEY_WORDS } from '../observation-batch';
@@ -38,13 +39,13 @@ export class TracedPath implements DelaySet {
   private keyLength = 0;
   private previousNs = 0;
 
-  begin({ words: key, length }: Key, omitted: number, maxNodes: number, { stats, owner, seconds }: Report): void {
-    const words = (this.words = withRoom(this.words, length + 1 + maxNodes * STEP_WORDS));
+  begin({ words: key, length }: Key, omitted: PartSet, maxNodes: number, { stats, owner, seconds }: Report): void {
+    const words = (this.words = withRoom(this.words, length + MASK_COUNT + maxNodes * STEP_WORDS));
     if (this.delaysUs.length < 2 * maxNodes) this.delaysUs = new Float64Array(2 * maxNodes);
     for (let i = 0; i < length; i++) words[i] = key[i];
-    words[length] = omitted;
+    for (let i = 0; i < MASK_COUNT; i++) words[length + i] = omitted[i];
     this.keyLength = length;
-    this.length = length + 1;
+    this.length = length + MASK_COUNT;
     this.size = this.nodes = this.previousNs = 0;
     this.stats = stats;
     this.owner = owner;
@@ -60,7 +61,7 @@ export class TracedPath implements DelaySet {
       this.nodes++;
       delaysUs[this.size++] = nodeDelayUs(delayNs, this.stats);
       // The first node's own delay, if it has one, is a hop from the domain's entry.
-      if (at > this.keyLength + 1 || delayNs > 0) {
+      if (at > this.keyLength + MASK_COUNT || delayNs > 0) {
         tag |= HAS_HOP_KEY;
         delaysUs[this.size++] = hopDelayUs(delayNs - this.previousNs);
       }
@@ -80,10 +81,10 @@ export class TracedPath implements DelaySet {
 
   forEachKey(use: (key: Key, member: number) => void): void {
     const { words, keyLength } = this;
-    keys.open({ words, length: keyLength }, words[keyLength]);
+    keys.open(words, words.subarray(keyLength, keyLength + MASK_COUNT));
     let member = 0;
     let previous: NodeEntry | undefined;
-    for (let at = keyLength + 1; at < this.length; at += STEP_WORDS) {
+    for (let at = keyLength + MASK_COUNT; at < this.length; at += STEP_WORDS) {
       const node = entries[previous === entries[0] ? 1 : 0];
       const tag = words[at + Step.tag];
       node.hopLimit = tag & HOP_LIMIT;

@@ -1,18 +1,20 @@
 import { FOLDED, KeyReader } from '../../keys/flow-key';
-import { MAX_KEY_WORDS } from '../../keys/key-writer';
+import { MAX_KEY_WORDS } from '../../keys/parts';
 import { labelOf, type Value } from '../../keys/value-text';
 import { withRoom, WordTable } from '../../keys/word-table';
 import type { Names } from '../../metadata/names';
+import { indexKindOf } from '../../model/dimensions';
 import type { Labelled } from '../../model/result';
 import { MIB } from '../../model/units';
+import type { StoredKeys } from '../../store/reader';
 import { tooLarge } from '../caveats';
 import {
-  NAMED_INDEXES,
+  type DimensionReader,
+  nameKindOfReader,
   needsFlowDetail,
   noValue,
   readRouter,
   routerName,
-  type DimensionReader,
 } from '../dimension-readers';
 import type { ValueFilter } from '../value-filter';
 import type { KeyFilter } from './key-filter';
@@ -54,7 +56,7 @@ export class Grouping {
   private membershipsUsed = 0;
 
   constructor(
-    private readonly keys: WordTable,
+    private readonly keys: StoredKeys,
     private readonly readers: readonly DimensionReader[],
     readonly filter: KeyFilter,
     private readonly names: Names,
@@ -65,9 +67,9 @@ export class Grouping {
       filter.filters.filter(({ reader }) => reader.dimension === dimension),
     );
     this.needsFlowDetail = [...readers, ...filter.filters.map(({ reader }) => reader)].some(needsFlowDetail);
-    const isLocal = ({ dimension }: DimensionReader): boolean =>
-      NAMED_INDEXES.some(({ index, name }) => dimension.name === index || dimension.name === name);
-    this.routers = readers.some(isLocal) ? new WordTable() : null;
+    const isIndex = ({ dimension }: DimensionReader): boolean =>
+      dimension.source !== 'internal' && indexKindOf(dimension) !== null;
+    this.routers = readers.some(isIndex) ? new WordTable() : null;
   }
 
   /** Whether the groups hold indexes of more than one router. */
@@ -86,8 +88,7 @@ export class Grouping {
 
   /** Works out, and returns, the key's entry in `codes`. */
   resolve(id: number): number {
-    const offset = this.keys.offsetOf(id);
-    const key = this.key.open(this.keys.data, offset);
+    const key = this.keys.open(id, this.key);
     this.foundCount = 0;
     if (this.filter.passes(key)) {
       if (this.routers) {
@@ -95,7 +96,7 @@ export class Grouping {
         this.routerId = this.routers.idAt(this.routers.intern(words, start, Math.max(0, length)));
       }
       for (let i = 0; i < this.readers.length; i++) this.readers[i].read(key, this.values[i]);
-      this.extend(0, 0, offset);
+      this.extend(0, 0, id);
     }
     const code = this.foundCount === 0 ? EXCLUDED : this.foundCount === 1 ? this.found[0] + 1 : this.storeMembership();
     return (this.codes[id] = code);
@@ -121,7 +122,7 @@ export class Grouping {
   /** One of the group's keys. Valid until the next call. */
   sampleKey(group: number): KeyReader {
     const { groups } = this;
-    return this.key.open(this.keys.data, groups.data[groups.notesAt(groups.offsetOf(group)) + Note.sampleKey]);
+    return this.keys.open(groups.data[groups.notesAt(groups.offsetOf(group)) + Note.sampleKey], this.key);
   }
 
   describe(group: number): Labelled {
@@ -135,8 +136,10 @@ export class Grouping {
     }
 
     const isOneRouter = data[this.groups.notesAt(offset) + Note.router] !== SEVERAL_ROUTERS;
-    for (const { index, kind } of isOneRouter ? NAMED_INDEXES : []) {
-      if (described.labels[index] === undefined) continue;
+    for (const reader of isOneRouter ? this.readers : []) {
+      const kind = nameKindOfReader(reader);
+      const index = reader.dimension.name;
+      if (kind === null) continue;
       const router = routerName(readRouter(this.sampleKey(group), this.router));
       const name = this.names.lookUp(kind, router, Number(described.labels[index]));
       if (name) described.names = { ...described.names, [index]: name };
@@ -145,7 +148,7 @@ export class Grouping {
   }
 
   /** Completes the draft from that dimension on, once for each member of a list. */
-  private extend(first: number, draftLength: number, keyOffset: number): void {
+  private extend(first: number, draftLength: number, keyId: number): void {
     let length = draftLength;
     for (let i = first; i < this.readers.length; i++) {
       const value = this.values[i];
@@ -158,11 +161,11 @@ export class Grouping {
       const member = { words: value.words, start: value.start, length: memberWords };
       for (; member.start < value.start + value.length; member.start += memberWords) {
         if (this.memberFilters[i].every((filter) => filter.passes(member)))
-          this.extend(i + 1, this.write(member, length), keyOffset);
+          this.extend(i + 1, this.write(member, length), keyId);
       }
       return;
     }
-    this.addGroup(length, keyOffset);
+    this.addGroup(length, keyId);
   }
 
   private write({ words, start, length }: Value, at: number): number {
@@ -171,12 +174,12 @@ export class Grouping {
     return at + 1 + Math.max(0, length);
   }
 
-  private addGroup(draftLength: number, keyOffset: number): void {
+  private addGroup(draftLength: number, keyId: number): void {
     const { groups } = this;
     const offset = groups.intern(this.draft, 0, draftLength);
     const notes = groups.notesAt(offset);
     if (groups.wasAdded) {
-      groups.data[notes + Note.sampleKey] = keyOffset;
+      groups.data[notes + Note.sampleKey] = keyId;
       groups.data[notes + Note.router] = this.routerId;
       if (groups.bytes > MAX_GROUP_BYTES) throw tooLarge(`The query has more than ${groups.size} groups to rank.`);
     } else if (groups.data[notes + Note.router] !== this.routerId) {

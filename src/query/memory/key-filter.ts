@@ -1,4 +1,5 @@
-import { ABSENT, FOLDED, Part, type KeyReader } from '../../keys/flow-key';
+import { ABSENT, FOLDED, type KeyReader } from '../../keys/flow-key';
+import { Part } from '../../keys/parts';
 import type { Names } from '../../metadata/names';
 import type { Filter } from '../../model/query';
 import { noValue, readerFor } from '../dimension-readers';

@@ -1,7 +1,7 @@
 import { withRoom } from '../../keys/word-table';
-import { requireDimension } from '../../model/dimensions';
-import type { Query } from '../../model/query';
-import { BLOCK_ROWS, BLOCK_SHIFT, COUNT_STRIDE, FLOAT_STRIDE, type Block } from '../../store/block';
+import { builtInDimension } from '../../model/dimensions';
+import type { ChangesQuery, HopsQuery } from '../../model/query';
+import { type BucketPage, PAGE_ROWS } from '../../store/reader';
 import type { Work } from '../../store/work';
 import { tooLarge } from '../caveats';
 import type { DimensionReader } from '../dimension-readers';
@@ -18,7 +18,6 @@ import { UNRESOLVED, type Grouping } from './grouping';
 import type { KeyRole } from './key-filter';
 import type { RingView } from './ring-view';
 import { Scan } from './scan';
-import { inFullDetail } from './sources';
 
 /** A little more than the default memory budget holds. */
 export const MAX_BUCKETS = 8_000_000;
@@ -40,8 +39,8 @@ export class RingFlows {
   private readonly forwardingObjects: ForwardingEntry[] = [];
   private readonly groupObjects: Group[] = [];
   private readonly groupLists = new Map<number, Group[]>();
-  private readonly blocks: { block: Block; timeMs: number }[] = [];
-  /** Each flow's buckets are a chain, from `firsts` through `nexts`. A place is a number in `blocks` and a row. */
+  private readonly pages: { page: BucketPage; timeMs: number }[] = [];
+  /** Each flow's buckets are a chain, from `firsts` through `nexts`. A place is a number in `pages` and a row. */
   private places: Int32Array;
   private nexts: Int32Array;
   private firsts: Int32Array = new Int32Array(0);
@@ -50,20 +49,19 @@ export class RingFlows {
 
   constructor(
     private readonly view: RingView,
-    query: Query,
+    query: HopsQuery | ChangesQuery,
     flowReaders: DimensionReader[],
     role: KeyRole,
   ) {
     this.flows = view.group(flowReaders, query.filters, role);
     this.groups = view.group(view.readers(query.groupBy), query.filters, role);
     this.forwardingEntries = view.group(
-      [...view.readers(FORWARDING_DIMENSIONS.map((name) => requireDimension(name))), hopLimitReader()],
+      [...view.readers(FORWARDING_DIMENSIONS.map((name) => builtInDimension(name))), hopLimitReader()],
       [],
       role,
     );
     // With room for what may come during the scan, so that they are seldom copied.
-    const rows = view.slots.reduce((sum, { buckets }) => sum + buckets.length, 0);
-    this.places = new Int32Array(Math.min(MAX_BUCKETS, Math.ceil(1.1 * rows)));
+    this.places = new Int32Array(Math.min(MAX_BUCKETS, Math.ceil(1.1 * view.stored.bucketCount)));
     this.nexts = new Int32Array(this.places.length);
   }
 
@@ -81,13 +79,13 @@ export class RingFlows {
   }
 
   private *chainBuckets(): Work {
-    const { blocks, view } = this;
+    const { pages, view } = this;
     let timeMs = 0;
-    const scan = new Scan(this.flows, (block, { rows, groups, length }) => {
+    const scan = new Scan(this.flows, (page, { rows, groups, length }) => {
       if (length === 0) return;
       if (this.bucketCount + length >= MAX_BUCKETS)
         throw tooLarge(`The range holds more than ${MAX_BUCKETS} buckets.`, 'Shorten it, or add a filter.');
-      if (blocks.at(-1)?.block !== block) blocks.push({ block, timeMs });
+      if (pages.at(-1)?.page !== page) pages.push({ page, timeMs });
       const places = (this.places = withRoom(this.places, this.bucketCount + length + 1));
       const nexts = (this.nexts = withRoom(this.nexts, places.length));
       const firsts = (this.firsts = withRoom(this.firsts, this.flows.size));
@@ -95,17 +93,17 @@ export class RingFlows {
       for (let i = 0; i < length; i++) {
         // Counted from one, so that zero means a flow with no bucket yet.
         const link = ++this.bucketCount;
-        places[link] = ((blocks.length - 1) << BLOCK_SHIFT) | rows[i];
+        places[link] = (pages.length - 1) * PAGE_ROWS + rows[i];
         nexts[link] = END;
         if (lasts[groups[i]] === 0) firsts[groups[i]] = link;
         else nexts[lasts[groups[i]]] = link;
         lasts[groups[i]] = link;
       }
     });
-    for (const slot of view.slots) {
+    for (const [i, { startMs }] of view.stored.periods.entries()) {
       // One resolution for the whole range, or a flow's cadence would seem to change at a tier's edge.
-      timeMs = Math.floor(slot.startMs / view.resolutionMs) * view.resolutionMs;
-      yield* scan.rows(inFullDetail(slot));
+      timeMs = Math.floor(startMs / view.resolutionMs) * view.resolutionMs;
+      yield* scan.pages(view.stored.pages(true, i, i + 1));
     }
   }
 
@@ -115,27 +113,19 @@ export class RingFlows {
     let sampleCount = 0;
     let bucketCount = 0;
     for (let link = this.firsts[flow]; link > 0; link = this.nexts[link]) {
-      const { block, timeMs } = this.blocks[this.places[link] >> BLOCK_SHIFT];
-      const row = this.places[link] & (BLOCK_ROWS - 1);
-      const key = block.key[row];
+      const { page, timeMs } = this.pages[(this.places[link] / PAGE_ROWS) | 0];
+      const row = this.places[link] % PAGE_ROWS;
+      const key = page.keyIds[row];
       let subflow = subflowsByKey.get(key);
       if (!subflow) subflowsByKey.set(key, (subflow = this.subflowOf(key, subflows)));
 
       sampleCount -= subflow.samples.length;
-      const { min, max, sum, weight, packets, records } = block;
-      appendSample(subflow.samples, {
-        timeMs,
-        min: min[row * FLOAT_STRIDE],
-        max: max[row],
-        sum: sum[row * FLOAT_STRIDE],
-        weight: weight[row * FLOAT_STRIDE],
-        packets: packets[row * FLOAT_STRIDE],
-        records: records[row * COUNT_STRIDE],
-      });
+      const { min, max, sum, weight, packets, records } = page.read(row);
+      appendSample(subflow.samples, { timeMs, min, max, sum, weight, packets, records });
       sampleCount += subflow.samples.length;
       if (sampleCount > MAX_SAMPLES_PER_FLOW)
         throw tooLarge(`One flow has more than ${MAX_SAMPLES_PER_FLOW} buckets.`, FINER);
-      if (++bucketCount % BLOCK_ROWS === 0) yield;
+      if (++bucketCount % PAGE_ROWS === 0) yield;
     }
     return [...subflows.values()];
   }

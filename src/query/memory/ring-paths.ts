@@ -1,6 +1,7 @@
+import type { HopsAnswer } from '../../model/answer';
 import { ENTRY, NONE } from '../../model/dimensions';
-import type { Query } from '../../model/query';
-import type { ChangesResult, HopSeriesResult, HopsResult, Labels } from '../../model/result';
+import type { ChangesQuery, HopsQuery } from '../../model/query';
+import type { ChangesResult, Labels } from '../../model/result';
 import type { Work } from '../../store/work';
 import type { FlowFindings } from '../caveats';
 import { ChangesAnalysis } from '../paths/changes';
@@ -12,7 +13,12 @@ import type { KeyRole } from './key-filter';
 import { RingFlows } from './ring-flows';
 import type { RingView } from './ring-view';
 
-function* feedFlows(view: RingView, query: Query, role: KeyRole, addFlow: (flow: Flow) => void): Work<FlowFindings> {
+function* feedFlows(
+  view: RingView,
+  query: HopsQuery | ChangesQuery,
+  role: KeyRole,
+  addFlow: (flow: Flow) => void,
+): Work<FlowFindings> {
   const source = new RingFlows(
     view,
     query,
@@ -36,14 +42,15 @@ function* feedFlows(view: RingView, query: Query, role: KeyRole, addFlow: (flow:
   };
 }
 
-export function* ringHops(view: RingView, query: Query, untilMs: number): Work<HopsResult | HopSeriesResult> {
-  const { spanMs, resolutionMs, cadenceMs, slots, names } = view;
+export function* ringHops(view: RingView, query: HopsQuery, untilMs: number): Work<HopsAnswer> {
+  const { spanMs, resolutionMs, cadenceMs, names } = view;
+  const { periods } = view.stored;
   const timing = {
     spanMs,
     resolutionMs,
     cadenceMs,
-    firstMs: slots[0]?.startMs ?? 0,
-    lastMs: slots.at(-1)?.startMs ?? 0,
+    firstMs: periods[0]?.startMs ?? 0,
+    lastMs: periods.at(-1)?.startMs ?? 0,
     untilMs,
   };
   const analysis = new HopsAnalysis(query, timing, (address) => names.nodeAt(address));
@@ -63,7 +70,7 @@ export function* ringHops(view: RingView, query: Query, untilMs: number): Work<H
 }
 
 /** `view` must reach beyond `range`, as `rangeWithContext` says. */
-export function* ringChanges(view: RingView, query: Query, range: TimeRange): Work<ChangesResult> {
+export function* ringChanges(view: RingView, query: ChangesQuery, range: TimeRange): Work<ChangesResult> {
   const analysis = new ChangesAnalysis(query, range, view.resolutionMs, (address) => view.names.nodeAt(address));
   return analysis.result(yield* feedFlows(view, query, 'node', (flow) => analysis.addFlow(flow)));
 }

@@ -1,18 +1,16 @@
 import type { DelayMetric } from '../../model/metrics';
-import type { Query } from '../../model/query';
+import type { SeriesQuery, TableQuery } from '../../model/query';
 import type { Notice, Series, SeriesResult, TableResult } from '../../model/result';
-import type { Block } from '../../store/block';
-import type { Slot } from '../../store/tiers';
+import type { BucketPage, Selection } from '../../store/reader';
 import type { Work } from '../../store/work';
 import { caveatsOf, MAX_SERIES_VALUES, tooManyValues } from '../caveats';
 import { topGroups } from '../ranking';
 import { chooseStepMs } from '../step';
-import { Totals, type Selection } from '../totals';
+import { Totals } from '../totals';
 import type { Grouping } from './grouping';
 import type { RingView } from './ring-view';
 import { Scan } from './scan';
 import { SeriesBuilder, type Points } from './series-builder';
-import { sourcesOf } from './sources';
 
 /** Fewer groups are quick to rank in full, and then the answer can say how many there are. */
 const MIN_GROUPS_TO_PRUNE = 12_000;
@@ -21,26 +19,24 @@ const SERIES_PER_STEP = 16;
 /** One `table` or `series` query over the rings. */
 export class RingQuery {
   private readonly grouping: Grouping;
-  private readonly slots: Slot[];
   private readonly metrics: DelayMetric[];
 
   constructor(
     private readonly view: RingView,
-    private readonly query: Query,
+    private readonly query: TableQuery | SeriesQuery,
   ) {
     this.grouping = view.group(view.readers(query.groupBy), query.filters);
-    this.slots = view.slots;
-    this.metrics = query.metrics as DelayMetric[];
+    this.metrics = query.metrics;
   }
 
   *table(): Work<TableResult> {
     const { grouping, metrics } = this;
     const totals = new Totals(metrics);
-    const scan = new Scan(grouping, (block, selection) => this.addTo(totals, block, selection));
+    const scan = new Scan(grouping, (page, selection) => this.addTo(totals, page, selection));
     const onlyMax = metrics.length === 1 && metrics[0] === 'max';
     let rankedAt = 0;
-    for (const source of sourcesOf(this.slots, grouping.needsFlowDetail)) {
-      yield* scan.rows(source);
+    for (const rows of this.view.stored.pages(grouping.needsFlowDetail)) {
+      yield* scan.pages([rows]);
       if (
         !onlyMax ||
         grouping.size < Math.max(MIN_GROUPS_TO_PRUNE, 1.25 * rankedAt) ||
@@ -69,8 +65,8 @@ export class RingQuery {
     const totals = new Totals(this.metrics.slice(0, 1));
     const all = new SeriesBuilder(this.metrics, query.limit);
     const allFit = (): boolean => grouping.size <= query.limit && all.valueCount <= MAX_SERIES_VALUES;
-    const scan = new Scan(grouping, (block, selection) =>
-      allFit() ? all.add(block, selection) : this.addTo(totals, block, selection),
+    const scan = new Scan(grouping, (page, selection) =>
+      allFit() ? all.add(page, selection) : this.addTo(totals, page, selection),
     );
     yield* this.inSteps(scan, stepMs, (startMs) => {
       totals.reserve(grouping.size);
@@ -93,7 +89,7 @@ export class RingQuery {
     const places = new Int32Array(this.grouping.size).fill(-1);
     top.forEach((group, place) => (places[group] = place));
     const builder = new SeriesBuilder(this.metrics, top.length);
-    const scan = new Scan(this.grouping, (block, selection) => builder.add(block, narrow(selection, places)));
+    const scan = new Scan(this.grouping, (page, selection) => builder.add(page, narrow(selection, places)));
     yield* this.inSteps(scan, stepMs, (startMs) => {
       builder.endStep(startMs);
       if (builder.valueCount > MAX_SERIES_VALUES) throw tooManyValues();
@@ -102,18 +98,19 @@ export class RingQuery {
   }
 
   private *inSteps(scan: Scan, stepMs: number, endStep: (startMs: number) => void): Work {
-    const { slots, grouping } = this;
-    for (let first = 0, end = 0; first < slots.length; first = end) {
-      const startMs = Math.floor(slots[first].startMs / stepMs) * stepMs;
-      while (end < slots.length && slots[end].startMs < startMs + stepMs) end++;
-      for (const source of sourcesOf(slots.slice(first, end), grouping.needsFlowDetail)) yield* scan.rows(source);
+    const { stored } = this.view;
+    const { periods } = stored;
+    for (let first = 0, end = 0; first < periods.length; first = end) {
+      const startMs = Math.floor(periods[first].startMs / stepMs) * stepMs;
+      while (end < periods.length && periods[end].startMs < startMs + stepMs) end++;
+      yield* scan.pages(stored.pages(this.grouping.needsFlowDetail, first, end));
       endStep(startMs);
     }
   }
 
-  private addTo(totals: Totals, block: Block, selection: Selection): void {
+  private addTo(totals: Totals, page: BucketPage, selection: Selection): void {
     totals.reserve(this.grouping.size);
-    totals.add(block, selection);
+    totals.add(page, selection);
   }
 
   private topOf(totals: Totals): number[] {

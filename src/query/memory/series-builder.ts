@@ -1,7 +1,7 @@
 import type { DelayMetric } from '../../model/metrics';
 import type { Series } from '../../model/result';
-import type { Block } from '../../store/block';
-import { Totals, type Selection } from '../totals';
+import type { BucketPage, Selection } from '../../store/reader';
+import { Totals } from '../totals';
 
 export type Points = Pick<Series, 'times' | 'values'>;
 
@@ -30,11 +30,11 @@ export class SeriesBuilder {
     this.values = metrics.map(() => []);
   }
 
-  add(block: Block, selection: Selection): void {
+  add(page: BucketPage, selection: Selection): void {
     const { groups, length } = selection;
     const { lastSteps, step } = this;
     for (let i = 0; i < length; i++) if (lastSteps[groups[i]] !== step) this.enter(groups[i]);
-    this.totals.add(block, selection);
+    this.totals.add(page, selection);
   }
 
   /** `overall`, which has room for every group, takes the step's totals too. */

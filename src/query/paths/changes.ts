@@ -1,4 +1,4 @@
-import type { Query } from '../../model/query';
+import type { ChangesQuery } from '../../model/query';
 import type { ChangesResult } from '../../model/result';
 import { MINUTE_MS } from '../../model/units';
 import { caveatsOf, tooLarge, type FlowFindings } from '../caveats';
@@ -21,7 +21,7 @@ export class ChangesAnalysis {
   private readonly changes: Change[] = [];
 
   constructor(
-    private readonly query: Query,
+    private readonly query: ChangesQuery,
     private readonly range: TimeRange,
     private readonly resolutionMs: number,
     private readonly nodeAt: NodeAt,

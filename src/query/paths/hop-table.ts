@@ -1,4 +1,4 @@
-import { ENTRY, LOCAL_DIMENSIONS, NONE } from '../../model/dimensions';
+import { type Dimension, ENTRY, isLocal, NONE } from '../../model/dimensions';
 import { ORDER_EVIDENCE, type Hop, type OrderEvidence } from '../../model/result';
 import { tooLarge, tooManyValues } from '../caveats';
 import type { Group } from './flow';
@@ -23,10 +23,16 @@ export class HopTable {
   private readonly byGroup = new Map<Group, Map<string, HopEntry>>();
   private readonly byLabels = new Map<string, Group>();
   private readonly entryGroups = new Map<Group, Group>();
+  private readonly localNames: string[];
   private points = 0;
 
   /** `stepMs` is null unless a series is wanted. */
-  constructor(private readonly stepMs: number | null) {}
+  constructor(
+    private readonly stepMs: number | null,
+    groupBy: readonly Dimension[],
+  ) {
+    this.localNames = groupBy.filter(isLocal).map(({ name }) => name);
+  }
 
   entry(from: string, to: string, ofRecord: Group, order: OrderEvidence): HopEntry {
     const group = this.canonical(ofRecord, from === ENTRY);
@@ -70,7 +76,7 @@ export class HopTable {
     const cached = isEntry ? this.entryGroups.get(group) : undefined;
     if (cached) return cached;
     const labelOf = (name: string): string =>
-      name === 'node' ? ENTRY : LOCAL_DIMENSIONS.includes(name) ? NONE : group.labels[name];
+      name === 'node' ? ENTRY : this.localNames.includes(name) ? NONE : group.labels[name];
     const own = isEntry
       ? { labels: Object.fromEntries(Object.keys(group.labels).map((name) => [name, labelOf(name)])) }
       : group;

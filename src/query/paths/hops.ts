@@ -1,7 +1,7 @@
-import { ENTRY, LOCAL_DIMENSIONS } from '../../model/dimensions';
-import type { HopMetric } from '../../model/metrics';
-import type { Query } from '../../model/query';
-import type { HopSeriesResult, HopsResult, Notice } from '../../model/result';
+import type { HopsAnswer } from '../../model/answer';
+import { ENTRY, isLocal } from '../../model/dimensions';
+import type { HopsQuery } from '../../model/query';
+import type { Notice } from '../../model/result';
 import { MINUTE_MS } from '../../model/units';
 import { caveatsOf, type FlowFindings } from '../caveats';
 import { compileLabelFilter } from '../label-filter';
@@ -31,12 +31,12 @@ export class HopsAnalysis {
   private mixedFlows = 0;
 
   constructor(
-    private readonly query: Query,
+    private readonly query: HopsQuery,
     private readonly timing: Timing & Extent,
     private readonly nodeAt: NodeAt,
   ) {
     this.stepMs = chooseStepMs(query, timing);
-    this.table = new HopTable(query.view === 'series' ? this.stepMs : null);
+    this.table = new HopTable(query.view === 'series' ? this.stepMs : null, query.groupBy);
     const tests = query.hopFilters.map((filter) => ({
       end: filter.dimension.name as 'from' | 'to',
       test: compileLabelFilter(filter),
@@ -65,9 +65,9 @@ export class HopsAnalysis {
     }
   }
 
-  result(findings: FlowFindings): HopsResult | HopSeriesResult {
+  result(findings: FlowFindings): HopsAnswer {
     const { query } = this;
-    const metrics = query.metrics as HopMetric[];
+    const { kind, view, metrics } = query;
     const score = ({ totals }: HopEntry): number => totals.value(metrics[0]) ?? -Number.MAX_VALUE;
     const byMean = (a: HopEntry, b: HopEntry): number => (b.totals.value('mean') ?? 0) - (a.totals.value('mean') ?? 0);
     const entries = withoutShortCuts(this.table.entries).filter(this.passes);
@@ -79,12 +79,12 @@ export class HopsAnalysis {
 
     const top = entries.slice(0, query.limit);
     const describe = ({ from, to, group }: HopEntry): Group & { from: string; to: string } => ({ from, to, ...group });
-    if (query.view !== 'series') {
+    if (view !== 'series') {
       const rows = top.map((entry) => {
         const values = [...metrics, 'packets' as const].map((metric) => [metric, entry.totals.value(metric)] as const);
         return { ...describe(entry), ...Object.fromEntries(values), order: entry.order, estimate: entry.estimate };
       });
-      return { rows, notices };
+      return { kind, view, rows, notices };
     }
     const series = top.map((entry) => {
       const steps = [...entry.steps].sort(([a], [b]) => a - b);
@@ -98,7 +98,7 @@ export class HopsAnalysis {
         estimate,
       };
     });
-    return { stepMs: this.stepMs, series, notices };
+    return { kind, view, stepMs: this.stepMs, series, notices };
   }
 
   /** Returns whether some of the hop's traffic could not be told from other traffic. */
@@ -163,7 +163,7 @@ export class HopsAnalysis {
       const text = `For ${this.mixedFlows} of the flows, a node's records mix traffic of several links or groups, which gives those hops no delay. Export the ingress interface, or choose a finer "flowBy".`;
       notices.push({ severity: 'warning', text });
     }
-    const local = this.query.filters.find(({ dimension }) => LOCAL_DIMENSIONS.includes(dimension.name));
+    const local = this.query.filters.find(({ dimension }) => isLocal(dimension));
     if (local) {
       const text = `The filter on ${local.dimension.name} hides other nodes' records, so a hop may span several links. To choose among hops, filter on "from" or "to".`;
       notices.push({ severity: 'info', text });

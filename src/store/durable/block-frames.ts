@@ -2,12 +2,12 @@
  * The payload of a frame in a slot's file: one block of buckets, with their keys spelt out.
  *
  *     block index 4 | blocks that the file began with 4 | rows 4 | superseded files 4 | the number of each 8 (float)
- *     each of `COLUMNS`, for all rows: five of 8 (float), two of 4
+ *     each of `SAVED_MEASURES`, for all rows: five of 8 (float), two of 4
  *     for each row: owner 4 | key words * 2 + whether records came with that key 4 | the key's words
  *     zeros up to a multiple of 8
  */
 import { WORD_BYTES } from '../../model/units';
-import { Block, BLOCK_ROWS, COLUMNS, ROW_BYTES, strideOf } from '../block';
+import { Block, BLOCK_ROWS, strideOf } from '../block';
 import type { Buckets } from '../buckets';
 import { Note, type FlowKeys } from '../flow-keys';
 import type { FrameBatch } from './frames';
@@ -15,8 +15,9 @@ import type { FrameBatch } from './frames';
 const FIXED_BYTES = 16;
 const FLOAT_BYTES = 8;
 const KEY_HEADER_WORDS = 2;
-/** A key's id is not saved. */
-const COLUMN_BYTES = ROW_BYTES - WORD_BYTES;
+/** Part of the format, and so not taken from the blocks in memory. */
+const SAVED_MEASURES = ['min', 'max', 'sum', 'weight', 'packets', 'records', 'clockFaults'] as const;
+const COLUMN_BYTES = 5 * FLOAT_BYTES + 2 * WORD_BYTES;
 
 /** What each frame repeats about its file, so that any sound one tells it. */
 export interface FileFacts {
@@ -59,7 +60,7 @@ export function encodeBlock(
     let at = 0;
     for (const value of [index, firstBlocks, rows, supersedes.length]) at = payload.writeUInt32LE(value, at);
     for (const number of supersedes) at = payload.writeDoubleLE(number, at);
-    for (const column of COLUMNS) {
+    for (const column of SAVED_MEASURES) {
       const [values, stride, packed] = [block[column], strideOf(column), packedLike(block[column])];
       for (let row = 0; row < rows; row++) packed[row] = values[row * stride];
       const bytes = bytesOf(packed, rows);
@@ -100,7 +101,7 @@ export class DecodedBlock implements Pick<Buckets, 'blocks' | 'rowsIn'> {
     const [block] = this.blocks;
     const rows = (this.rows = header.rows);
     let at = columnsAt(header);
-    for (const column of COLUMNS) {
+    for (const column of SAVED_MEASURES) {
       const [values, stride, packed] = [block[column], strideOf(column), packedLike(block[column])];
       const bytes = bytesOf(packed, rows);
       at += payload.copy(bytes, 0, at, at + bytes.length);

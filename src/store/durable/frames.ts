@@ -10,7 +10,11 @@ import { createHash } from 'node:crypto';
 import type { FileHandle } from 'node:fs/promises';
 import { MIB } from '../../model/units';
 
-export const FORMAT_VERSION = 1;
+/**
+ * Format 2 is format 1 with more parts in its flow keys, so one reader reads both. Raise it with every new part: an earlier
+ * release must refuse keys that it cannot take apart.
+ */
+export const FORMAT_VERSION = 2;
 
 const MAGIC = Buffer.from('PDLY');
 const CHECKSUM_AT = 4;

@@ -3,10 +3,9 @@ import { ClickHouseQuery } from '../../../src/clickhouse/read/grouped-query';
 import { Parameters } from '../../../src/clickhouse/read/parameters';
 import { clickHouseHops } from '../../../src/clickhouse/read/paths';
 import { ClickHouseView } from '../../../src/clickhouse/read/view';
-import { SCHEMA_VERSION } from '../../../src/clickhouse/schema/schema';
-import { Part } from '../../../src/keys/flow-key';
+import { keyColumnsOf, SCHEMA_VERSION } from '../../../src/clickhouse/schema/columns';
 import { DEFAULT_RETENTION } from '../../../src/model/clickhouse-settings';
-import { parseQuery } from '../../../src/model/query';
+import { parseQueryOf } from '../../../src/model/query';
 import { parseSettings } from '../../../src/model/settings';
 import { runCli } from '../../support/cli';
 
@@ -21,15 +20,23 @@ test.each([true, false])('no text of a user stands in SQL (settings allowed: %s)
       void (calls.push(call) && call.sql.includes('SELECT count(), 0') && onRow([1, 0])),
   };
   const ownNames = [{ kind: 'node', subject: '192.0.2.1', name: HOSTILE }];
-  const context = { connection, ownNames, mayChangeSettings, retention: DEFAULT_RETENTION, cadenceMs: 0, nowMs: 1e12 };
+  const context = {
+    connection,
+    ownNames,
+    mayChangeSettings,
+    retention: DEFAULT_RETENTION,
+    keyColumns: keyColumnsOf(SCHEMA_VERSION),
+    cadenceMs: 0,
+    nowMs: 1e12,
+  };
   const view = await ClickHouseView.open(context as never, { fromMs: 0, toMs: Infinity });
   const filters = [
     { dimension: 'node', values: [HOSTILE] },
     { dimension: 'vrfName', op: 'notIn', values: [HOSTILE] },
     { dimension: 'bgpCommunity', op: 'matches', values: ["DROP'"] },
   ];
-  await new ClickHouseQuery(view, parseQuery({ filters })).series();
-  await clickHouseHops(view, parseQuery({ kind: 'hops', filters }));
+  await new ClickHouseQuery(view, parseQueryOf('series', { filters })).series();
+  await clickHouseHops(view, parseQueryOf('hops', { filters }));
 
   expect(calls.map(({ sql }) => sql).join()).not.toContain('DROP');
   expect(JSON.stringify(calls.map(({ parameters }) => parameters))).toContain(HOSTILE);
@@ -43,10 +50,6 @@ test("a long list is split to fit the server's limit on one parameter", () => {
   const chunks = Object.values(parameters.values) as string[][];
   expect(chunks.flat()).toEqual(texts);
   for (const chunk of chunks) expect(`['${chunk.join('_,_').replaceAll("'", "\\'")}']`.length).toBeLessThan(131_072);
-});
-
-test('a change to the parts of a flow key needs a new version of the schema', () => {
-  expect([SCHEMA_VERSION, Object.keys(Part).length]).toEqual([1, 31]);
 });
 
 test('the command prints the schema, and refuses a version that it does not know', async () => {

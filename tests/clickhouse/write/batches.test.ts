@@ -1,8 +1,9 @@
 import { Batcher, type Batch } from '../../../src/clickhouse/write/batcher';
 import { MAX_BATCH_ROWS } from '../../../src/clickhouse/write/pending-buckets';
+import { narrowRows } from '../../../src/clickhouse/write/row-binary';
 import { Observation } from '../../../src/ingest/observation';
-import { Part } from '../../../src/keys/flow-key';
 import { KeyWriter } from '../../../src/keys/key-writer';
+import { Part, partsWhere } from '../../../src/keys/parts';
 import { MIB } from '../../../src/model/units';
 import { Store } from '../../../src/store/store';
 import { FILE_TIERS } from '../../../src/store/tiers';
@@ -22,14 +23,16 @@ function startBatcher() {
 
 const observationOf = (values: Partial<Observation>) => Object.assign(new Observation(), { records: 1, ...values });
 
-test('records of one key and bucket become one row of RowBinary', async () => {
+test('records of one key and bucket become one row of RowBinary, which also fits the schema before', async () => {
+  const DIRECTION = '0400000001';
   const key = new KeyWriter();
-  key.begin(1 << Part.egressInterface);
+  key.begin(partsWhere(({ name }) => name === 'egressInterface'));
   key.address(Part.exporter, Uint8Array.of(192, 0, 2, 1), 0, 4);
   key.number(Part.egressInterface, 7);
   key.beginList();
   for (let i = 0; i < 33; i++) key.appendWord(-2);
   key.endList(Part.bgpCommunity);
+  key.number(Part.direction, 1);
   const { batcher, made, add } = startBatcher();
   add(key.words, key.length, observationOf({ seconds: 260, max: -2, sum: 0.5, weight: 1, packets: 1 }));
   add(key.words, key.length, observationOf({ seconds: 269, max: -3, sum: 1, weight: 1, packets: 1 }));
@@ -41,11 +44,18 @@ test('records of one key and bucket become one row of RowBinary', async () => {
     '00000000 04010000', // the first batch, and second 260
     `04c0000201 ${'00'.repeat(4)} 013f ${'00'.repeat(8)}`,
     `8401 ${'fffffffe'.repeat(33)} ${'00'.repeat(16)}`, // 132 octets of communities
+    DIRECTION,
     '000000000000f07f 00000000000000c0 000000000000f83f 0000000000000040 0000000000000040', // infinity, -2, 1.5, 2, 2
     '0200000000000000 0000000000000000',
   ];
   expect(bytes.toString('hex')).toBe(fields.join('').replaceAll(' ', ''));
-  expect(batch).toMatchObject({ records: 2, bytes: bytes.length });
+  expect(batch).toMatchObject({ records: 2, bytes: bytes.length, version: 2 });
+
+  const ofVersion1 = fields
+    .filter((field) => field !== DIRECTION)
+    .join('')
+    .replaceAll(' ', '');
+  expect(narrowRows(Buffer.concat([bytes, bytes]), 2, 1).toString('hex')).toBe(ofVersion1.repeat(2));
 });
 
 test('records that alternate between two buckets become two rows', async () => {
@@ -79,9 +89,9 @@ test('a flood of keys that never yields is cut into batches, and loses nothing',
 describe('no key adds to the row of another', () => {
   /** For keys that hold an exporter alone: each row's exporter and maximum. */
   const rowsOf = ({ bytes }: { bytes: Buffer }) =>
-    Array.from({ length: bytes.length / 107 }, (_, i) => [
-      bytes.readInt32BE(107 * i + 17),
-      bytes.readDoubleLE(107 * i + 59),
+    Array.from({ length: bytes.length / 108 }, (_, i) => [
+      bytes.readInt32BE(108 * i + 17),
+      bytes.readDoubleLE(108 * i + 60),
     ]);
   const packet = (exporter: number, max: number) => [Int32Array.of(1, 0, exporter), 3, observationOf({ max })] as const;
 

@@ -22,7 +22,7 @@ const files = () =>
 /** Batch n has n records, and 100 bytes of that value in two chunks. */
 async function add(spool: Spool, ...numbers: number[]) {
   for (const n of numbers) {
-    const batch = { writer: '0123456789abcdef', sequence: n, createdAt: n, records: n, bytes: 100 };
+    const batch = { writer: '0123456789abcdef', sequence: n, version: 1, createdAt: n, records: n, bytes: 100 };
     spool.add(batch, [Buffer.alloc(60, n), Buffer.alloc(40, n)]);
   }
   await spool.save();

@@ -1,7 +1,8 @@
 // Seeded records with every kind of value that a flow key holds, and seeded queries about them.
 import { encodeBasicList, field } from '../../../src/ipfix/encoder';
 import { DIMENSIONS } from '../../../src/model/dimensions';
-import { KINDS, type FilterInput, type QueryInput } from '../../../src/model/query';
+import { type FilterInput, type QueryInput } from '../../../src/model/query';
+import { KINDS } from '../../../src/model/query-kinds';
 import type { SettingsInput } from '../../../src/model/settings';
 import { path, type PacketDatabase } from '../../ingest/per-packet/harness';
 import { delay, T0, VAR, type Cell } from '../../support/database';

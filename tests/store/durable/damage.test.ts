@@ -3,7 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import { dataFolderProblems } from '../../../src/diagnosis/data-folder-problems';
 import { REAL_DISK } from '../../../src/store/durable/folder';
 import { eventually } from '../../support/plugin-client';
-import { frameOfVersion2 } from './newer-format';
+import { frameOfVersion99 } from './newer-format';
 import { slotFiles, useSites } from './site';
 import { diskError, watchedDisk } from './watched-disk';
 
@@ -130,7 +130,7 @@ describe('a newer format', () => {
   test.each(['format', 'names'])('in "%s" is refused, and nothing is touched', async (name) => {
     const { path } = await soundFolder();
     rmSync(join(path, 'format'));
-    writeFileSync(join(path, name), frameOfVersion2(name));
+    writeFileSync(join(path, name), frameOfVersion99(name));
     const before = contentsOf(path);
     const changes: string[] = [];
     const site = await open(path, { disk: watchedDisk((operation) => changes.push(operation)) });
@@ -138,7 +138,7 @@ describe('a newer format', () => {
     await site.folder.save();
     expect(await site.counts()).toEqual({ 5: 1 });
     expect(dataFolderProblems(site.folder.status)).toMatchObject([
-      { severity: 'error', message: expect.stringContaining('it has format 2, and this release reads format 1') },
+      { severity: 'error', message: expect.stringContaining('it has format 99, and this release reads format 2') },
     ]);
     await site.folder.close();
     expect(changes).toEqual([]);

@@ -1,8 +1,8 @@
 // What tests/fixtures/data-folder-v1 was made from. A new format gets a new folder; this one never changes.
 import { Observation } from '../../../src/ingest/observation';
 import { encodeBasicList, encodeDataSet, encodeMessage, encodeTemplateSet, field } from '../../../src/ipfix/encoder';
-import { Part } from '../../../src/keys/flow-key';
 import { KeyWriter } from '../../../src/keys/key-writer';
+import { Part } from '../../../src/keys/parts';
 import { DAY_MS, HOUR_MS } from '../../../src/model/units';
 import { finish } from '../../../src/store/work';
 import { delay, packetOf, T0, VAR, type Cell } from '../../support/database';
@@ -45,7 +45,7 @@ function addTrace({ database: { store } }: Site) {
     [1, true, 40],
     [2, false, 40],
   ] as const) {
-    key.begin(0);
+    key.begin();
     key.nodeId(Part.ioamNode, 0, node);
     if (isHop) key.nodeId(Part.hopTo, 0, 2);
     else key.number(Part.traced, 1);

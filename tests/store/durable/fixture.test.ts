@@ -1,7 +1,8 @@
 // Every release must pass these on the committed folder. Neither may change: a new format adds a folder of its own.
 import { cpSync } from 'node:fs';
 import { encodeDataSet, encodeMessage } from '../../../src/ipfix/encoder';
-import { KeyReader, Part } from '../../../src/keys/flow-key';
+import { KeyReader } from '../../../src/keys/flow-key';
+import { Part } from '../../../src/keys/parts';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../src/model/units';
 import { T0 } from '../../support/database';
 import { fixture } from '../../support/files';

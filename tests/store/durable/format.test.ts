@@ -1,4 +1,4 @@
-// Format 1 byte by byte, from its description and with no constant of the product's. None of these numbers may change.
+// Formats 1 and 2 byte by byte, from their description and with no constant of the product's. None of these numbers may change.
 import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -15,8 +15,8 @@ const OWNER = 77;
 const words = (values: number[]) => Buffer.from(Int32Array.from(values).buffer);
 const floats = (values: number[]) => Buffer.from(Float64Array.from(values).buffer);
 
-function frame(fileName: string, payload: Buffer) {
-  const rest = Buffer.concat([words([1, payload.length]), payload]);
+function frame(fileName: string, payload: Buffer, version = 1) {
+  const rest = Buffer.concat([words([version, payload.length]), payload]);
   const checksum = createHash('sha256').update(fileName).update(rest).digest().subarray(0, 12);
   return Buffer.concat([Buffer.from('PDLY'), checksum, rest]);
 }
@@ -33,7 +33,7 @@ const bucket = (n: number) => ({
   clockFaults: 2,
 });
 
-function block(index: number, firstBlocks: number, rows: ReturnType<typeof bucket>[]) {
+function block(index: number, firstBlocks: number, rows: ReturnType<typeof bucket>[], version = 1) {
   const keys = rows.flatMap(({ key }) => [OWNER, key.length * 2 + 1, ...key]);
   const payload = Buffer.concat([
     words([index, firstBlocks, rows.length, 0]),
@@ -41,7 +41,7 @@ function block(index: number, firstBlocks: number, rows: ReturnType<typeof bucke
     ...['records', 'clockFaults'].map((column) => words(rows.map((row) => row[column]))),
     words(keys.length % 2 === 0 ? keys : [...keys, 0]),
   ]);
-  return frame(SLOT_FILE, payload);
+  return frame(SLOT_FILE, payload, version);
 }
 
 function openWith(fileName: string, frames: Buffer[], settings?) {
@@ -52,10 +52,13 @@ function openWith(fileName: string, frames: Buffer[], settings?) {
 
 describe('a full block of 1,024 buckets and the start of the next', () => {
   const buckets = Array.from({ length: 1025 }, (_, i) => bucket(i + 1));
-  const frames = [block(0, 2, buckets.slice(0, 1024)), block(1, 2, buckets.slice(1024))];
+  const framesOf = (version: number) => [
+    block(0, 2, buckets.slice(0, 1024), version),
+    block(1, 2, buckets.slice(1024), version),
+  ];
 
-  test('are read', async () => {
-    const site = await openWith(SLOT_FILE, frames);
+  test.each([1, 2])('are read in format %i', async (version) => {
+    const site = await openWith(SLOT_FILE, framesOf(version));
     const metrics = ['min', 'max', 'mean', 'packets', 'records', 'clockFaults'];
     for (const n of [1, 1024, 1025]) {
       const filters = [{ dimension: 'egressInterface', values: [String(n)] }];
@@ -79,8 +82,16 @@ describe('a full block of 1,024 buckets and the start of the next', () => {
     }
     await site.folder.close();
     expect(slotFiles(path)).toEqual([SLOT_FILE]);
-    expect(readFileSync(join(path, SLOT_FILE)).equals(Buffer.concat(frames))).toBe(true);
+    expect(readFileSync(join(path, SLOT_FILE)).equals(Buffer.concat(framesOf(2)))).toBe(true);
   });
+});
+
+test('in format 2 the top bit of a mask says that another pair of masks follows', async () => {
+  const egress = { ...bucket(1), key: [(1 << 31) | (1 << 5) | (1 << 0), 0, 1 << 0, 0, 0xc0000201, 7, 1] };
+  const site = await openWith(SLOT_FILE, [block(0, 1, [egress], 2)]);
+  expect((await site.table({ groupBy: ['exporter', 'egressInterface', 'direction'] })).rows).toEqual([
+    { labels: { exporter: '192.0.2.1', egressInterface: '7', direction: 'egress' }, max: 9001 },
+  ]);
 });
 
 // The tags are those that format 1 was released with, whatever hash a later release prefers.

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 
 /** An empty frame of a later release, as docs/internals/formats.md lays it out. */
-export function frameOfVersion2(fileName: string) {
-  const rest = Buffer.from([2, 0, 0, 0, 0, 0, 0, 0]);
+export function frameOfVersion99(fileName: string) {
+  const rest = Buffer.from([99, 0, 0, 0, 0, 0, 0, 0]);
   const checksum = createHash('sha256').update(fileName).update(rest).digest().subarray(0, 12);
   return Buffer.concat([Buffer.from('PDLY'), checksum, rest]);
 }

@@ -10,7 +10,7 @@ import { Dice } from '../../fuzz/dice';
 import { runCli, startCollector } from '../../support/cli';
 import { eventually } from '../../support/plugin-client';
 import { batchMessages, brokenPromises, BY_BATCH, countsOf, type Batch, type Counts } from './batches';
-import { frameOfVersion2 } from './newer-format';
+import { frameOfVersion99 } from './newer-format';
 
 const { start: startBackend, folder, defer } = useScratch();
 const LONG_QUERY = { kind: 'table', from: 0, groupBy: ['exporter', 'sourceAddress'] } as const;
@@ -116,9 +116,9 @@ test('a clean stop under queries loses nothing, and the next datagram needs no t
 
 test('the command refuses a newer folder', async () => {
   const path = folder();
-  writeFileSync(join(path, 'format'), frameOfVersion2('format'));
+  writeFileSync(join(path, 'format'), frameOfVersion99('format'));
   const result = await runCli(['collect', '--udp', '127.0.0.1:0', '--http', 'off', '--data-dir', path]);
-  expect(result).toMatchObject({ status: 1, stderr: expect.stringContaining('it has format 2') });
+  expect(result).toMatchObject({ status: 1, stderr: expect.stringContaining('it has format 99') });
   expect(readdirSync(path)).toEqual(['format']);
 });
 
@@ -174,13 +174,13 @@ describe('the compiled backend', () => {
     const first = await startBackend(options);
     const { path } = (await first.status()).dataFolder;
     await first.stop();
-    writeFileSync(join(path, 'format'), frameOfVersion2('format'));
+    writeFileSync(join(path, 'format'), frameOfVersion99('format'));
 
     const second = await startBackend(options);
     await router()(await second.port(), { id: 1, flows: 5 });
     await second.waitForRecords(5);
     expect(await packetsIn(second)).toBe(5);
-    expect(await second.checkHealth()).toEqual({ status: 'ERROR', message: expect.stringContaining('format 2') });
+    expect(await second.checkHealth()).toEqual({ status: 'ERROR', message: expect.stringContaining('format 99') });
     const { frames } = await second.query({ kind: 'table', groupBy: [] });
     expect(frames[0].schema.meta.notices).toMatchObject([
       { text: expect.stringContaining('Saved history is missing') },

@@ -1,0 +1,26 @@
+// An answer is a result that says which kind of query it answers. The API and the command send the result alone.
+import { isOverTime, type QueryKind, type View } from './query-kinds';
+import type { ChangesResult, HopSeriesResult, HopsResult, SeriesResult, TableResult } from './result';
+
+export type SeriesAnswer = SeriesResult & { kind: 'series' };
+export type TableAnswer = TableResult & { kind: 'table' };
+export type HopRowsAnswer = HopsResult & { kind: 'hops'; view: Exclude<View<'hops'>, 'series'> };
+export type HopSeriesAnswer = HopSeriesResult & { kind: 'hops'; view: 'series' };
+export type HopsAnswer = HopRowsAnswer | HopSeriesAnswer;
+export type ChangesAnswer = ChangesResult & { kind: 'changes'; view: View<'changes'> };
+export type HealthAnswer = TableResult & { kind: 'health' };
+
+export type Answer<Kind extends QueryKind = QueryKind> = {
+  series: SeriesAnswer;
+  table: TableAnswer;
+  hops: HopsAnswer;
+  changes: ChangesAnswer;
+  health: HealthAnswer;
+}[Kind];
+
+export const hasSeries = (answer: Answer): answer is SeriesAnswer | HopSeriesAnswer => isOverTime(answer);
+
+/** The answer as it is released in JSON. Whoever asked knows the kind and the view. */
+export function resultOf(answer: Answer): object {
+  return Object.fromEntries(Object.entries(answer).filter(([key]) => key !== 'kind' && key !== 'view'));
+}
