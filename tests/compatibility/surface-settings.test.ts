@@ -107,6 +107,7 @@ testSettings('the lifetime of a template', { limits: { templateLifetime: '100ms'
     await sendUdp(port, [messageOf(setsOf(delayCells()).slice(1))]);
     return problemsOf(await dataSource.status()).includes('waitingForTemplate');
   });
+  expect((await dataSource.status()).exporters[0].setsHeld).toBeGreaterThan(0);
 });
 
 testSettings('the alert window', { alertWindow: '10s' }, async (settings) => {
