@@ -26,9 +26,14 @@ export const { openHarness, startHarness } = load('harness') as {
   startHarness: (options: { port?: number }) => Promise<Harness>;
 };
 
-export function saveScreenshots(url: string, folder: string, width: number): Promise<string[]> {
+export function saveScreenshots(url: string, folder: string, width: number, stopping: AbortSignal): Promise<string[]> {
   // Loaded only now, since it reads the dashboards and needs Playwright.
-  return (load('screenshots') as { saveScreenshots: typeof saveScreenshots }).saveScreenshots(url, folder, width);
+  return (load('screenshots') as { saveScreenshots: typeof saveScreenshots }).saveScreenshots(
+    url,
+    folder,
+    width,
+    stopping,
+  );
 }
 
 export function wholeNumber(text: string): number {

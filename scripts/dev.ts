@@ -1,7 +1,7 @@
 // The preview, rebuilt and reloaded on every save.
 import { program } from 'commander';
 import { execFile } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify, stripVTControlCharacters } from 'node:util';
 import { messageOf } from '../src/model/errors';
@@ -66,12 +66,23 @@ function stepsOf(harness: Harness): Step[] {
   ];
 }
 
+function dashboardsText(): string {
+  const folder = join(ROOT, DASHBOARDS);
+  return readdirSync(folder)
+    .filter((file) => file.endsWith('.json'))
+    .map((file) => readFileSync(join(folder, file), 'utf8'))
+    .join();
+}
+
 async function followChanges(harness: Harness, state: BuildState): Promise<void> {
   const steps = stepsOf(harness);
   const failures = new Map<Step, string>();
-  let isFirst = true;
+  let shownDashboards: string | undefined;
   for await (const files of changedFiles(WATCHED, stopping)) {
-    for (const step of steps.filter(({ sources }) => files.some((file) => sources.test(file)))) {
+    const due = steps.filter(({ sources }) => files.some((file) => sources.test(file)));
+    // Writing the dashboards counts as a change too, which must not reload the page a second time.
+    if (due.length === 0 && dashboardsText() === shownDashboards) continue;
+    for (const step of due) {
       const startMs = performance.now();
       failures.delete(step);
       await step
@@ -84,8 +95,8 @@ async function followChanges(harness: Harness, state: BuildState): Promise<void>
     }
     state.id = Date.now();
     state.errors = [...failures.values()];
-    if (isFirst) console.log(`Open ${harness.url} and press Ctrl+C here to stop.`);
-    isFirst = false;
+    if (shownDashboards === undefined) console.log(`Open ${harness.url} and press Ctrl+C here to stop.`);
+    shownDashboards = dashboardsText();
   }
 }
 

@@ -22,7 +22,7 @@ async function main(): Promise<void> {
       console.log(`Open ${harness.url} and press Ctrl+C here to stop.`);
       await once(stopping, 'abort');
     } else {
-      const errors = await saveScreenshots(harness.url, screenshots, width);
+      const errors = await saveScreenshots(harness.url, screenshots, width, stopping);
       console.log(`Saved the pictures in ${screenshots}.`);
       if (errors.length > 0) throw new Error(errors.join('\n'));
     }

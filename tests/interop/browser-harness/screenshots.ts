@@ -6,10 +6,12 @@ import { collectErrors, openDashboard, settledPanels, showWholePage } from './da
 const SHORT_WINDOW = 400;
 
 /** Writes `<uid>-<theme>.png` for each dashboard and theme. Gives the errors that the pages showed or logged. */
-export async function saveScreenshots(url: string, folder: string, width: number) {
+export async function saveScreenshots(url: string, folder: string, width: number, stopping: AbortSignal) {
   // Playwright would exit at Ctrl+C, before the caller has stopped the backend and removed its folder.
   const browser = await launchChromium({ handleSIGINT: false });
+  stopping.addEventListener('abort', () => browser.close());
   try {
+    stopping.throwIfAborted();
     const page = await browser.newPage();
     const errors = collectErrors(page);
     for (const theme of ['dark', 'light']) {

@@ -45,7 +45,13 @@ export async function startServer({ backend, pageDir, jsonData, port, lastBuild 
     return isOwn ? next() : c.text(`Open ${url}`, 403);
   });
   app.onError((error, c) => c.json({ message: error.message }, 500));
-  app.get('/api/dashboards', (c) => c.json(readdirSync(DASHBOARDS).map((file) => JSON.parse(read(DASHBOARDS, file)))));
+  app.get('/api/dashboards', (c) =>
+    c.json(
+      readdirSync(DASHBOARDS)
+        .filter((file) => file.endsWith('.json'))
+        .map((file) => JSON.parse(read(DASHBOARDS, file))),
+    ),
+  );
   if (lastBuild) app.get('/api/build', (c) => c.json(lastBuild()));
   app.get(api, (c) => c.json(shown()));
   app.put(api, async (c) => {
