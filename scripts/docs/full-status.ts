@@ -1,0 +1,90 @@
+// A status in which nothing is absent or unknown, so that /metrics leaves no metric out.
+import { noPerPacketCounts } from '../../src/model/per-packet-counts';
+import type { Problem, Status } from '../../src/model/status';
+
+/** A key that is added to the status must be added below too, even if it is optional. */
+type Complete<T> = T extends object ? { [Key in keyof T]-?: Complete<NonNullable<T[Key]>> } : T;
+
+const problems: Problem[] = [{ code: 'loss', severity: 'info', message: '', mend: '' }];
+
+export const FULL_STATUS: Complete<Status> = {
+  records: 1,
+  delayRecords: 1,
+  packets: 1,
+  startedAt: 1,
+  refusedMessages: 1,
+  malformedMessages: 1,
+  flowKeys: 1,
+  memory: { usedBytes: 1, budgetBytes: 1 },
+  dataFolder: {
+    path: '',
+    state: 'saving',
+    error: '',
+    isLoaded: true,
+    savedAt: 1,
+    usedBytes: 1,
+    limitBytes: 1,
+    unsavedBefore: 1,
+    damagedFiles: 1,
+  },
+  clickhouse: {
+    url: '',
+    isFailing: false,
+    lastError: { message: '', time: 1 },
+    lastWrittenAt: 1,
+    unbatchedRecords: 1,
+    backlog: { batches: 1, records: 1, bytes: 1, recordsInMemory: 1, oldestAt: 1 },
+    written: { batches: 1, records: 1 },
+    dropped: { batches: 1, records: 1, lastAt: 1 },
+    outdatedSchema: { version: 1, cause: '' },
+    collectors: [{ name: '', reportedAt: 1, isWorking: true }],
+  },
+  listeners: [
+    {
+      transport: 'udp',
+      address: '',
+      listening: true,
+      error: '',
+      receiveBufferBytes: 1,
+      socketDrops: 1,
+      connections: 1,
+    },
+  ],
+  exporters: [
+    {
+      address: '',
+      node: '',
+      messages: 1,
+      records: 1,
+      delayRecords: 1,
+      packets: 1,
+      recordsWithoutDelay: 1,
+      recordsWithoutPackets: 1,
+      shiftedRecords: 1,
+      futureRecords: 1,
+      expiredRecords: 1,
+      clockFaults: 1,
+      malformedMessages: 1,
+      malformedByCause: { version: 1 },
+      unsupportedByVersion: {},
+      setsHeld: 1,
+      setsNeverDecodable: 1,
+      setsBorrowed: 1,
+      lostInSequence: 1,
+      restarts: 1,
+      perPacket: noPerPacketCounts(),
+      numberings: [],
+      lastSeen: 1,
+      silentSeconds: 1,
+      recordsPerSecond: 1,
+      lossPercent: 1,
+      clockOffsetSeconds: 1,
+      samplingRate: 1,
+      cadenceSeconds: 1,
+      lagSeconds: 1,
+      problems,
+    },
+  ],
+  refusedSenders: [{ address: '', messages: 1, lastSeen: 1, reason: 'certificate', detail: '' }],
+  problems,
+};
