@@ -13,7 +13,7 @@ const ALL_TIME = { startMs: -Infinity, endMs: Infinity };
 
 /** Traffic that went from one node straight to the next that reports it. */
 export interface Link {
-  /** Legs of one node; none for the entry into the domain. */
+  /** Subflows of one node; none for the entry into the domain. */
   from: Timeline[];
   to: Timeline[];
   order: OrderEvidence;
@@ -46,12 +46,18 @@ function sendersOf(nodeFlow: NodeFlow, earlier: readonly NodeFlow[], branches: B
   return senders;
 }
 
+/** The entry has no records to take a group from, so each group of the first node's records gets a link of its own. */
+function entryLinks({ inlets }: NodeFlow, epoch: Epoch): Link[] {
+  const byGroups = groupBy(timelinesOf(inlets), ({ groups }) => groups);
+  return [...byGroups.values()].map((to) => ({ from: [], to, order: 'delay', isMixed: false, epoch }));
+}
+
 function linksInto(nodeFlow: NodeFlow, senders: Outlet[], epoch: Epoch, flowBranches: boolean): Link[] {
   const link = (from: Outlet[], to: Port[], isMixed = false): Link => {
-    const order = from.length > 0 ? evidenceFor(from[0].nodeFlow, nodeFlow) : 'delay';
+    const order = evidenceFor(from[0].nodeFlow, nodeFlow);
     return { from: timelinesOf(from), to: timelinesOf(to), order, isMixed, epoch };
   };
-  if (senders.length === 0) return nodeFlow.mean > 0 ? [link([], nodeFlow.inlets)] : [];
+  if (senders.length === 0) return nodeFlow.mean > 0 ? entryLinks(nodeFlow, epoch) : [];
 
   // First pair off the ports that packet counts tell apart.
   const links: Link[] = [];
