@@ -66,7 +66,7 @@ export class Instance {
       this.refusal = undefined;
     } catch (error) {
       const note = this.running?.settings.mode === 'embedded' ? ' Collection goes on with the previous ones.' : '';
-      const cause = messageOf(error).replace(/\.?$/, '.');
+      const cause = messageOf(error).replace(/(?<![.?])$/, '.');
       this.refusal = new PathDelayError('invalid_settings', `${cause} Correct the data source's settings.${note}`);
       this.log('warn', 'Invalid data source settings', { error: cause });
     }
