@@ -1,27 +1,8 @@
 // The commands and their flags, in the words of --help.
 import type { Command, Option } from 'commander';
-import { clickHouseSchemaCommand } from '../../src/cli/commands/clickhouse-schema';
-import { collectCommand } from '../../src/cli/commands/collect';
-import { decodeCommand } from '../../src/cli/commands/decode';
-import { demoCommand } from '../../src/cli/commands/demo';
-import { queryCommand } from '../../src/cli/commands/query';
-import { replayCommand } from '../../src/cli/commands/replay';
-import { simulateCommand } from '../../src/cli/commands/simulate';
-import { statusCommand } from '../../src/cli/commands/status';
+import { COMMANDS } from '../../src/cli/commands';
 import type { Table, Tables } from './generated-tables';
 import { code, codeList, sentence } from './markdown';
-
-/** Importing src/cli/main.ts would run the program. A test compares this list with `pathdelay --help`. */
-const COMMANDS = [
-  collectCommand,
-  queryCommand,
-  statusCommand,
-  decodeCommand,
-  replayCommand,
-  simulateCommand,
-  demoCommand,
-  clickHouseSchemaCommand,
-];
 
 /** A default that commander does not apply itself is told at the end of the description. */
 const DEFAULT_IN_WORDS = / \(default: (.*)\)$/;

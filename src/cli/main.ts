@@ -1,14 +1,7 @@
 import { Command, CommanderError, InvalidArgumentError } from 'commander';
 import { version } from '../../package.json';
 import { messageOf, PathDelayError } from '../model/errors';
-import { clickHouseSchemaCommand } from './commands/clickhouse-schema';
-import { collectCommand } from './commands/collect';
-import { decodeCommand } from './commands/decode';
-import { demoCommand } from './commands/demo';
-import { queryCommand } from './commands/query';
-import { replayCommand } from './commands/replay';
-import { simulateCommand } from './commands/simulate';
-import { statusCommand } from './commands/status';
+import { COMMANDS } from './commands';
 import { printableLines } from './output/terminal-text';
 
 const EXIT_FAILURE = 1;
@@ -30,17 +23,7 @@ function createProgram(): Command {
     .showHelpAfterError('(--help shows the usage)')
     .configureOutput({ outputError: (text, write) => write(printableLines(text)) })
     .exitOverride();
-  const commands = [
-    collectCommand,
-    queryCommand,
-    statusCommand,
-    decodeCommand,
-    replayCommand,
-    simulateCommand,
-    demoCommand,
-    clickHouseSchemaCommand,
-  ];
-  for (const create of commands) program.addCommand(create().copyInheritedSettings(program));
+  for (const create of COMMANDS) program.addCommand(create().copyInheritedSettings(program));
   return program;
 }
 
