@@ -21,6 +21,8 @@ export async function saveScreenshots(url: string, folder: string, width: number
         await openDashboard(page, dashboard);
         const failed = (await settledPanels(page, dashboard.uid)).filter(({ shows }) => shows === 'error');
         errors.push(...failed.map(({ title, text }) => `${dashboard.title}, "${title}": ${text}`));
+        // Off the controls, which would show a tooltip.
+        await page.mouse.move(0, 0);
         await showWholePage(page);
         // A refresh may have begun meanwhile.
         await settledPanels(page, dashboard.uid);

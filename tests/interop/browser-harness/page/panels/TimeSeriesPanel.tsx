@@ -1,6 +1,5 @@
-import { applyNullInsertThreshold, DataFrameView, dateTimeFormat } from '@grafana/data';
+import { applyNullInsertThreshold, DataFrameView, dateTimeFormat, getFieldSeriesColor } from '@grafana/data';
 import {
-  EventsCanvas,
   getFieldDisplayItems,
   getFieldDisplayLinks,
   TimeSeries,
@@ -13,7 +12,8 @@ import {
   VizTooltipHeader,
   VizTooltipWrapper,
 } from '@grafana/ui';
-import React, { useMemo, useRef, useLayoutEffect } from 'react';
+import React, { useLayoutEffect, useMemo, useState } from 'react';
+import { createPortal } from 'react-dom';
 
 const LEGEND = { showLegend: true, displayMode: 'list', placement: 'bottom', calcs: [] };
 /** TooltipHoverMode, which @grafana/ui does not export. */
@@ -45,55 +45,58 @@ function SeriesTooltip({ config, frame, options: { mode = 'single', sort = 'none
   );
 }
 
-/** A dashed line at each event, or a band where it has an end. */
-function Annotations({ config, frames, timeZone }) {
-  const theme = useTheme2();
-  const plot = useRef();
-  useLayoutEffect(() => config.addHook('init', (started) => (plot.current = started)), [config]);
-  const eventAt = (frame, row) => new DataFrameView(frame).get(row);
-  const xOf = (time) => Math.min(Math.max(plot.current.valToPos(time, 'x'), 0), plot.current.over.clientWidth);
-
-  function place(frame, row) {
-    const { time, timeEnd } = eventAt(frame, row);
-    const { min, max } = plot.current.scales.x;
-    return time <= max && (timeEnd ?? time) >= min ? { x: xOf(time), y: 0 } : undefined;
-  }
-  function draw(frame, row) {
-    const { time, timeEnd, title, text, color } = eventAt(frame, row);
-    const colour = theme.visualization.getColorByName(color);
-    const line = { width: xOf(timeEnd ?? time) - xOf(time), height: plot.current.over.clientHeight };
-    const words = [dateTimeFormat(time, { timeZone }), title, text].filter(Boolean).join(' · ');
-    return (
-      <div style={{ position: 'absolute' }}>
-        <div
-          style={{ ...line, borderLeft: `1px dashed ${colour}`, background: `${colour}20`, pointerEvents: 'none' }}
-        />
-        <Tooltip content={words}>
-          <div
-            role="note"
-            aria-label={words}
-            style={{ color: colour, marginLeft: -5, fontSize: 10, lineHeight: 1, pointerEvents: 'auto' }}
-          >
-            ▲
-          </div>
-        </Tooltip>
-      </div>
-    );
-  }
+/** A dashed line at an event, or a band where it has an end. */
+function Annotation({ plot, timeZone, event: { time, timeEnd, title, text, color } }) {
+  const colour = useTheme2().visualization.getColorByName(color);
+  const { min, max } = plot.scales.x;
+  if (time > max || (timeEnd ?? time) < min) return null;
+  const [left, right] = [Math.max(time, min), Math.min(timeEnd ?? time, max)].map((ms) => plot.valToPos(ms, 'x'));
+  const band = {
+    left,
+    width: right - left,
+    height: '100%',
+    borderLeft: `1px dashed ${colour}`,
+    background: `${colour}20`,
+  };
+  const mark = { left: left - 4, top: '100%', color: colour, fontSize: 10, lineHeight: 1 };
+  const words = [dateTimeFormat(time, { timeZone }), title, text].filter(Boolean).join(' · ');
   return (
-    <EventsCanvas
-      id="annotations"
-      config={config}
-      events={frames}
-      mapEventToXYCoords={place}
-      renderEventMarker={draw}
-    />
+    <>
+      <div style={{ ...band, position: 'absolute', pointerEvents: 'none' }} />
+      <Tooltip content={words}>
+        <div role="note" aria-label={words} style={{ ...mark, position: 'absolute' }}>
+          ▲
+        </div>
+      </Tooltip>
+    </>
   );
 }
 
-export function TimeSeriesPanel({ data, options, timeRange, timeZone, width, height, onChangeTimeRange }) {
+function Annotations({ config, frames, timeZone }) {
+  // A new object at each drawing, since the scale may have moved.
+  const [{ plot }, setDrawn] = useState({});
+  useLayoutEffect(() => config.addHook('draw', (plot) => setDrawn({ plot })), [config]);
+  const marks = frames
+    .flatMap((frame) => new DataFrameView(frame).toArray())
+    .map((event, index) => <Annotation key={index} {...{ plot, timeZone, event }} />);
+  return plot ? createPortal(marks, plot.over) : null;
+}
+
+function forDrawing(frame, theme) {
+  // The graph forgets display names as it joins the frames, and would give a line another colour than its legend.
+  const withFixedColour = (field) => ({
+    ...field,
+    config: { ...field.config, color: { mode: 'fixed', fixedColor: getFieldSeriesColor(field, theme).color } },
+  });
+  const isByName = ({ config }) => config.color?.mode === 'palette-classic-by-name';
+  const fields = frame.fields.map((field) => (isByName(field) ? withFixedColour(field) : field));
   // Grafana's panel breaks a line where a bucket is missing, by the time field's interval.
-  const frames = useMemo(() => data.series.map((frame) => applyNullInsertThreshold({ frame })), [data.series]);
+  return applyNullInsertThreshold({ frame: { ...frame, fields } });
+}
+
+export function TimeSeriesPanel({ data, options, timeRange, timeZone, width, height, onChangeTimeRange }) {
+  const theme = useTheme2();
+  const frames = useMemo(() => data.series.map((frame) => forDrawing(frame, theme)), [data.series, theme]);
   const legend = useMemo(() => ({ ...LEGEND, ...options.legend }), [options.legend]);
   return (
     <TimeSeries {...{ frames, legend, timeRange, timeZone, width, height }} structureRev={data.structureRev}>
