@@ -7,7 +7,7 @@ function areSame(a: number[], b: number[]): boolean {
   return true;
 }
 
-/** Faster than `JSON.stringify`: times cost most to format, and most series have the same ones. */
+/** Faster than `JSON.stringify`, because it formats the times only once for neighbouring series that share them. */
 function seriesJson({ series, ...rest }: SeriesResult): Buffer<ArrayBuffer> {
   const parts = [`${JSON.stringify(rest).slice(0, -1)},"series":[`];
   let timesJson = '';
@@ -18,7 +18,7 @@ function seriesJson({ series, ...rest }: SeriesResult): Buffer<ArrayBuffer> {
   }
   parts.push(']}');
 
-  // Not joined first, since one string of the largest answer would be tens of megabytes more.
+  // Write the parts straight to the buffer: joining them first could take tens of megabytes more.
   const octets = Buffer.allocUnsafeSlow(parts.reduce((sum, part) => sum + Buffer.byteLength(part), 0));
   let at = 0;
   for (const part of parts) at += octets.write(part, at);

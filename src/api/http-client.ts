@@ -4,7 +4,7 @@ import { MIN_TLS_VERSION } from '../listeners/certificates';
 import { PathDelayError } from '../model/errors';
 import { formatDuration, MIB, SECOND_MS } from '../model/units';
 
-/** A firewall that drops packets should not cost the whole time that a query may take. */
+/** Fails early when a firewall drops the packets, instead of waiting for the whole query timeout. */
 const CONNECT_TIMEOUT_MS = 10 * SECOND_MS;
 
 export interface HttpCall {

@@ -16,7 +16,7 @@ export function checkToken(token: string): void {
   }
 }
 
-/** Digests have one length, so the comparison shows neither the token's length nor its start. */
+/** Comparing digests, which all have the same length, leaks neither the token's length nor a matching prefix. */
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 
 export function requireToken(token: string): MiddlewareHandler {
@@ -44,7 +44,7 @@ export function requireLoopbackHost(ownName: string): MiddlewareHandler {
   };
 }
 
-/** The API serves no page, so a request that a page made is always a foreign page's. The address bar is fine. */
+/** The API serves no pages, so any request from a web page is from another site. Typed URLs are allowed. */
 export const refuseWebPages: MiddlewareHandler = async ({ req }, next) => {
   const origin = req.header('origin');
   const isForeignOrigin = origin !== undefined && origin !== new URL(req.url).origin;

@@ -27,7 +27,7 @@ export interface ServedCollector extends DelayService {
 }
 
 export interface HttpServer {
-  /** With the real port. */
+  /** Has the port that was actually bound. */
   url: string;
   close(): Promise<void>;
 }
@@ -75,12 +75,15 @@ function createServer(app: Hono, { httpsCert: cert, httpsKey: key }: Secrets): S
     void listener(request, response);
   });
   server.maxConnections = MAX_CONNECTIONS;
-  // Ends a client that never reads its answer.
+  // Disconnects a client that never reads its answer.
   server.timeout = 2 * QUERY_TIMEOUT_MS;
   return server;
 }
 
-/** Serves the collector over HTTP, or HTTPS when the secrets hold a certificate. Rejects when it may not or cannot. */
+/**
+ * Serves the collector over HTTP, or HTTPS if the secrets hold a certificate. Rejects if it cannot listen, or if the
+ * address is not loopback and there is no token.
+ */
 export async function startHttpServer(
   collector: ServedCollector,
   wanted: HostPort,

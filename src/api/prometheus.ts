@@ -3,7 +3,7 @@ import { PROBLEM_CODES, type ExporterStatus, type ListenerStatus, type Status } 
 import { SECOND_MS } from '../model/units';
 
 export const METRICS_CONTENT_TYPE = Registry.PROMETHEUS_CONTENT_TYPE;
-/** The others still count in the totals. */
+/** Further exporters get no metrics of their own, but still count in the totals. */
 export const MAX_LABELLED_EXPORTERS = 1000;
 
 /** A name that ends in `_total` is a counter. An unknown value is left out. */

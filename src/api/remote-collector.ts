@@ -14,12 +14,12 @@ import { API_PREFIX, QUERY_TIMEOUT_MS } from './routes';
 
 const MAX_REPLY_BYTES = 128 * MIB;
 const STATUS_TIMEOUT_MS = 10 * SECOND_MS;
-/** A little longer than the collector's own, whose message says more. */
+/** A little longer than the collector's own timeout, whose error message is more helpful. */
 const REMOTE_QUERY_TIMEOUT_MS = QUERY_TIMEOUT_MS + 5 * SECOND_MS;
 const GATEWAY_FAILURES = [502, 503, 504];
-const URL_MEND = "Use the address of the collector's HTTP API, like http://127.0.0.1:9951.";
+const URL_ADVICE = "Use the address of the collector's HTTP API, like http://127.0.0.1:9951.";
 
-// Enough of each answer to tell a collector from any other server.
+// These check just enough of each answer to distinguish a collector from any other server.
 const list = z.custom<unknown[]>(Array.isArray);
 const ROWS_SHAPE = z.object({ rows: list, notices: list });
 const SERIES_SHAPE = z.object({ series: list, notices: list });
@@ -50,7 +50,7 @@ function baseOf(text: string): string {
   }
   if (url?.protocol !== 'http:' && url?.protocol !== 'https:') {
     const fault = text.trim() === '' ? 'none is set' : `${quote(text)} is not an http:// or https:// address`;
-    throw new PathDelayError('wrong_url', `Wrong URL: ${fault}. ${URL_MEND}`);
+    throw new PathDelayError('wrong_url', `Wrong URL: ${fault}. ${URL_ADVICE}`);
   }
   return url.origin + url.pathname.replace(/\/+$/, '');
 }
@@ -62,16 +62,16 @@ function connectionError(error: unknown, base: string): PathDelayError {
     return new PathDelayError('wrong_url', `Wrong URL: ${base} does not speak HTTPS. Try http://.`);
   }
   if (code.startsWith('HPE_')) {
-    return new PathDelayError('wrong_url', `Wrong URL: ${base} does not speak HTTP. ${URL_MEND}`);
+    return new PathDelayError('wrong_url', `Wrong URL: ${base} does not speak HTTP. ${URL_ADVICE}`);
   }
-  let mend = 'Check that "pathdelay collect" runs there, and that its HTTP port is open to this machine.';
+  let advice = 'Check that "pathdelay collect" runs there, and that its HTTP port is open to this machine.';
   if (/CERT|UNABLE_TO_VERIFY/.test(code)) {
-    mend =
+    advice =
       "Give the authority that signed the collector's certificate, and use a host name that the certificate holds.";
   } else if (code === 'ECONNRESET' && base.startsWith('http:')) {
-    mend = 'If the collector serves HTTPS, use https://. Its IPFIX port is not its HTTP port.';
+    advice = 'If the collector serves HTTPS, use https://. Its IPFIX port is not its HTTP port.';
   }
-  const message = `The collector at ${base} is unreachable: ${messageOf(error) || code}. ${mend}`;
+  const message = `The collector at ${base} is unreachable: ${messageOf(error) || code}. ${advice}`;
   return new PathDelayError('unreachable', message, { cause: error });
 }
 
@@ -87,11 +87,11 @@ function replyError({ status, location }: HttpReply, body: unknown, base: string
     return new PathDelayError('unreachable', message);
   }
   if (location !== undefined) {
-    return new PathDelayError('wrong_url', `Wrong URL: ${base} redirects to ${quote(location)}. ${URL_MEND}`);
+    return new PathDelayError('wrong_url', `Wrong URL: ${base} redirects to ${quote(location)}. ${URL_ADVICE}`);
   }
   return new PathDelayError(
     'wrong_url',
-    `Wrong URL: ${base} answers (HTTP ${status}), but not as a collector. ${URL_MEND}`,
+    `Wrong URL: ${base} answers (HTTP ${status}), but not as a collector. ${URL_ADVICE}`,
   );
 }
 
@@ -103,7 +103,7 @@ function parseOrUndefined(text: string): unknown {
   }
 }
 
-/** A collector elsewhere, asked over its HTTP API. Wrong options show as errors of the calls. */
+/** A client of another collector's HTTP API. Invalid options make its calls fail, not its constructor. */
 export class RemoteCollector implements DelayService {
   constructor(private readonly options: RemoteOptions) {}
 
@@ -123,7 +123,7 @@ export class RemoteCollector implements DelayService {
   }
 
   async values({ dimension, ...input }: ValuesInput, signal?: AbortSignal): Promise<ValuesResult> {
-    // Anything else could not name a dimension, and ".." would name another route.
+    // A dimension's name always has a word character. This also keeps ".." from reaching another route.
     if (!/\w/.test(dimension)) throw new PathDelayError('invalid_query', `Unknown dimension ${quote(dimension)}.`);
     return this.call(`dimensions/${encodeURIComponent(dimension)}/values`, VALUES_SHAPE, signal, input);
   }

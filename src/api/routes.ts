@@ -26,7 +26,7 @@ export function errorResponse(error: unknown, headers: Record<string, string> = 
   });
 }
 
-/** The handler for a known path's other methods. */
+/** A handler that refuses the other methods of a known path. */
 export function onlyAllow(methods: string): (context: Context) => Response {
   return ({ req }) => {
     const error = new PathDelayError('method_not_allowed', `This route takes ${methods}, not ${req.method}.`);
@@ -45,7 +45,10 @@ const limitAnyBody = bodyLimit({
   onError: () => errorResponse(new PathDelayError('request_too_large', TOO_LARGE)),
 });
 
-/** Hono's check makes a web stream of the body, which takes longer than many a query, so a stated length skips it. */
+/**
+ * Hono's check turns the body into a web stream, which is slower than many queries. So it is skipped when
+ * Content-Length is within the limit.
+ */
 const limitBody: MiddlewareHandler = (context, next) => {
   const { req } = context;
   const fits = req.header('transfer-encoding') === undefined && Number(req.header('content-length')) <= MAX_BODY_BYTES;
@@ -60,7 +63,7 @@ function parseJson(text: string, source: string): unknown {
   }
 }
 
-/** The content type is not looked at: `curl -d` calls everything a form. */
+/** Ignores the content type, because `curl -d` labels every body as a form. */
 async function jsonBody({ req }: Context): Promise<object> {
   const text = decodeText(new Uint8Array(await req.arrayBuffer()), 'The request body', 'invalid_request');
   const body = text.trim() === '' ? undefined : parseJson(text, 'The request body');
@@ -106,7 +109,7 @@ async function answer<Value extends object>(
   }
 }
 
-/** The routes under /api/v1. Whoever serves them decides who may ask. */
+/** The routes under /api/v1. The caller is responsible for authentication. */
 export function createApi(service: DelayService): Hono {
   const app = new Hono();
   const values = (context: Context, given: object): Promise<Response> =>

@@ -13,13 +13,13 @@ function exists(pid: number): boolean {
 
 /** Ties this process's life to Grafana's: it ends when Grafana does or asks, and for no other reason. */
 export function liveAsLongAsParent(shutDown: () => void, log: Logger): void {
-  // A killed Grafana says nothing, and an orphan would keep the IPFIX port from its successor. On Unix an orphan gets
-  // a new parent; on Windows it keeps the dead one's id.
+  // A Grafana that is killed sends no signal, and an orphaned plugin would keep the IPFIX port from the next one. On
+  // Unix an orphan gets a new parent; on Windows it keeps the dead parent's id.
   const parent = process.ppid;
   setInterval(() => {
     if (process.ppid !== parent || !exists(parent)) shutDown();
   }, PARENT_CHECK_MS);
-  // The handshake cannot be written if Grafana died before the line above learnt its id.
+  // If Grafana died before its id was read above, writing the handshake fails instead.
   process.stdout.on('error', shutDown);
   process.stderr.on('error', () => undefined);
 

@@ -11,7 +11,7 @@ import { createServer } from './server';
 
 /** Grafana kills a plugin two seconds after asking it to stop. */
 const SHUTDOWN_DEADLINE_MS = 1900;
-/** Saving may take all of that, but a call that is still open may not. */
+/** How long to wait for open calls. Saving the data may take the whole shutdown deadline. */
 const DRAIN_DEADLINE_MS = 1000;
 
 async function main(): Promise<void> {

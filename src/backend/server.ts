@@ -12,7 +12,7 @@ import livenessProto from './protocol/liveness.proto';
 import pluginProto from './protocol/plugin.proto';
 import { loadServices } from './protocol/services';
 
-/** The same as plugins written in Go accept. */
+/** The same limit as plugins written in Go have. */
 const MAX_REQUEST_BYTES = 16 * MIB;
 
 export function createServer(backend: Backend, onShutdown: () => void): Server {

@@ -26,7 +26,7 @@ export interface CollectorOptions extends DurabilityOptions {
   now?: () => number;
 }
 
-/** Hears the exporters, stores their delays, and answers questions about both. */
+/** Receives records from exporters, stores their delays, and answers queries about both. */
 export class Collector implements DelayService {
   readonly dataFolder: DataFolder | undefined;
   readonly clickHouse: ClickHouseOutput;
@@ -39,7 +39,7 @@ export class Collector implements DelayService {
   private secrets: Secrets;
   private timer: NodeJS.Timeout | undefined;
   private ticks = 0;
-  private readonly runningChores = new Set<string>();
+  private readonly runningTasks = new Set<string>();
   private lastSocketWork: Promise<unknown> = Promise.resolve();
 
   constructor(settings: Settings, { secrets = {}, log, now = Date.now, ...durability }: CollectorOptions) {
@@ -71,8 +71,8 @@ export class Collector implements DelayService {
 
   /** Opens the IPFIX listeners. One that cannot be opened shows in the status, and is tried again every second. */
   start(): Promise<void> {
-    return this.inTurn(async () => {
-      // Templates first, so that the very first datagram decodes.
+    return this.serialise(async () => {
+      // Load the saved templates before listening, so that the very first datagram can be decoded.
       if (!this.timer) await this.dataFolder?.open();
       await this.clickHouse.configure(this.settings, this.secrets);
       this.timer ??= setInterval(() => this.tick(), TICK_MS);
@@ -82,7 +82,7 @@ export class Collector implements DelayService {
 
   /** Keeps the data, the templates and every socket that the change does not touch. */
   reconfigure(settings: Settings, secrets?: Secrets): Promise<void> {
-    return this.inTurn(async () => {
+    return this.serialise(async () => {
       this.database.configure(settings);
       this.settings = settings;
       this.secrets = secrets ?? this.secrets;
@@ -96,7 +96,7 @@ export class Collector implements DelayService {
   }
 
   stop(): Promise<void> {
-    return this.inTurn(async () => {
+    return this.serialise(async () => {
       clearInterval(this.timer);
       this.timer = undefined;
       await this.listeners.close();
@@ -134,35 +134,35 @@ export class Collector implements DelayService {
     return Promise.resolve(this.diagnosis.status());
   }
 
-  /** Sockets open and close asynchronously, so such work waits for the work before it. */
-  private inTurn(work: () => Promise<void>): Promise<void> {
+  /** Runs `work` after all earlier work has ended, because sockets open and close asynchronously. */
+  private serialise(work: () => Promise<void>): Promise<void> {
     const done = this.lastSocketWork.then(work);
     this.lastSocketWork = done.catch(() => {});
     return done;
   }
 
   private tick(): void {
-    void this.runChore('exporters', () => {
+    void this.runTask('exporters', () => {
       this.exporters.tick();
       this.listeners.connections.closeIdle();
       if (++this.ticks % TICKS_PER_DIAGNOSIS === 0) this.diagnosis.logNewProblems(this.log);
     });
-    void this.runChore('store', () => this.database.maintain());
-    void this.runChore('data folder', () => this.dataFolder?.maintain());
-    void this.runChore('ClickHouse', () => this.clickHouse.maintain());
-    void this.runChore('listeners', () => this.inTurn(async () => this.timer && this.listeners.ensureOpen()));
+    void this.runTask('store', () => this.database.maintain());
+    void this.runTask('data folder', () => this.dataFolder?.maintain());
+    void this.runTask('ClickHouse', () => this.clickHouse.maintain());
+    void this.runTask('listeners', () => this.serialise(async () => this.timer && this.listeners.ensureOpen()));
   }
 
-  /** A slow chore is not started twice, and a failing one does not stop the collection. */
-  private async runChore(chore: string, work: () => unknown): Promise<void> {
-    if (this.runningChores.has(chore)) return;
-    this.runningChores.add(chore);
+  /** Skips a task whose previous run has not ended. A task that fails is logged, and collection continues. */
+  private async runTask(task: string, work: () => unknown): Promise<void> {
+    if (this.runningTasks.has(task)) return;
+    this.runningTasks.add(task);
     try {
       await work();
     } catch (error) {
-      this.log('error', 'Upkeep failed', { chore, error: messageOf(error) });
+      this.log('error', 'Upkeep failed', { chore: task, error: messageOf(error) });
     } finally {
-      this.runningChores.delete(chore);
+      this.runningTasks.delete(task);
     }
   }
 }

@@ -23,7 +23,7 @@ function refuseHealth(): never {
   throw new PathDelayError('invalid_query', 'Health is of a running collector, not of files. Use --url.');
 }
 
-/** Records in, answers out: the readers, the rings and the queries, wired together. It knows no sockets. */
+/** Wires together the record readers, the rings and the queries. It knows nothing about sockets. */
 export class DelayDatabase {
   private readonly context: DelayContext;
   readonly store: Store;
@@ -70,7 +70,7 @@ export class DelayDatabase {
     this.store.setBudget(settings.memory);
   }
 
-  /** One for each sender; null stands for a file that does not say who sent it. */
+  /** Makes the reader for one sender. Pass null for a file that does not say who sent its records. */
   readerFor(sender: string | null): DelayReader {
     const reader = new DelayReader(sender, this.context);
     this.readerStats.add(new WeakRef(reader.stats));
@@ -85,7 +85,7 @@ export class DelayDatabase {
     return this.answer(parseQuery(input, this.knownDimensions), signal);
   }
 
-  /** `healthRows` is for a running collector to give. */
+  /** Only a running collector passes `healthRows`. Without it, a health query fails. */
   async answer(query: Query, signal?: AbortSignal, healthRows?: () => HealthRow[]): Promise<Answer> {
     const range = rangeOf(query, this.now(), this.fromFiles ? Infinity : DEFAULT_RANGE_MS);
     return runQuery(query, range, this.source(signal, healthRows));
@@ -107,7 +107,7 @@ export class DelayDatabase {
     );
   }
 
-  /** To be called about once a second. A call during the last one's work joins it. */
+  /** Call this about once a second. If the previous call's work is still running, returns the same promise. */
   maintain(): Promise<void> {
     this.context.relayedExporters = 0;
     for (const stats of this.readerStats) {
@@ -120,7 +120,7 @@ export class DelayDatabase {
       .finally(() => (this.upkeep = undefined)));
   }
 
-  /** Joins the postcards that still wait, for when no more records will come. */
+  /** Joins the postcards that are still waiting. Call it when no more records will come. */
   finish(): void {
     this.context.postcards.finish();
   }
@@ -138,7 +138,7 @@ export class DelayDatabase {
     });
   }
 
-  /** The median exporter's, so that a single slow one does not coarsen every graph. */
+  /** The median over the exporters, so that a single slow one does not coarsen every graph. */
   private cadenceMs(): number {
     const cadences = new RecentValues();
     for (const stats of this.readerStats) {

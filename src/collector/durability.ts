@@ -7,7 +7,7 @@ import type { Disk } from '../store/durable/folder';
 import type { SavedState } from '../store/durable/state-file';
 import type { DelayDatabase } from './delay-database';
 
-/** A template that is sent again only gets a later expiry, which need not be on disk at once. */
+/** A repeated template only extends its expiry, so that change is saved no more often than this. */
 const TEMPLATE_AGE_STEP_MS = MINUTE_MS;
 
 export interface DurabilityOptions {

@@ -3,7 +3,7 @@ import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { MIB } from '../model/units';
 
 const CHECK_EVERY_MS = 25;
-/** Processor time since the last collection, as a measure of the garbage made meanwhile. */
+/** A minor collection runs after this much CPU time, which is a proxy for the garbage made since the last one. */
 const YOUNG_AFTER_US = 40_000;
 /** Some queries make garbage much faster, which shows as a growing process. */
 const YOUNG_AFTER_GROWTH_BYTES = 2 * MIB;
@@ -17,7 +17,7 @@ interface JavaScriptCore {
   gcAndSweep(): number;
 }
 
-/** JavaScriptCore has no setting that a compiled executable could use, so it is asked to collect. */
+/** JavaScriptCore has no heap setting that a compiled executable can use, so a timer triggers its collections. */
 function collectOften(engine: JavaScriptCore): void {
   let collectedAtUs = 0;
   let residentBytes = 0;
@@ -32,7 +32,10 @@ function collectOften(engine: JavaScriptCore): void {
   }, CHECK_EVERY_MS).unref();
 }
 
-/** V8 takes its allowance as a share of the heap, and a small share of a small heap would keep it collecting. */
+/**
+ * V8 takes its allowance for garbage as a percentage of the heap. A fixed low percentage would make a small heap
+ * collect constantly, so the percentage is recalculated as the heap changes.
+ */
 function limitHeapGrowth(): void {
   setFlagsFromString('--semi-space-growth-factor=1');
   setInterval(() => {
@@ -42,8 +45,9 @@ function limitHeapGrowth(): void {
 }
 
 /**
- * Both engines let garbage grow in proportion to what is live, and the rings count as live. Beside a large store that
- * would be hundreds of megabytes beyond the budget. For a process that runs collectors, once.
+ * V8 and JavaScriptCore both let garbage grow in proportion to live memory, which includes the rings. With a large
+ * store, that would exceed the memory budget by hundreds of megabytes. Call this once in a process that runs
+ * collectors.
  */
 export function keepGarbageSmall(): void {
   if (process.versions.bun) collectOften(createRequire(import.meta.url)('bun:jsc') as JavaScriptCore);

@@ -19,8 +19,8 @@ export interface CollectorFacts {
   listeners: ListenerStatus[];
   recent: RecentCounts<CollectorCounter>;
   hasExporters: boolean;
-  /** Some trusted sender was heard recently. */
-  isHearing: boolean;
+  /** An allowed sender has sent a message recently. */
+  isReceiving: boolean;
   recentlyRefused: RefusedSender[];
   /** Names of the nodes that should send delay, are not senders themselves, and have long been silent. */
   silentNodes: string[];
@@ -28,9 +28,9 @@ export interface CollectorFacts {
 
 type Check = (facts: CollectorFacts) => Problem | undefined;
 
-const nothingReceived: Check = ({ listeners, hasExporters, isHearing, recentlyRefused }) => {
+const nothingReceived: Check = ({ listeners, hasExporters, isReceiving, recentlyRefused }) => {
   const open = listeners.filter(({ listening }) => listening);
-  if (isHearing || recentlyRefused.length > 0 || open.length === 0) return undefined;
+  if (isReceiving || recentlyRefused.length > 0 || open.length === 0) return undefined;
   const places = listed(open.map(({ transport, address }) => `${transport.toUpperCase()} ${address}`));
   return {
     code: 'nothingReceived',
@@ -40,23 +40,23 @@ const nothingReceived: Check = ({ listeners, hasExporters, isHearing, recentlyRe
   };
 };
 
-const addressesRefused: Check = ({ recentlyRefused, isHearing }) => {
+const addressesRefused: Check = ({ recentlyRefused, isReceiving }) => {
   const addresses = recentlyRefused.filter(({ reason }) => reason === 'address').map(({ address }) => address);
   if (addresses.length === 0) return undefined;
   return {
     code: 'sendersRefused',
-    severity: isHearing ? 'warning' : 'error',
+    severity: isReceiving ? 'warning' : 'error',
     message: `Refused ${counted(addresses.length, 'sender')} not on the allow list: ${listed(addresses)}.`,
     mend: 'Add those that are your routers to the allowed exporters (the allow setting).',
   };
 };
 
-const certificatesRefused: Check = ({ recentlyRefused, isHearing }) => {
+const certificatesRefused: Check = ({ recentlyRefused, isReceiving }) => {
   const senders = recentlyRefused.filter(({ reason }) => reason === 'certificate');
   if (senders.length === 0) return undefined;
   return {
     code: 'sendersRefused',
-    severity: isHearing ? 'warning' : 'error',
+    severity: isReceiving ? 'warning' : 'error',
     message: `TLS refused ${listed(senders.map(({ address, detail }) => `${address} because ${detail}`))}.`,
     mend: 'An exporter needs TLS 1.2 or later and a valid certificate, signed by tlsCa, whose name is in tls.allowNames.',
   };

@@ -4,20 +4,20 @@ import type { DataFolderStatus, Problem } from '../model/status';
 import { counted } from '../model/wording';
 import { DAMAGED_FOLDER } from '../store/durable/kept-aside';
 
-const MENDS: Partial<Record<DataFolderStatus['state'], string>> = {
+const ADVICE: Partial<Record<DataFolderStatus['state'], string>> = {
   failing: 'Make room on its disk, or make the folder and its files readable and writable. Saving resumes by itself.',
   inUse: 'Stop that process, or give each its own folder.',
   newerFormat: 'It was left untouched. Run the release that wrote it, or use another folder.',
   changed: 'Restart the collector to use what is there now.',
 };
 
-/** Why the folder cannot be used, and the mend. Nothing if it can. */
+/** Why the folder cannot be used, and what to do about it. Undefined if it can be used. */
 export function describeFailure({
   path,
   state,
   error,
 }: DataFolderStatus): Pick<Problem, 'message' | 'mend'> | undefined {
-  const mend = MENDS[state];
+  const mend = ADVICE[state];
   return mend === undefined ? undefined : { message: `Cannot use the data folder ${path}: ${error}.`, mend };
 }
 
@@ -49,7 +49,7 @@ export function dataFolderProblems(status: DataFolderStatus | undefined): Proble
   return problems;
 }
 
-/** For an answer that lacks what the folder holds. Whoever may query need not learn the server's paths from it. */
+/** Warns that an answer lacks the saved history. It omits the path, which a viewer has no need to know. */
 export function dataFolderNotices(status: DataFolderStatus | undefined): Notice[] {
   if (!status || status.isLoaded) return [];
   return [

@@ -16,7 +16,7 @@ import { exporterProblems } from './exporter-problems';
 import { Silence } from './silence';
 
 const isLong = (silentSeconds: number): boolean => silentSeconds * SECOND_MS > RECENT_MS;
-const isWorrying = ({ severity }: Problem): boolean => severity !== 'info';
+const isWarningOrError = ({ severity }: Problem): boolean => severity !== 'info';
 /** The listeners, the allow list, the data folder and the writer log their own events, as they happen. */
 const LOGGED_ELSEWHERE: Problem['code'][] = [
   'listenerDown',
@@ -32,13 +32,13 @@ export interface DatabaseFacts extends Pick<Status, 'flowKeys' | 'memory'> {
   nodeName(address: string): string;
 }
 
-interface Survey {
+interface Snapshot {
   senders: { exporter: Exporter; status: ExporterStatus }[];
   /** Seconds of silence of the nodes that are expected, or reported for, but are not senders themselves. */
   others: Map<string, number>;
 }
 
-/** Looks at the collector's parts, and says how they are: as a status, as health metrics, and in the log. */
+/** Inspects the collector's components, and reports their state as a status, as health metrics and in the log. */
 export class Diagnosis {
   private readonly silence = new Silence();
   private readonly recent: RecentCounts<CollectorCounter>;
@@ -68,14 +68,14 @@ export class Diagnosis {
   status(): Status {
     const nowMs = this.exporters.now();
     const listeners = this.sampleListeners();
-    const { senders, others } = this.survey();
+    const { senders, others } = this.snapshot();
     const refusedSenders = this.listeners.admission.refused.list(nowMs);
     const problems = collectorProblems({
       limits: this.settings.limits,
       listeners,
       recent: this.recent,
       hasExporters: senders.some(({ status }) => status.messages > 0),
-      isHearing: senders.some(({ exporter }) => exporter.recent.count('messages') > 0),
+      isReceiving: senders.some(({ exporter }) => exporter.recent.count('messages') > 0),
       recentlyRefused: refusedSenders.filter(({ lastSeen }) => nowMs - lastSeen <= RECENT_MS),
       silentNodes: [...others].filter(([, seconds]) => isLong(seconds)).map(([node]) => this.database.nodeName(node)),
     });
@@ -103,16 +103,16 @@ export class Diagnosis {
 
   healthRows(): HealthRow[] {
     this.sampleListeners();
-    const { senders, others } = this.survey();
-    const heard = senders.map(({ exporter, status }) => ({
+    const { senders, others } = this.snapshot();
+    const senderRows = senders.map(({ exporter, status }) => ({
       ...status,
       exporter: exporter.identity,
       isHeard: status.messages > 0,
       malformedMessages: exporter.recent.count('malformedMessages'),
-      problems: status.problems.filter(isWorrying).length,
+      problems: status.problems.filter(isWarningOrError).length,
     }));
     const relayed = new Set(senders.flatMap(({ exporter }) => exporter.declared.map(({ address }) => address)));
-    const unheard = [...others].map(([address, silentSeconds]) => ({
+    const otherRows = [...others].map(([address, silentSeconds]) => ({
       node: this.database.nodeName(address),
       exporter: address,
       isHeard: relayed.has(address),
@@ -125,7 +125,7 @@ export class Diagnosis {
       lagSeconds: null,
       problems: Number(isLong(silentSeconds)),
     }));
-    return [...heard, ...unheard];
+    return [...senderRows, ...otherRows];
   }
 
   /** Logs each problem once, when it begins. */
@@ -133,7 +133,7 @@ export class Diagnosis {
     const { problems, exporters } = this.status();
     const current = new Set<string>();
     for (const owner of [{ address: undefined, problems }, ...exporters]) {
-      for (const { code, message, mend } of owner.problems.filter(isWorrying)) {
+      for (const { code, message, mend } of owner.problems.filter(isWarningOrError)) {
         const key = `${owner.address} ${code}`;
         current.add(key);
         if (this.logged.has(key) || LOGGED_ELSEWHERE.includes(code)) continue;
@@ -162,7 +162,7 @@ export class Diagnosis {
     return listeners;
   }
 
-  private survey(): Survey {
+  private snapshot(): Snapshot {
     const exporters = this.exporters.sampled();
     const silence = this.silence.measure(exporters, this.exporters.now());
     const others = new Map(silence);

@@ -5,8 +5,8 @@ import type { Problem } from '../model/status';
 import { formatDuration, SECOND_MS } from '../model/units';
 import { counted, listed, percent, roughly } from '../model/wording';
 
-/** Less loss than this is shown, but is no warning. */
-const WORRYING_LOSS_PERCENT = 0.1;
+/** Loss below this is reported as information, not as a warning. */
+const WARNING_LOSS_PERCENT = 0.1;
 /** Export times are whole seconds and take a moment to arrive, so a smaller offset means nothing. */
 const NOTABLE_OFFSET_SECONDS = 5;
 const MISSED_EXPORTS_FOR_SILENCE = 3;
@@ -14,18 +14,21 @@ const MISSED_EXPORTS_FOR_SILENCE = 3;
 export interface ExporterContext {
   silentSeconds: number;
   alertWindowMs: number;
-  /** Some exporter sends delay, so one that sends none may be meant not to. */
+  /** Some exporter does send delay, so one that sends none may be configured that way on purpose. */
   isDelayArriving: boolean;
 }
 
 type Check = (exporter: Exporter, context: ExporterContext) => Problem | undefined;
 
 export const lossSeverity = (lossPercent: number): Problem['severity'] =>
-  lossPercent >= WORRYING_LOSS_PERCENT ? 'warning' : 'info';
+  lossPercent >= WARNING_LOSS_PERCENT ? 'warning' : 'info';
 
 const silent: Check = ({ reader, recent, lastDelayMs }, { silentSeconds }) => {
-  const patience = Math.max(RECENT_MS / SECOND_MS, MISSED_EXPORTS_FOR_SILENCE * (reader.stats.cadenceSeconds ?? 0));
-  if (silentSeconds <= patience) return undefined;
+  const timeoutSeconds = Math.max(
+    RECENT_MS / SECOND_MS,
+    MISSED_EXPORTS_FOR_SILENCE * (reader.stats.cadenceSeconds ?? 0),
+  );
+  if (silentSeconds <= timeoutSeconds) return undefined;
   const stillSends = recent.count('messages') > 0;
   return {
     code: 'silent',
@@ -226,7 +229,7 @@ const CHECKS = [
 /** What is wrong with an exporter now, or was recently. */
 export function exporterProblems(exporter: Exporter, context: ExporterContext): Problem[] {
   const ofPackets = perPacketProblems((name) => exporter.recent.count(name), exporter.reader.stats);
-  // Whoever exports IOAM is not helped by being told to export delay elements.
+  // Advice to add delay elements does not help a router that exports IOAM.
   const checks = ofPackets.length > 0 ? CHECKS.filter((check) => check !== noDelayElements) : CHECKS;
   return [...checks.flatMap((check) => check(exporter, context) ?? []), ...ofPackets];
 }

@@ -21,7 +21,7 @@ function exporterSentences({ exporters }: Status): string[] {
   });
 }
 
-/** One verdict and a few sentences. Only an error fails the check: a new collector that has heard nothing is sound. */
+/** The health check's verdict and message. Only an error fails it: a collector that has received nothing passes. */
 export function summariseHealth(status: Status): { ok: boolean; message: string } {
   const errors = status.problems.filter(({ severity }) => severity === 'error');
   const warnings = status.problems.filter(({ severity }) => severity === 'warning');

@@ -3,28 +3,28 @@ import { PathDelayError } from '../model/errors';
 import { MAX_LIMIT, type Query } from '../model/query';
 import type { Notice } from '../model/result';
 
-/** What a scan met that its answer does not show. */
+/** What a scan found that may make its answer incomplete or misleading. */
 export interface Findings {
-  store: keyof typeof FOLDED_MENDS;
+  store: keyof typeof FOLDED_ADVICE;
   groupCount: number;
-  /** Groups that could not be among the top ones were not all counted. */
+  /** `groupCount` is a lower bound, because the scan skipped groups that could not reach the top. */
   isCountPartial?: boolean;
   /** Dimensions with `(other)` among their groups. */
   foldedGroups: Iterable<string>;
-  /** Dimensions whose filter met `(other)`. */
+  /** Filtered dimensions in which some records were folded into `(other)`, so the filter could not test them. */
   undecidedFilters: Iterable<string>;
   /** Dimensions in which flows were `(other)`, and so were left out of hops or changes. */
   foldedFlows?: Iterable<string>;
   spansRouters: boolean;
-  /** Where the range reaches into history that was given up: when that ends. */
+  /** If the range includes history that was dropped to save memory, the time at which that history ends. */
   shortenedUntilMs: number | null;
 }
 
-/** What a store tells the analysis of hops or changes, which counts its own groups. */
+/** The findings that a store passes to the analysis of hops or changes. The analysis counts its own groups. */
 export type FlowFindings = Omit<Findings, 'groupCount' | 'isCountPartial' | 'spansRouters'>;
 
 /** The rings fold to stay within their budget. ClickHouse folds by age, whatever memory the collectors have. */
-const FOLDED_MENDS = {
+const FOLDED_ADVICE = {
   rings: 'Shorten the range, raise the "memory" setting, or check "dimensions.omit".',
   clickhouse:
     'Start the range later, or in the collectors raise "clickhouse.retention.flows" or check "dimensions.omit".',
@@ -32,17 +32,17 @@ const FOLDED_MENDS = {
 
 export function tooLarge(
   cause: string,
-  mend = 'Group by fewer dimensions, add a filter or shorten the range.',
+  advice = 'Group by fewer dimensions, add a filter or shorten the range.',
 ): PathDelayError {
-  return new PathDelayError('query_too_large', `${cause} ${mend}`);
+  return new PathDelayError('query_too_large', `${cause} ${advice}`);
 }
 
-/** Points times metrics, over all series of one answer. */
+/** The most values that one answer may hold: points times metrics, over all its series. */
 export const MAX_SERIES_VALUES = 1_000_000;
 
 export function tooManyValues(limit = MAX_SERIES_VALUES): PathDelayError {
-  const mend = 'Use a longer step, a lower limit, fewer metrics or a shorter range.';
-  return tooLarge(`The answer would hold more than ${limit} values.`, mend);
+  const advice = 'Use a longer step, a lower limit, fewer metrics or a shorter range.';
+  return tooLarge(`The answer would hold more than ${limit} values.`, advice);
 }
 
 function mixedIndexes({ groupBy }: Query): string[] {
@@ -54,7 +54,7 @@ function mixedIndexes({ groupBy }: Query): string[] {
   return groupBy.filter(isPerRouter).map(({ name }) => name);
 }
 
-/** The notices of an answer. An asker who cannot see notices gets an error instead of an incomplete answer. */
+/** The notices of an answer. A strict query, whose caller cannot show notices, fails if the answer is incomplete. */
 export function caveatsOf(query: Query, findings: Findings): Notice[] {
   const notices = [...query.notices];
   const warn = (text: string, isIncomplete = false): void => {
@@ -64,28 +64,31 @@ export function caveatsOf(query: Query, findings: Findings): Notice[] {
 
   const { groupCount, shortenedUntilMs } = findings;
   if (groupCount > query.limit) {
-    // A rule that names a lower limit has asked for the top few.
+    // A query with a lower limit asks for only the top groups, so its answer does not count as incomplete.
     const isAtMaximum = query.limit === MAX_LIMIT;
-    const mend = isAtMaximum ? 'Group by fewer dimensions or add a filter.' : 'Raise the limit to see more.';
+    const advice = isAtMaximum ? 'Group by fewer dimensions or add a filter.' : 'Raise the limit to see more.';
     warn(
-      `Only the top ${query.limit} of ${findings.isCountPartial ? 'at least ' : ''}${groupCount} groups, by ${query.metrics[0]}, fit in the answer. ${mend}`,
+      `Only the top ${query.limit} of ${findings.isCountPartial ? 'at least ' : ''}${groupCount} groups, by ${query.metrics[0]}, fit in the answer. ${advice}`,
       isAtMaximum,
     );
   }
-  const foldedMend = FOLDED_MENDS[findings.store];
+  const foldedAdvice = FOLDED_ADVICE[findings.store];
   const undecided = [...findings.undecidedFilters].join(', ');
   if (undecided) {
-    warn(`The filter on ${undecided} cannot judge records whose detail was folded into ${OTHER}. ${foldedMend}`, true);
+    warn(
+      `The filter on ${undecided} cannot judge records whose detail was folded into ${OTHER}. ${foldedAdvice}`,
+      true,
+    );
   }
   const leftOut = [...(findings.foldedFlows ?? [])].join(', ');
   if (leftOut) {
     warn(
-      `Flows whose ${leftOut} was folded into ${OTHER} are left out. Choose a "flowBy" without it. Or: ${foldedMend}`,
+      `Flows whose ${leftOut} was folded into ${OTHER} are left out. Choose a "flowBy" without it. Or: ${foldedAdvice}`,
       true,
     );
   }
   const folded = [...findings.foldedGroups].join(', ');
-  if (folded) warn(`Some values of ${folded} were folded into ${OTHER}. ${foldedMend}`);
+  if (folded) warn(`Some values of ${folded} were folded into ${OTHER}. ${foldedAdvice}`);
   if (shortenedUntilMs !== null) {
     warn(
       `To save memory, some history before ${new Date(shortenedUntilMs).toISOString()} was dropped. Raise the "memory" setting.`,

@@ -26,7 +26,7 @@ export interface DimensionReader {
   readonly valueFormat: ValueFormat;
   /** The parts of the key that it reads. */
   readonly parts: readonly number[];
-  /** Above zero for a list: the words of each member. */
+  /** For a list, the number of words in each member. Otherwise 0. */
   readonly memberWords: number;
   read(key: KeyReader, into: Value): void;
 }
@@ -35,7 +35,7 @@ export function needsFlowDetail({ parts }: DimensionReader): boolean {
   return parts.some((part) => hasPart(LEVEL_PARTS[Level.flow], part));
 }
 
-/** What kind of name the reader's values have, if they are an index. */
+/** The kind of name that the reader's values can be looked up as, or null if they have no names. */
 export const nameKindOfReader = ({ dimension }: DimensionReader): NameKind | null =>
   dimension.source === 'internal' ? null : nameKindOf(dimension);
 
@@ -48,12 +48,12 @@ export function readPart(key: KeyReader, part: number, into: Value): Value {
 
 export const noValue = (): Value => ({ words: new Int32Array(0), start: 0, length: ABSENT });
 
-/** The router that a key belongs to: its IOAM node, of two words, else its exporter, of one or four. */
+/** Reads a key's router: its IOAM node id (two words) if it has one, else its exporter's address (one or four). */
 export function readRouter(key: KeyReader, into: Value): Value {
   return readPart(key, key.lengthOf(Part.ioamNode) > 0 ? Part.ioamNode : Part.exporter, into);
 }
 
-/** A router as `Names` knows it. */
+/** The text that identifies a router in `Names`. */
 export function routerName(router: Value): string {
   if (router.length !== 2) return labelOf(router, VALUE_FORMATS.address);
   const { words, start } = router;
@@ -90,7 +90,7 @@ function extraReader(dimension: ExtraDimension): DimensionReader {
   return plainReader(dimension, valueFormat, [Part.extras], read);
 }
 
-/** A name's value is its number among the names met so far, so that two things of one name are one group. */
+/** Reads a name as a number that stands for its text, so that two things with the same name form one group. */
 class NameReader implements DimensionReader {
   readonly memberWords = 0;
   readonly parts: readonly number[];
@@ -100,8 +100,8 @@ class NameReader implements DimensionReader {
     [NONE, ABSENT],
     [OTHER, FOLDED],
   ]);
-  /** Index and router, noting the name's number. */
-  private readonly met = new WordTable(1);
+  /** Caches the name's number for each pair of index and router. */
+  private readonly cache = new WordTable(1);
   private readonly scratch = new Int32Array(5);
   private readonly router = noValue();
 
@@ -115,16 +115,16 @@ class NameReader implements DimensionReader {
   }
 
   read(key: KeyReader, into: Value): void {
-    const { met, scratch } = this;
+    const { cache, scratch } = this;
     if (this.indexPart !== null && readPart(key, this.indexPart, into).length < 0) return;
     const router = readRouter(key, this.router);
     scratch[0] = this.indexPart === null ? 0 : into.words[into.start];
     for (let i = 0; i < router.length; i++) scratch[i + 1] = router.words[router.start + i];
-    const note = met.notesAt(met.intern(scratch, 0, 1 + Math.max(0, router.length)));
-    if (met.wasAdded) met.data[note] = this.numberOf(this.nameOf(routerName(router), scratch[0] >>> 0));
-    into.words = met.data;
+    const note = cache.notesAt(cache.intern(scratch, 0, 1 + Math.max(0, router.length)));
+    if (cache.wasAdded) cache.data[note] = this.numberOf(this.nameOf(routerName(router), scratch[0] >>> 0));
+    into.words = cache.data;
     into.start = note;
-    into.length = met.data[note] < 0 ? met.data[note] : 1;
+    into.length = cache.data[note] < 0 ? cache.data[note] : 1;
   }
 
   private numberOf(text: string): number {
@@ -134,7 +134,9 @@ class NameReader implements DimensionReader {
   }
 }
 
-/** All plain readers come from this one literal, since objects of different shapes would slow the loop that calls them. */
+/**
+ * Creates every plain reader, so that they share one object shape. Mixed shapes would slow the loop that calls them.
+ */
 function plainReader(
   dimension: DimensionReader['dimension'],
   valueFormat: ValueFormat,

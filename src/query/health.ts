@@ -9,7 +9,7 @@ import { compileLabelFilter } from './label-filter';
 type HealthLabel = 'node' | 'exporter';
 export type HealthRow = Record<HealthLabel, string> &
   Record<HealthMetric, number | null> & {
-    /** False for a node that is only expected. */
+    /** False for a node that is listed in the settings but has sent nothing. */
     isHeard?: boolean;
   };
 
@@ -18,7 +18,7 @@ const ADDED_UP: HealthMetric[] = ['recordsPerSecond', 'malformedMessages', 'prob
 const isHealthLabel = ({ name }: Dimension): boolean => name === 'node' || name === 'exporter';
 const labelOf = (row: HealthRow, { name }: Dimension): string => row[name as HealthLabel];
 
-/** Exporters that share their labels make one row: counts add up, and otherwise the worst one speaks. */
+/** Merges exporters that have the same labels: counts add up, and other metrics take the worst value. */
 function combine(metric: HealthMetric, a: number | null, b: number | null): number | null {
   if (a === null || b === null) return a ?? b;
   if (ADDED_UP.includes(metric)) return a + b;

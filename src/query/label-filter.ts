@@ -47,7 +47,10 @@ function compileComparison(
   return (label) => compare(Number(label), Number(values[0]));
 }
 
-/** A node without a name is labelled with its address, so there too an address has many spellings. */
+/**
+ * The texts and prefixes that an `in` or `notIn` filter lists, with their canonical forms. Node labels are treated as
+ * addresses too, because a node without a name is labelled with its address.
+ */
 export function listedTexts({ dimension, values }: LabelFilter): { texts: Set<string>; prefixes: Prefix[] } {
   const texts = new Set(values);
   const prefixes: Prefix[] = [];
@@ -71,7 +74,7 @@ function compileTexts(filter: LabelFilter): (label: string) => boolean {
   };
 }
 
-/** Whether a label is among those that the filter names, before any "not". */
+/** Tests whether a label matches the filter's values, ignoring the negation in `notIn` and `notMatches`. */
 export function compileLabelMatch(filter: LabelFilter): (label: string) => boolean {
   const compare = COMPARISONS[filter.op];
   if (compare) return compileComparison(filter, compare);

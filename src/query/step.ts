@@ -2,7 +2,7 @@ import type { Query } from '../model/query';
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../model/units';
 
 const DEFAULT_MAX_POINTS = 1000;
-/** A longer gap says that flows pause, not that the exporter's timer is that slow. */
+/** A longer gap between records means that flows pause, not that the exporter's timer is that slow. */
 const MAX_CADENCE_MS = 30 * MINUTE_MS;
 /** Timers jitter: a cadence of 61 s is one of 60. */
 const CADENCE_TOLERANCE = 0.9;
@@ -15,10 +15,10 @@ const ROUND_STEPS_MS = [
 
 const roundUp = (value: number, multiple: number): number => Math.max(1, Math.ceil(value / multiple)) * multiple;
 
-/** How the data of a range lies in time. */
+/** The length, resolution and export cadence of the data in a range. */
 export interface Timing {
   spanMs: number;
-  /** The coarsest in the range. */
+  /** The coarsest resolution in the range. */
   resolutionMs: number;
   /** The exporters' usual time between two records of a flow; 0 if unknown. */
   cadenceMs: number;

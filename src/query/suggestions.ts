@@ -9,7 +9,7 @@ const MAX_SEARCH_LENGTH = 256;
 
 const naturalOrder = new Intl.Collator('en', { numeric: true });
 
-/** Finds a dimension's values by a table of its busiest groups. */
+/** Suggests values of a dimension, by running a table query for its busiest groups. */
 export async function suggestValues(
   { dimension, search = '', limit = DEFAULT_LIMIT, filters, from, to }: ValuesInput,
   known: readonly Dimension[],
@@ -21,7 +21,8 @@ export async function suggestValues(
   const query = parseQueryOf('table', { metrics: ['records'], groupBy: [dimension], filters, from, to, limit }, known);
   const [{ name }] = query.groupBy;
   const wanted = query.limit;
-  // An index is also found by its name, which no filter on the index sees.
+  // The search must also find an index by its name. A filter on the index cannot do that, so the rows are searched
+  // below.
   const isNamed = nameKindOf(query.groupBy[0]) !== null;
   if (search && !isNamed) {
     query.filters.push({ dimension: query.groupBy[0], op: 'matches', values: [`(?is).*${RE2JS.quote(search)}.*`] });

@@ -9,7 +9,7 @@ export interface TimeRange {
   toMs: number;
 }
 
-/** Without a `to` the range stays open, so that it takes in an exporter whose clock is a little ahead. */
+/** Without a `to` the range stays open, so that it includes an exporter whose clock is a little ahead. */
 export function rangeOf({ from, to }: Query, nowMs: number, defaultLengthMs: number): TimeRange {
   const fromMs = from ?? (to ?? nowMs) - defaultLengthMs;
   return { fromMs, toMs: to === undefined ? Infinity : Math.max(to, fromMs + 1) };

@@ -43,12 +43,12 @@ export class Totals {
     for (const measure of this.needed) page.mergeInto(this.columns[measure], measure, selection);
   }
 
-  /** For totals that were merged elsewhere. */
+  /** Sets a total that was merged elsewhere, such as in ClickHouse. */
   set(measure: Measure, group: number, value: number): void {
     this.columns[measure][group] = value;
   }
 
-  /** Takes those groups from totals that have all of these columns. */
+  /** Merges those groups from `other`, which must have all of this object's columns. */
   absorb(other: Totals, groups: Int32Array): void {
     for (const column of this.needed) {
       const [source, target] = [other.columns[column], this.columns[column]];
@@ -68,7 +68,7 @@ export class Totals {
     }
   }
 
-  /** Null where the records do not say. */
+  /** Null if the records do not carry what the metric needs. */
   value(metric: DelayMetric, group: number): number | null {
     const { columns } = this;
     switch (metric) {

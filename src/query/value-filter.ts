@@ -9,12 +9,12 @@ import type { Filter } from '../model/query';
 import { noValue, type DimensionReader } from './dimension-readers';
 import { badFilter, compileLabelMatch, isNegated } from './label-filter';
 
-/** Beyond this, verdicts are worked out again rather than remembered. */
+/** The size of the cache of match results. Once it is full, further values are matched again each time. */
 const MAX_VERDICT_BYTES = 1 << 20;
 
 type Match = (value: Value) => boolean;
 
-/** What an `in` or `notIn` filter names, where the values have a spelling that can be read. */
+/** Parses the values of an `in` or `notIn` filter. `states` holds `ABSENT` for `(none)`, `FOLDED` for `(other)`. */
 export function listedValues(
   filter: Filter,
   { parse, expected = '' }: ValueFormat,
@@ -41,7 +41,7 @@ export function listedValues(
   return { states, prefixes, values };
 }
 
-/** Compares words, so that a filter over a million addresses spells none of them. */
+/** Compares values in binary form, so that a filter over a million addresses need not format any of them. */
 function compileWordMatch(filter: Filter, valueFormat: ValueFormat): Match {
   const { states, values, prefixes: given } = listedValues(filter, valueFormat);
   const listed = new WordTable();
@@ -79,8 +79,8 @@ function compileFormattedMatch(filter: Filter, valueFormat: ValueFormat): Match 
 
 /** One filter, as a test of the values that its reader finds. */
 export class ValueFilter {
-  /** The filter asks about `(other)` itself, so folding does not make its verdict a guess. */
-  readonly namesFolded: boolean;
+  /** The filter lists only `(other)`, so its result is certain for a folded value too. */
+  readonly selectsFolded: boolean;
   private readonly matches: Match;
   private readonly isNegated: boolean;
   private readonly member = noValue();
@@ -96,7 +96,7 @@ export class ValueFilter {
         ? compileWordMatch(filter, valueFormat)
         : compileFormattedMatch(filter, valueFormat);
     this.isNegated = isNegated(filter.op);
-    this.namesFolded = isListed && filter.values.length > 0 && filter.values.every((value) => value === OTHER);
+    this.selectsFolded = isListed && filter.values.length > 0 && filter.values.every((value) => value === OTHER);
   }
 
   /** A list matches if any member does. */

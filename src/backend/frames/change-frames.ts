@@ -7,7 +7,7 @@ const DELAY = { unit: METRICS.mean.unit };
 const TAG = 'path change';
 
 export function changeTableFrames({ rows, notices }: ChangesResult): Frame[] {
-  // By default a flow is told by its inner header or by its outer one, so rows differ in their labels.
+  // By default a flow is identified by its inner header or by its outer one, so rows can have different labels.
   const labelNames = new Set(rows.flatMap(({ labels }) => Object.keys(labels)));
   labelNames.delete('node');
   const fields = [
@@ -33,7 +33,7 @@ function describeEvent({ moves, meanBefore, meanAfter }: ChangeEvent): string {
   return lines.map(escapeHtml).join('<br>');
 }
 
-/** Grafana splits tags at commas, so a name's own become spaces. */
+/** Grafana splits tags at commas, so commas in a node's name become spaces. */
 function tagsOf({ moves }: ChangeEvent): string {
   return [...new Set([TAG, ...moves.map(({ node }) => node.replaceAll(',', ' '))])].join(',');
 }
@@ -50,7 +50,7 @@ export function annotationFrames({ events, notices }: ChangesResult): Frame[] {
   return [{ meta: { preferredVisualisationType: 'table', notices }, fields }];
 }
 
-/** Zero when nothing changed: "no data" would keep an alert from ever being normal. */
+/** Gives zero when nothing changed, because an alert that got "no data" could never return to normal. */
 export function changeCountFrames({ count, notices }: ChangesResult, forAlert: boolean): Frame[] {
   const names = forAlert ? (['changes'] as const) : (['changes', 'flows', 'events'] as const);
   const fieldsOfEach = names.map((name): Field[] => {

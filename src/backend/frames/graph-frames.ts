@@ -2,7 +2,10 @@ import { METRICS, type Metric } from '../../model/metrics';
 import type { HopRow, HopsResult } from '../../model/result';
 import { numberField, textField, type Field, type Frame } from './frame';
 
-/** By thirds of the greatest value in the graph. One hue, since a calm network has a slowest link too. */
+/**
+ * One colour for each third of the graph's greatest value. All are shades of blue, not warning colours, because a
+ * healthy network has a slowest link too.
+ */
 const RISING_COLOURS = ['#A9C4EB', '#6BA0F0', '#1F6FFF'];
 const NEGATIVE_COLOUR = '#B877D9';
 const UNKNOWN_COLOUR = '#8E8E8E';

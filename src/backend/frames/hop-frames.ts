@@ -3,7 +3,7 @@ import type { Hop, HopSeriesResult, HopsResult, Labelled } from '../../model/res
 import { textField, typedFrames, type Frame } from './frame';
 import { labelColumns, metricColumns, numberFrames } from './table-frames';
 
-/** A hop's ends are labels. Its evidence is not: that may change, and would then split an alert's instance. */
+/** Adds a hop's ends to its labels. `order` and `estimate` are left out: a change would split an alert instance. */
 function withEnds<T extends Hop & Labelled>(hop: T): T {
   return { ...hop, labels: { from: hop.from, to: hop.to, ...hop.labels } };
 }

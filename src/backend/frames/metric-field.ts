@@ -15,7 +15,7 @@ export function legendOf({ legend }: { legend?: unknown }): string | undefined {
 }
 
 export interface Naming {
-  /** Like "{{node}} {{metric}}". Empty: the label values, and the metric where that tells series apart. */
+  /** Like "{{node}} {{metric}}". The default is the label values, and the metric if there are several. */
   legend?: string;
   severalMetrics: boolean;
 }
@@ -33,8 +33,8 @@ function displayName({ labels, names }: Labelled, metric: Metric, { legend, seve
 }
 
 /**
- * One metric of one group. Alerting tells instances apart by labels alone, so these hold the metric, and never the
- * readable names, which may change.
+ * One metric of one group. Alerting identifies an instance by its labels alone, so the labels include the metric but
+ * not the readable names, which may change.
  */
 export function metricField(
   group: Labelled,

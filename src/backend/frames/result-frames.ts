@@ -12,14 +12,14 @@ import { legendOf } from './metric-field';
 import { seriesFrames, wideSeriesFrame } from './series-frames';
 import { numberFrames, tableFrames } from './table-frames';
 
-/** What decides the frames, beside the answer. */
+/** The options that shape an answer's frames. */
 export interface Presentation {
   metrics: Metric[];
   legend?: string;
   forAlert: boolean;
 }
 
-/** Leaves the rest of the model to the collector, which alone knows its dimensions. */
+/** Validates only these options. The collector validates the rest of the model, since only it knows the dimensions. */
 export function presentationOf(model: Record<string, unknown>, forAlert = false): Presentation {
   const { metrics } = parseQuery({ kind: model.kind, view: model.view, metrics: model.metrics });
   return { metrics, legend: legendOf(model), forAlert };

@@ -4,8 +4,8 @@ import { metricsOf, numberField, textField, typedFrames, type Field, type FieldC
 import { metricField } from './metric-field';
 
 /**
- * Shows an index with its name, while a click still filters by the index. A mapping holds for the whole column, so an
- * index that different rows name differently stays bare.
+ * Value mappings that show an index with its name, while a click still filters by the index. A mapping applies to the
+ * whole column, so an index that has different names in different rows gets none.
  */
 function nameMappings(rows: TableRow[], label: string): FieldConfig['mappings'] {
   const nameOf = new Map<string, string | undefined>();

@@ -16,8 +16,8 @@ const MAX_STREAMS_PER_ORGANISATION = 200;
 const MAX_PACKET_BYTES = 3 * MIB;
 const PATH = /^series\/[\w=.-]+$/;
 const PERIOD_MS = 2 * SECOND_MS;
-/** A slow query rests this many times as long as it ran, so that it cannot keep the collector busy. */
-const REST_FACTOR = 4;
+/** After each run a query pauses this many times as long as it ran, so that it cannot keep the collector busy. */
+const PAUSE_FACTOR = 4;
 
 const channelOf = ({ pluginContext, path }: StreamRequest): string =>
   `${pluginContext?.orgId}/${pluginContext?.dataSourceInstanceSettings?.uid}/${path}`;
@@ -38,7 +38,7 @@ export class LiveStreams {
   /** A viewer who joins gets a first frame at once. */
   async subscribe(request: StreamRequest, signal: AbortSignal): Promise<StreamVerdict> {
     if (!PATH.test(request.path)) return { status: 'NOT_FOUND' };
-    // All viewers of a channel get what the first one asked for, which must not pass for the answer to another query.
+    // All viewers of a channel get the first viewer's query, so refuse a viewer who asks for a different one.
     const channel = channelOf(request);
     const other = [...this.running].find((stream) => channelOf(stream) === channel);
     if (other && Buffer.compare(other.data, request.data) !== 0) return { status: 'PERMISSION_DENIED' };
@@ -59,9 +59,9 @@ export class LiveStreams {
       for (;;) {
         const started = performance.now();
         const data = await this.packet(request, signal);
-        const restMs = Math.max(PERIOD_MS, REST_FACTOR * (performance.now() - started));
+        const pauseMs = Math.max(PERIOD_MS, PAUSE_FACTOR * (performance.now() - started));
         yield { data };
-        await sleep(restMs, undefined, { signal });
+        await sleep(pauseMs, undefined, { signal });
       }
     } finally {
       this.running.delete(request);

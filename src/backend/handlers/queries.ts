@@ -13,7 +13,7 @@ const FRAMES_BETWEEN_YIELDS = 32;
 
 type QueryOutcome = Outcome & { frames: Uint8Array[] };
 
-/** Grafana's range, interval and width replace any in the saved model. It sends zero for what it does not know. */
+/** Grafana's range, interval and maxDataPoints replace those in the saved model. It sends zero for unknown ones. */
 function rangeOf({ timeRange, intervalMS, maxDataPoints }: DataQuery): object {
   const hasRange = timeRange !== null && timeRange.toEpochMS > 0;
   return {

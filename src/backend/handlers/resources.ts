@@ -9,7 +9,7 @@ import type { ResourceRequest, ResourceResponse } from '../protocol/messages';
 import type { Backend } from './context';
 import { asFailure } from './failure';
 
-/** gRPC copies a message several times, so a large body goes in pieces, as the Go SDK's does when flushed. */
+/** gRPC copies a message several times, so a large body is sent in chunks, as the Go SDK does on a flush. */
 const CHUNK_BYTES = MIB;
 
 const apis = new WeakMap<DelayService, Hono>();
@@ -67,7 +67,8 @@ export async function* callResource(
   signal: AbortSignal,
 ): AsyncGenerator<ResourceResponse> {
   const response = await respond(backend, request, signal);
-  // Grafana's frontend takes a 401 for its own session's end, but here it is a remote collector refusing the token.
+  // Grafana's frontend takes a 401 to mean that the user is logged out. Here it means that a remote collector refused
+  // the token.
   const code = response.status === ERROR_STATUS.unauthorized ? ERROR_STATUS.unreachable : response.status;
   const body = new Uint8Array(await response.arrayBuffer());
   yield { code, headers: { 'Content-Type': { values: ['application/json'] } }, body: body.subarray(0, CHUNK_BYTES) };

@@ -4,8 +4,9 @@ import { basename, dirname, join, resolve } from 'node:path';
 const DEFAULT_FOLDER_NAME = 'pathdelay';
 
 /**
- * Where the backend keeps its state, if anywhere. Grafana names no folder, and an upgrade wipes the plugin's own, so
- * the default lies beside the plugins folder. An executable that is not evidently installed has no default.
+ * The folder where the backend keeps its state, if any. Grafana provides none, and an upgrade wipes the plugin's own
+ * folder, so the default is beside the plugins folder. An executable that does not appear to be installed in Grafana
+ * has no default.
  */
 export function findDataFolder(executable: string, environment: NodeJS.ProcessEnv): string | undefined {
   if (environment.GF_PLUGIN_DATA_DIR) return resolve(environment.GF_PLUGIN_DATA_DIR);

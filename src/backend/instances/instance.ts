@@ -16,14 +16,14 @@ import { listeningOnlyOn, parseJsonData, type SourceSettings } from './source-se
 const portOf = ({ transport, address }: ListenerStatus): string =>
   `${transport === 'udp' ? 'udp' : 'tcp'}/${parseHostPort(address)?.port}`;
 
-/** One data source of one organisation. Callers make one change to it at a time. */
+/** One data source of one organisation. Callers must not make two changes to it at once. */
 export class Instance {
-  /** Stays below any of Grafana's until a request arrives: Grafana's word beats what was saved, even if older. */
+  /** -Infinity until the first request, so that Grafana's settings replace the saved ones, even if they are older. */
   private updatedMs = -Infinity;
   private received?: SourceSettings;
   private refusal?: PathDelayError;
   private running?: { source: SourceSettings; settings: Settings; service: DelayService };
-  /** Kept, without listeners, while the mode is another, so that trying that mode loses no data. */
+  /** Kept, without listeners, while another mode is in use, so that trying that mode loses no data. */
   private embedded?: { collector: Collector; settings: Settings; log: { current: Logger } };
   private readonly log: Logger;
 
@@ -40,7 +40,7 @@ export class Instance {
     return this.received?.name ?? this.uid;
   }
 
-  /** Throws while the newest settings are invalid, so that nobody takes them to be in force. */
+  /** Throws while the newest settings are invalid, so that nobody assumes that they were applied. */
   get service(): DelayService {
     if (this.refusal || !this.running) throw this.refusal ?? new PathDelayError('busy', 'Starting. Try again.');
     return this.running.service;
@@ -51,7 +51,7 @@ export class Instance {
     return updatedMs < this.updatedMs || (updatedMs === this.updatedMs && isDeepStrictEqual(source, this.received));
   }
 
-  /** Never rejects: invalid settings leave the collector as it was, and show in `service`. */
+  /** Never rejects. Invalid settings leave the collector as it was, and make `service` throw. */
   async update(
     source: SourceSettings,
     updatedMs = this.updatedMs,
@@ -74,7 +74,7 @@ export class Instance {
     this.updatedMs = updatedMs;
   }
 
-  /** Swaps this one's collector for the other's, with its open sockets, templates and data. */
+  /** Replaces this instance's collector with the other's, which keeps its open sockets, templates and data. */
   async takeOver(other: Instance): Promise<void> {
     const [own, taken] = [this.embedded, other.embedded];
     if (!own || !taken || !this.running) return;
@@ -104,7 +104,7 @@ export class Instance {
     return (await this.listeners(state === 'held')).map(portOf);
   }
 
-  /** What is needed to listen again after a restart; nothing where no collector is embedded. */
+  /** What is needed to listen again after a restart. Undefined unless the mode is embedded. */
   async toSaved(): Promise<SavedInstance | undefined> {
     if (this.running?.settings.mode !== 'embedded') return undefined;
     const listening: Transport[] = (await this.listeners(true)).map(({ transport }) => transport);
@@ -115,7 +115,7 @@ export class Instance {
     await this.embedded?.collector.stop();
   }
 
-  /** The next start looks for the collector's data under this data source's name. */
+  /** Moves the collector's data folder to this data source's path, where the next start looks for it. */
   private async adoptDataFolder({ dataFolder }: Collector, mayReplaceOwn: boolean): Promise<void> {
     if (!dataFolder || !this.dataDir) return;
     try {
@@ -152,7 +152,7 @@ export class Instance {
   private async useElsewhere(settings: Settings, source: SourceSettings): Promise<DelayService> {
     const service = settings.mode === 'remote' ? remoteOf(source) : new ClickHouseReader(settings, source.secrets);
     if (this.embedded) {
-      // A collector that hears nothing must not tell ClickHouse that it works.
+      // A collector without listeners must not send heartbeats that tell ClickHouse it is working.
       const idle = listeningOnlyOn(this.embedded.settings, []);
       await this.embedded.collector.reconfigure({ ...idle, clickhouse: { ...idle.clickhouse, url: undefined } }, {});
     }

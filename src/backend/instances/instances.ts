@@ -11,8 +11,8 @@ const MAX_INSTANCES_PER_ORGANISATION = 100;
 const keyOf = (orgId: number, uid: string): string => `${orgId}/${uid}`;
 
 /**
- * Every data source that this process has heard of. None is dropped for being idle: a collector's work is to listen
- * while nobody asks.
+ * Every data source that this process knows. Idle ones are never dropped, because a collector must keep listening even
+ * when nobody queries it.
  */
 export class Instances {
   private readonly byKey = new Map<string, Instance>();
@@ -34,7 +34,7 @@ export class Instances {
       const restored = saved.map(({ orgId, uid, listening, name, jsonData, secrets }) => {
         return { instance: this.add(orgId, uid), source: { name, url: '', jsonData, secrets }, listening };
       });
-      // Each gets back the ports that it held before any other may try for them.
+      // Give each instance back the ports that it held, before any other instance can try to bind them.
       for (const { instance, source, listening } of restored) await instance.update(source, undefined, listening);
       for (const { instance, source } of restored) await instance.update(source);
     });
@@ -60,7 +60,7 @@ export class Instances {
     });
   }
 
-  /** The others of the same organisation that hold a port which this one waits for. */
+  /** The other instances of the same organisation that hold a port which this one is waiting for. */
   async takeoverCandidates(instance: Instance): Promise<Instance[]> {
     const wanted = await instance.ports('wanted');
     if (wanted.length === 0) return [];
@@ -86,7 +86,7 @@ export class Instances {
   stop(): Promise<void> {
     return this.change(async () => {
       const stopOne = async (instance: Instance): Promise<void> => {
-        // A port that came free since the last edit is now this one's to keep.
+        // Save again, to record any port that this instance has gained since its last edit.
         const saved = await instance.toSaved();
         await instance.stop();
         if (saved) await this.saved?.refresh(saved);

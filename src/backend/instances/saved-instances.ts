@@ -29,7 +29,7 @@ type Identity = Pick<SavedInstance, 'orgId' | 'uid'>;
 
 /**
  * The settings of embedded collectors, each in a folder of its own. Grafana sends settings only with a request, so
- * without these nothing would listen after a restart. No failure here is more than a warning.
+ * without these nothing would listen after a restart. Failures are only logged, as warnings.
  */
 export class SavedInstances {
   constructor(
@@ -46,7 +46,7 @@ export class SavedInstances {
     return join(this.root, `${FOLDER_PREFIX}${orgId}-${readable}-${hash}`);
   }
 
-  /** Apart from the settings, so that a takeover can move it in one step. */
+  /** A subfolder without the settings, so that a takeover can move the data with one rename. */
   dataDirOf(instance: Identity): string {
     return join(this.folderOf(instance), 'store');
   }
@@ -77,7 +77,7 @@ export class SavedInstances {
     });
   }
 
-  /** Saves again, unless the server's owner has removed the folder to be rid of this collector. */
+  /** Saves again, unless the server's owner has deleted the folder in order to remove this collector. */
   async refresh(instance: SavedInstance): Promise<void> {
     if (existsSync(this.folderOf(instance))) await this.save(instance);
   }

@@ -77,7 +77,7 @@ function closeQuote(source: string): string {
 export class FilterSql {
   private readonly matches: Test;
   private readonly not: string;
-  private readonly namesFolded: boolean;
+  private readonly selectsFolded: boolean;
 
   constructor(
     filter: Filter,
@@ -85,7 +85,7 @@ export class FilterSql {
     parameters: Parameters,
   ) {
     // Also refuses a bad filter, in the same words as the rings.
-    this.namesFolded = new ValueFilter(filter, operand.reader).namesFolded;
+    this.selectsFolded = new ValueFilter(filter, operand.reader).selectsFolded;
     this.not = isNegated(filter.op) ? 'NOT ' : '';
     if (operand.reader.valueFormat.parse && (filter.op === 'in' || filter.op === 'notIn')) {
       this.matches = listedOctetsTest(filter, operand, parameters);
@@ -106,7 +106,7 @@ export class FilterSql {
   get isGuess(): string | undefined {
     const { operand } = this;
     const isNeverFolded = ['node', 'exporter'].includes(operand.reader.dimension.name);
-    return this.namesFolded || isNeverFolded ? undefined : isFoldedSql(operand, operand.sql);
+    return this.selectsFolded || isNeverFolded ? undefined : isFoldedSql(operand, operand.sql);
   }
 
   passesValue(value: string): string {

@@ -19,7 +19,10 @@ import {
 import type { ValueFilter } from '../value-filter';
 import type { KeyFilter } from './key-filter';
 
-/** Codes in `Grouping.codes`. One above zero is a group plus one; one below `EXCLUDED` points into `memberships`. */
+/**
+ * The codes in `Grouping.codes`. A positive code is a group's number plus one. A code below `EXCLUDED` points into
+ * `memberships`.
+ */
 export const UNRESOLVED = 0;
 export const EXCLUDED = -1;
 export const membershipOf = (code: number): number => -2 - code;
@@ -28,11 +31,14 @@ const MAX_GROUPS_PER_KEY = 10_000;
 const MAX_MEMBERSHIPS = 4_000_000;
 const MAX_GROUP_BYTES = 48 * MIB;
 
-/** Noted beside each group: one key in it, and the router of all its keys. */
+/** Stored with each group: one of its keys, and the router that all its keys belong to. */
 const Note = { sampleKey: 0, router: 1 } as const;
 const SEVERAL_ROUTERS = -1;
 
-/** Sorts flow keys into a query's groups. A key is looked at once, when its first bucket is met; no label is spelled. */
+/**
+ * Assigns flow keys to a query's groups. Each key is read once, when the scan reaches its first bucket, and is compared
+ * in binary form, without formatting any label.
+ */
 export class Grouping {
   /** By key id. */
   codes: Int32Array;
@@ -44,7 +50,7 @@ export class Grouping {
   private readonly memberFilters: ValueFilter[][];
   /** Each group is, for every dimension, a length followed by that many words. */
   private readonly groups = new WordTable(2);
-  /** Numbers the routers met, where the groups hold an index that is local to one. */
+  /** Gives each router a number. Null unless the query groups by an index that is local to a router. */
   private readonly routers: WordTable | null;
   private readonly router = noValue();
   private routerId = 0;
@@ -81,7 +87,7 @@ export class Grouping {
     return this.groups.size;
   }
 
-  /** Makes room for keys that came while the query was paused. */
+  /** Makes room for keys that were added while the query was paused. */
   catchUp(): void {
     this.codes = withRoom(this.codes, this.keys.idLimit);
   }
@@ -147,7 +153,7 @@ export class Grouping {
     return described;
   }
 
-  /** Completes the draft from that dimension on, once for each member of a list. */
+  /** Appends the dimensions from `first` on to the draft and adds it as a group. A list gives a group per member. */
   private extend(first: number, draftLength: number, keyId: number): void {
     let length = draftLength;
     for (let i = first; i < this.readers.length; i++) {
@@ -191,7 +197,7 @@ export class Grouping {
   }
 
   private storeMembership(): number {
-    // A community that stands twice in a list counts once.
+    // A community that appears twice in a list counts once.
     const distinct = [...new Set(this.found.slice(0, this.foundCount))];
     const start = this.membershipsUsed;
     this.membershipsUsed += distinct.length + 1;

@@ -11,7 +11,7 @@ export type KeyRole = 'node' | 'untracedNode' | 'hop';
 /** All filters of a query, as one test of flow keys. */
 export class KeyFilter {
   readonly filters: ValueFilter[];
-  /** Dimensions whose filter met a folded value in a key that no other filter rules out. */
+  /** Dimensions that a filter could not test because they were folded, in keys that no other filter excludes. */
   readonly undecided = new Set<string>();
   private readonly value = noValue();
 
@@ -31,7 +31,7 @@ export class KeyFilter {
     let guessed: string | undefined;
     for (const filter of this.filters) {
       filter.reader.read(key, value);
-      const isGuess = value.length === FOLDED && !filter.namesFolded;
+      const isGuess = value.length === FOLDED && !filter.selectsFolded;
       if (isGuess) guessed = filter.reader.dimension.name;
       if (filter.passes(value)) continue;
       if (!isGuess) return false;

@@ -31,7 +31,7 @@ function codeOf(grouping: Grouping, key: number): number {
   return grouping.codes[key] === UNRESOLVED ? grouping.resolve(key) : grouping.codes[key];
 }
 
-/** Turns the rings, which lie by time, into one flow after another. */
+/** Regroups the buckets of the rings, which are stored by time, so that they can be read flow by flow. */
 export class RingFlows {
   readonly flows: Grouping;
   readonly groups: Grouping;
@@ -40,7 +40,7 @@ export class RingFlows {
   private readonly groupObjects: Group[] = [];
   private readonly groupLists = new Map<number, Group[]>();
   private readonly pages: { page: BucketPage; timeMs: number }[] = [];
-  /** Each flow's buckets are a chain, from `firsts` through `nexts`. A place is a number in `pages` and a row. */
+  /** Each flow's buckets form a linked list, through `firsts` and `nexts`. A place encodes a page and a row. */
   private places: Int32Array;
   private nexts: Int32Array;
   private firsts: Int32Array = new Int32Array(0);
@@ -60,12 +60,12 @@ export class RingFlows {
       [],
       role,
     );
-    // With room for what may come during the scan, so that they are seldom copied.
+    // Leave room for buckets that arrive during the scan, so that the arrays seldom have to grow.
     this.places = new Int32Array(Math.min(MAX_BUCKETS, Math.ceil(1.1 * view.stored.bucketCount)));
     this.nexts = new Int32Array(this.places.length);
   }
 
-  /** Flows whose identity was folded away are left out. */
+  /** Visits each flow, except those that have a `flowBy` value folded into `(other)`. */
   *forEach(visit: (subflows: Subflow[], flow: number) => void): Work {
     yield* this.chainBuckets();
     this.forwardingEntries.catchUp();

@@ -69,7 +69,7 @@ export function* ringHops(view: RingView, query: HopsQuery, untilMs: number): Wo
   });
 }
 
-/** `view` must reach beyond `range`, as `rangeWithContext` says. */
+/** `view` must cover the wider range that `rangeWithContext` returns for `range`. */
 export function* ringChanges(view: RingView, query: ChangesQuery, range: TimeRange): Work<ChangesResult> {
   const analysis = new ChangesAnalysis(query, range, view.resolutionMs, (address) => view.names.nodeAt(address));
   return analysis.result(yield* feedFlows(view, query, 'node', (flow) => analysis.addFlow(flow)));

@@ -43,7 +43,7 @@ export class RingQuery {
         grouping.size <= this.query.limit
       )
         continue;
-      // A bucket that does not beat the last of the top groups cannot change them, so its key need not be looked at.
+      // A bucket whose maximum is no higher than that of the last top group cannot change the result, so skip it.
       rankedAt = grouping.size;
       scan.floor = totals.value('max', this.topOf(totals)[this.query.limit - 1]) ?? -Infinity;
     }
@@ -58,7 +58,7 @@ export class RingQuery {
     return { rows, notices };
   }
 
-  /** While every group fits in the answer, the pass that ranks them draws them too. */
+  /** If all groups fit in the answer, one scan both ranks them and builds their points. Otherwise it takes two. */
   *series(): Work<SeriesResult> {
     const { grouping, query } = this;
     const stepMs = chooseStepMs(query, this.view);
@@ -131,7 +131,7 @@ export class RingQuery {
   }
 }
 
-/** Keeps the rows of the top groups, renumbered by their place. */
+/** Keeps only the rows of the top groups, and replaces each group's number with its rank. */
 function narrow(selection: Selection, places: Int32Array): Selection {
   const { rows, groups } = selection;
   let kept = 0;

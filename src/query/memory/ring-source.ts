@@ -12,13 +12,13 @@ export interface RingContext extends Pick<QuerySource, 'healthRows'> {
   store: StoreReader;
   queue: WorkQueue;
   names: Names;
-  /** These two are asked when the query's turn has come. */
+  /** `now` and `cadenceMs` are functions because they are read when the query starts, not when it is queued. */
   now: () => number;
   cadenceMs: () => number;
   signal: AbortSignal | undefined;
 }
 
-/** Answers from the rings, taking turns with ingest and upkeep. */
+/** Answers queries from the rings. The work queue interleaves them with ingest and the store's maintenance. */
 export function ringSource({ store, queue, names, now, cadenceMs, healthRows, signal }: RingContext): QuerySource {
   const view = (range: TimeRange): RingView => new RingView(store, names, range, cadenceMs());
   return {

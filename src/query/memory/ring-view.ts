@@ -10,12 +10,12 @@ import type { TimeRange } from '../time-range';
 import { Grouping } from './grouping';
 import { KeyFilter, type KeyRole } from './key-filter';
 
-/** The rings over one query's range. Valid while that query has the work queue. */
+/** The rings over one query's range. Valid only while the work queue is running that query. */
 export class RingView implements Timing {
   readonly stored: StoredRange;
   readonly resolutionMs: number;
   readonly spanMs: number;
-  /** Where the range reaches into history that was given up: when that ends. */
+  /** If the range includes history that was dropped to save memory, the time at which that history ends. */
   readonly shortenedUntilMs: number | null;
 
   constructor(

@@ -2,15 +2,15 @@ import { type BucketPage, PAGE_ROWS, type PageRows, Selection } from '../../stor
 import type { Work } from '../../store/work';
 import { EXCLUDED, membershipOf, UNRESOLVED, type Grouping } from './grouping';
 
-/** Takes some rows of a page. The selection is reused, and may be changed. */
+/** Receives the selected rows of a page. The scan reuses the selection, and the consumer may modify it. */
 export type RowConsumer = (page: BucketPage, selection: Selection) => void;
 
-/** Keys not met before are dear, so the scan offers a pause after this many. */
+/** Resolving a new key is expensive, so the scan yields after this many. */
 const RESOLVED_PER_STEP = 128;
 
 /** Walks buckets, giving each one that passes the filters to its groups. */
 export class Scan {
-  /** Buckets whose maximum is not above this are passed over, unless it is -Infinity. */
+  /** Buckets whose maximum is not above this are skipped. -Infinity skips none. */
   floor = -Infinity;
   private readonly selection = new Selection(2 * PAGE_ROWS);
 
@@ -30,7 +30,7 @@ export class Scan {
     }
   }
 
-  /** Returns the row that it stopped before. */
+  /** Fills the selection, and returns the first row that it has not read. */
   private select(page: BucketPage, start: number, end: number): number {
     const { grouping, selection, floor } = this;
     const isPruned = floor > -Infinity;
@@ -58,7 +58,7 @@ export class Scan {
     return row;
   }
 
-  /** Always leaves room for a page's worth of plain rows. */
+  /** Selects a row once for each of its groups. Flushes the selection so that a page of other rows still fits. */
   private selectMemberships(page: BucketPage, row: number, start: number, selected: number): number {
     const { selection } = this;
     const { memberships } = this.grouping;

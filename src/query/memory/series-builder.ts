@@ -15,7 +15,7 @@ export class SeriesBuilder {
   /** The first `presentCount` are the groups of this step. */
   private readonly present: Int32Array;
   private presentCount = 0;
-  /** By group, and by metric and group. */
+  /** `times` is indexed by group; `values` by metric, then by group. */
   private readonly times: number[][] = [];
   private readonly values: (number | null)[][][];
 
@@ -37,7 +37,7 @@ export class SeriesBuilder {
     this.totals.add(page, selection);
   }
 
-  /** `overall`, which has room for every group, takes the step's totals too. */
+  /** Also adds the step's totals to `overall`, which must have room for every group. */
   endStep(startMs: number, overall?: Totals): void {
     const { totals, metrics, times } = this;
     const present = this.present.subarray(0, this.presentCount);
@@ -50,13 +50,13 @@ export class SeriesBuilder {
     this.step++;
   }
 
-  /** Lets go of the points so far. Call it between steps, once nothing more will be added. */
+  /** Frees the points built so far. Call it between steps, once nothing more will be added. */
   discardPoints(): void {
     this.times.length = 0;
     for (const byGroup of this.values) byGroup.length = 0;
   }
 
-  /** Takes a group's number in the selections. */
+  /** `group` is the number that the group had in the selections passed to `add`. */
   pointsOf(group: number): Points {
     const values: Points['values'] = {};
     this.metrics.forEach((metric, i) => (values[metric] = this.values[i][group] ?? []));

@@ -7,7 +7,7 @@ const COUNT_TOLERANCE = 0.1;
 
 const differ = (a: number, b: number): number => Math.abs(a - b) / Math.max(a, b);
 
-/** The port that carries that volume, if no other could be taken for it. */
+/** The port that carries about that volume, provided that no other port comes close to it. */
 export function matchingPort<T extends Port>(ports: readonly T[], volume: number): T | undefined {
   const near = ports.filter((port) => differ(port.volume, volume) <= 1.5 * COUNT_TOLERANCE);
   return near.length === 1 && differ(near[0].volume, volume) <= COUNT_TOLERANCE ? near[0] : undefined;
@@ -20,8 +20,8 @@ function reaches(from: NodeFlow, to: NodeFlow): boolean {
 }
 
 /**
- * Tells nodes that lie side by side, on the branches of a load-shared flow, from nodes that follow each other.
- * In doubt it says side by side: that gives a longer hop, where the other mistake would invent one.
+ * Decides whether two nodes are parallel, on different branches of a load-shared flow, or follow each other. When in
+ * doubt it says parallel: that mistake only gives a longer hop, while the other would invent a hop.
  */
 export class Branches {
   private readonly fullVolume: number;
@@ -55,7 +55,8 @@ export class Branches {
     };
     if (splits.length > 0) return !splits.some(isOneBranch);
 
-    // With no ports to go by, a split shows only in counts that add up, and that come together again: loss does not.
+    // Without ports, the only sign of a split is partial counts that add up to the whole. A later node must see the
+    // whole count again, or the lower counts could be packet loss.
     if (!this.isPartial(earlier) || !this.isPartial(later)) return false;
     if (ordered.slice(ordered.indexOf(earlier)).every((nodeFlow) => this.isPartial(nodeFlow))) return false;
     return Math.min(differ(together, fullVolume), differ(this.partialVolume, fullVolume)) <= COUNT_TOLERANCE;

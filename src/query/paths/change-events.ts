@@ -6,7 +6,7 @@ import { total } from './statistics';
 const MOVES_PER_EVENT = 5;
 
 export interface Change extends Omit<ChangeRow, 'labels'> {
-  /** One function for each flow, so it also tells flows apart. */
+  /** All changes of a flow share this function, so it also serves as the flow's identity. */
   labels: () => Labels;
   cadenceMs: number;
 }
@@ -54,8 +54,9 @@ function describe(changes: Change[]): ChangeEvent {
 }
 
 /**
- * Takes changes in time order. One cause shows over a whole export cadence, at several nodes and in several dimensions,
- * so changes close in time are one event if they are of one flow, or leave or reach the same value at the same node.
+ * Clusters changes, which must be in time order, into events. One cause shows up over a whole export cadence, at
+ * several nodes and in several dimensions. So changes that are close in time form one event if they belong to the same
+ * flow, or have the same old or new value at the same node.
  */
 export function eventsOf(changes: readonly Change[]): ChangeEvent[] {
   const clusters: Cluster[] = [];

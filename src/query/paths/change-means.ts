@@ -3,7 +3,7 @@ import { groupBy, type Subflow, type NodeAt } from './flow';
 import { orderNodeFlows } from './node-order';
 import { firstAfter, gapsBetween, quantile } from './statistics';
 import type { Switch } from './switches';
-import { layOut } from './timelines';
+import { buildTimelines } from './timelines';
 import { nodeFlowsOf, type NodeFlow } from './node-flows';
 
 /** The means are taken over at most this many records on either side of a change. */
@@ -14,7 +14,7 @@ type Means = Pick<ChangeRow, 'meanBefore' | 'meanAfter'>;
 /** One flow's delay at its furthest node, before and after each of its changes. */
 export class ChangeMeans {
   private readonly byTime = new Map<number, Means>();
-  /** That of the node which exports least often. */
+  /** The cadence of the node that exports least often. */
   private readonly slowestCadenceMs: number;
   private readonly lastMs: number;
 
@@ -37,8 +37,8 @@ export class ChangeMeans {
   }
 
   /**
-   * Records within a period of the change may hold both paths, so they count only where there are too few others.
-   * No stretch is shorter than a period, or it would miss the nodes that export at other moments.
+   * Records within one export period of the change may mix both paths, so they are used only if there are too few
+   * others. Each window is at least one period long, or it would miss nodes that export at other moments.
    */
   private measure({ timeMs, cadenceMs, beforeFromMs, beforeToMs, afterToMs }: Switch): Means {
     const periodMs = Math.max(cadenceMs, this.slowestCadenceMs);
@@ -54,7 +54,7 @@ export class ChangeMeans {
         ? this.pathBetween(timeMs + periodMs, Math.max(latestMs - periodMs, timeMs + 2 * periodMs - 1))
         : this.pathBetween(timeMs, Math.max(latestMs, timeMs + periodMs - 1));
 
-    // A path that stops short of its old end, in the flow's last period, has records still to come.
+    // If the new path ends early and the flow's data ends within a period, later nodes have yet to export.
     const stopsShort = before.slice(0, -1).some(({ node }) => node === after.at(-1)?.node);
     const isPending =
       stopsShort && this.lastMs < timeMs + periodMs && !after.some(({ node }) => node === before.at(-1)?.node);
@@ -69,7 +69,7 @@ export class ChangeMeans {
         samples: subflow.samples.slice(firstAfter(subflow.samples, fromMs - 1), firstAfter(subflow.samples, toMs)),
       };
     });
-    const timelines = layOut(within, this.resolutionMs);
+    const timelines = buildTimelines(within, this.resolutionMs);
     return orderNodeFlows(nodeFlowsOf(timelines, { startMs: -Infinity, endMs: Infinity }, this.nodeAt));
   }
 }

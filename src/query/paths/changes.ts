@@ -10,13 +10,13 @@ import { switchesOf } from './switches';
 
 const MAX_CHANGES = 250_000;
 
-/** A change shows only against what came before and after, so a store must hand in this wider range. */
+/** The wider range that a store must read, because a change is found by comparing the records around it. */
 export function rangeWithContext({ fromMs, toMs }: TimeRange, cadenceMs: number): TimeRange {
   const marginMs = Math.min(Math.max(MEAN_RECORDS * cadenceMs, 5 * MINUTE_MS), 30 * MINUTE_MS);
   return { fromMs: fromMs - marginMs, toMs: toMs + marginMs };
 }
 
-/** Answers a `changes` query from flows that a store hands in one by one. */
+/** Answers a `changes` query from flows that a store adds one by one. */
 export class ChangesAnalysis {
   private readonly changes: Change[] = [];
 

@@ -1,7 +1,7 @@
 import { mergeSample, type Sample } from './flow';
 import { forEachOverlap, type Period, type Timeline } from './timelines';
 
-/** What reached a link's far node in one period, beside what the near node saw in the same time. */
+/** One export period of a link: what reached the far node, and what the near node saw during the same time. */
 export interface Crossing extends Period {
   arrived: Sample;
   /** The near subflows that overlap the period, with their packets in it. */
@@ -11,11 +11,11 @@ export interface Crossing extends Period {
   nearMean: number;
   nearMin: number;
   nearMax: number;
-  /** How far apart the means of the overlapped near records are. */
+  /** The difference between the highest and lowest mean of the near records that overlap the period. */
   nearSwing: number;
   /** The near node has a record of the very same period and number of packets. */
   isExact: boolean;
-  /** The hop's delay; NaN where it cannot be had. */
+  /** The hop's mean delay, or NaN if it is unknown. */
   mean: number;
 }
 

@@ -32,8 +32,9 @@ function boundariesOf(timelines: readonly Timeline[]): Boundary[] {
 }
 
 /**
- * The epochs that a flow's paths are worked out from. While exports trickle in, or a reroute takes hold, the set of subflows
- * is briefly too small or a mix of two paths. Such an epoch counts only if it has a subflow that no better one has.
+ * The epochs that a flow's paths are worked out from. While exports are still arriving, or during a reroute, the set of
+ * subflows is briefly incomplete or mixes two paths. Such a short epoch is kept only if it has a subflow that no
+ * settled or larger epoch has.
  */
 export function findEpochs(timelines: readonly Timeline[]): Epoch[] {
   const slowestMs = timelines.reduce((slowest, { cadenceMs }) => Math.max(slowest, cadenceMs), 0);

@@ -4,13 +4,13 @@ import type { Flow, NodeAt } from './flow';
 import { linksOf, type Link } from './links';
 import { pairRecords } from './pairing';
 import { total } from './statistics';
-import { layOut, type Timeline } from './timelines';
+import { buildTimelines, type Timeline } from './timelines';
 import { discountTransitions } from './transitions';
 
 /** One link of a flow, with the crossings that count for it. */
 export interface FlowHop {
   link: Link;
-  /** The link's part in each crossing: 1, unless the far node mixes several links' traffic. */
+  /** `share` is the link's part of the crossing: 1, unless the far node's record mixes several links' traffic. */
   crossings: { crossing: Crossing; share: number }[];
 }
 
@@ -19,7 +19,7 @@ interface Claim {
   crossing: Crossing;
 }
 
-/** The same link turns up in each epoch that has it. */
+/** Groups the copies of each link, since a link is found once in every epoch that has it. */
 function distinctLinks(links: readonly Link[], timelines: readonly Timeline[]): Link[][] {
   const numbers = new Map(timelines.map((timeline, i) => [timeline, i]));
   const format = (list: Timeline[]): string =>
@@ -37,7 +37,10 @@ function distinctLinks(links: readonly Link[], timelines: readonly Timeline[]): 
 
 const sentWeight = ({ crossing }: Claim): number => total(crossing.senders, ({ weight }) => weight);
 
-/** A subflow that outlasts a change of path is the far end of several links, and each of its records must count once. */
+/**
+ * Divides one far record among the links that claim it. A subflow that outlasts a change of path is the far end of
+ * several links, and each of its records must count only once.
+ */
 function settle(claims: Claim[], epochsOf: Map<FlowHop, Link[]>): void {
   const { startMs, endMs } = claims[0].crossing;
   const overlapMs = ({ epoch }: Link): number => Math.min(epoch.endMs, endMs) - Math.max(epoch.startMs, startMs);
@@ -46,7 +49,7 @@ function settle(claims: Claim[], epochsOf: Map<FlowHop, Link[]>): void {
   const { epoch } = claims.map(closest).reduce((a, b) => (overlapMs(b) > overlapMs(a) ? b : a));
   const isInside = epoch.startMs <= startMs && endMs <= epoch.endMs;
 
-  // Outside every epoch the record goes to whichever near nodes sent something at the time.
+  // A record that does not lie within one epoch goes to the near nodes that sent packets during its period.
   const sending = claims.filter((claim) => sentWeight(claim) > 0);
   const inEpoch = claims.filter((claim) => closest(claim).epoch === epoch);
   const owners = isInside || sending.length === 0 ? inEpoch : sending;
@@ -59,9 +62,9 @@ function settle(claims: Claim[], epochsOf: Map<FlowHop, Link[]>): void {
   }
 }
 
-/** Works out one flow's paths over time, and subtracts along them. */
+/** Works out one flow's paths over time, and each hop's delay as the difference between its two nodes. */
 export function hopsOfFlow(flow: Flow, resolutionMs: number, untilMs: number, nodeAt: NodeAt): FlowHop[] {
-  const timelines = layOut(flow.subflows, resolutionMs);
+  const timelines = buildTimelines(flow.subflows, resolutionMs);
   const epochs = findEpochs(timelines);
   const links = epochs.flatMap((epoch) => linksOf(epoch, nodeAt));
   const isPlain = epochs.length === 1 && !links.some(({ isMixed }) => isMixed);

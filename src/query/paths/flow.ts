@@ -1,8 +1,8 @@
 import type { Labelled, Labels } from '../../model/result';
 
-// What hops and changes are worked out from, whichever store it comes out of.
+// The input of the analysis of hops and changes, which is the same for the rings and for ClickHouse.
 
-/** The dimensions that tell one forwarding entry from another, besides the hop limit. */
+/** The dimensions that identify a forwarding entry, together with the hop limit. */
 export const FORWARDING_DIMENSIONS = [
   'node',
   'ingressInterface',
@@ -39,13 +39,13 @@ export interface Subflow {
   forwarding: ForwardingEntry;
   /** Several, when grouped by a list. Equal lists should be the same array. */
   groups: readonly Group[];
-  /** Ascending, one for each time. */
+  /** In time order, with at most one sample for each time. */
   samples: Sample[];
 }
 
 export interface Flow {
   subflows: Subflow[];
-  /** The `flowBy` values, spelled only when asked for. */
+  /** The `flowBy` values, which are formatted only when needed. */
   labels: () => Labels;
 }
 
@@ -64,7 +64,10 @@ export function mergeSample(into: Sample, other: Sample): void {
   into.records += other.records;
 }
 
-/** Takes samples in time order, and keeps `sample` itself. */
+/**
+ * Appends a sample, or merges it into the last one if their times are equal. Call it in time order. It does not copy
+ * `sample`, and may later modify it.
+ */
 export function appendSample(samples: Sample[], sample: Sample): void {
   const last = samples.at(-1);
   if (last?.timeMs === sample.timeMs) mergeSample(last, sample);

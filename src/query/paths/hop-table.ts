@@ -7,13 +7,13 @@ import { HopTotals } from './hop-totals';
 const MAX_HOPS = 100_000;
 const MAX_POINTS = 250_000;
 
-/** One row of the answer in the making. */
+/** The totals from which one row or series of the answer is built. */
 export interface HopEntry extends Hop {
   group: Group;
   totals: HopTotals;
   /** By the start of the step; only for a series. */
   steps: Map<number, HopTotals>;
-  /** Whether it rests on more than short flows at the very start or end of the data. */
+  /** False if the hop was seen only in short flows at the very start or end of the data. */
   isConfirmed: boolean;
 }
 
@@ -70,7 +70,10 @@ export class HopTable {
     return totals;
   }
 
-  /** One object for each set of labels. The entry has no record of its own, so it has no interface or next hop. */
+  /**
+   * Returns one shared object for each set of labels. A hop from the entry into the domain has no near record, so its
+   * interface, next hop and other local dimensions are `(none)`.
+   */
   private canonical(group: Group, isEntry: boolean): Group {
     if (!isEntry && this.byGroup.has(group)) return group;
     const cached = isEntry ? this.entryGroups.get(group) : undefined;

@@ -4,7 +4,7 @@ import type { Sample } from './flow';
 
 /** One hop's figures, merged over flows and time. */
 export class HopTotals {
-  /** Of the packets that reached the far node. */
+  /** Counts what reached the far node. */
   packets = 0;
   records = 0;
   private sum = 0;
@@ -25,7 +25,7 @@ export class HopTotals {
     this.addBounds(sample, 0, 0);
   }
 
-  /** That share of what reached the far node, with the mean that it took. The mean is NaN where unknown. */
+  /** Adds a share of what reached the far node. `mean` is the hop's mean delay, or NaN if it is unknown. */
   addInferred(arrived: Sample, share: number, mean: number): void {
     this.isAllTraced = false;
     this.packets += arrived.packets * share;
@@ -41,7 +41,7 @@ export class HopTotals {
       Number.isFinite(far) && Number.isFinite(near) ? far - near : NaN;
     this.minAtLeast = Math.min(this.minAtLeast, difference(arrived.min, nearMax));
     this.maxAtMost = Math.max(this.maxAtMost, difference(arrived.max, nearMin));
-    // These two speak of some packet, not of all, so a sample that gives none spoils nothing.
+    // One packet is enough to prove these two bounds, so a sample with unknown extremes does not invalidate them.
     if (difference(arrived.min, nearMin) < this.minAtMost) this.minAtMost = arrived.min - nearMin;
     if (difference(arrived.max, nearMax) > this.maxAtLeast) this.maxAtLeast = arrived.max - nearMax;
   }

@@ -23,7 +23,7 @@ export interface Extent {
   untilMs: number;
 }
 
-/** Answers a `hops` query from flows that a store hands in one by one. */
+/** Answers a `hops` query from flows that a store adds one by one. */
 export class HopsAnalysis {
   private readonly table: HopTable;
   private readonly stepMs: number;
@@ -44,7 +44,7 @@ export class HopsAnalysis {
     this.passes = (entry) => tests.every(({ end, test }) => test(entry[end]));
   }
 
-  /** A flow's cumulative delays at its nodes, from which the hops are inferred. */
+  /** Infers hops from a flow's cumulative delays at its nodes. */
   addFlow(flow: Flow): void {
     const isConfirmed = !this.isAtEdge(flow);
     let isMixed = false;
@@ -53,7 +53,7 @@ export class HopsAnalysis {
     if (isMixed) this.mixedFlows++;
   }
 
-  /** Samples of a hop's own delay, as traces give them. */
+  /** Adds samples of a hop's own delay, as IOAM traces measure it. */
   addTraced(from: string, to: string, { groups, samples }: Omit<Subflow, 'forwarding'>): void {
     for (const group of groups) {
       const entry = this.table.entry(from, to, group, 'trace');
@@ -101,7 +101,7 @@ export class HopsAnalysis {
     return { kind, view, stepMs: this.stepMs, series, notices };
   }
 
-  /** Returns whether some of the hop's traffic could not be told from other traffic. */
+  /** Returns whether some of the hop's traffic was mixed with other traffic at the far node. */
   private addHop({ link, crossings }: FlowHop, isConfirmed: boolean): boolean {
     const from = link.from[0]?.forwarding.node ?? ENTRY;
     const entries = new Map<readonly Group[], HopEntry[]>();
@@ -138,7 +138,10 @@ export class HopsAnalysis {
     return isMixed;
   }
 
-  /** The range's start, or exports still on their way, may hide some nodes of a short flow at either end of the data. */
+  /**
+   * Whether the flow appears only at the very start or end of the data. Some of its nodes may then be missing, because
+   * their records lie before the range or have not been exported yet.
+   */
   private isAtEdge({ subflows }: Flow): boolean {
     const { firstMs, lastMs, cadenceMs } = this.timing;
     const edgeMs = Math.max(cadenceMs, MINUTE_MS);

@@ -7,7 +7,7 @@ import { total } from './statistics';
 import type { Timeline } from './timelines';
 import { nodeFlowsOf, type Outlet, type Port, type NodeFlow } from './node-flows';
 
-/** Where a flow branches, senders that account for less than this of a node's packets are not all of its senders. */
+/** In a flow that branches, senders that account for less than this share of a node's packets are incomplete. */
 const EXPLAINED_SHARE = 0.75;
 const ALL_TIME = { startMs: -Infinity, endMs: Infinity };
 
@@ -27,7 +27,10 @@ const timelinesOf = (ports: readonly Port[]): Timeline[] => ports.flatMap(({ tim
 const isBranching = (nodeFlows: readonly NodeFlow[]): boolean =>
   nodeFlows.some(({ inlets, outlets }) => inlets.length > 1 || outlets.length > 1);
 
-/** The outlets that may feed a node: those that point at it, else the nearest on each branch that lead nowhere known. */
+/**
+ * The outlets that may feed a node. These are the ones whose next hop is the node. If they do not account for its
+ * traffic, the nearest earlier outlets with an unknown target are added, on each branch.
+ */
 function sendersOf(nodeFlow: NodeFlow, earlier: readonly NodeFlow[], branches: Branches): Outlet[] {
   const senders = earlier.flatMap(({ outlets }) => outlets.filter(({ target }) => target === nodeFlow));
   if (
@@ -59,7 +62,7 @@ function linksInto(nodeFlow: NodeFlow, senders: Outlet[], epoch: Epoch, flowBran
   };
   if (senders.length === 0) return nodeFlow.mean > 0 ? entryLinks(nodeFlow, epoch) : [];
 
-  // First pair off the ports that packet counts tell apart.
+  // First pair each inlet with an outlet, where their packet counts match unambiguously.
   const links: Link[] = [];
   let { inlets } = nodeFlow;
   let outlets = senders;

@@ -7,7 +7,7 @@ import { forEachOverlap, type Period, type Timeline } from './timelines';
 /** The subflows that come in by one interface, or leave by one. */
 export interface Port {
   timelines: Timeline[];
-  /** In proportion to its packets; comparable within one epoch. */
+  /** Proportional to the port's packets. Volumes are comparable only within one epoch. */
   volume: number;
 }
 
@@ -24,7 +24,7 @@ export interface NodeFlow {
   volume: number;
   inlets: Port[];
   outlets: Outlet[];
-  /** Nodes that its segments say are still to come. */
+  /** The nodes that come later on the path, according to segments and MPLS labels. */
   ahead: Set<NodeFlow>;
   /** NaN where unknown. */
   hopLimit: number;

@@ -9,7 +9,7 @@ const MAX_HOP_LIMIT_STEP = 32;
 export const pointsAt = (earlier: NodeFlow, later: NodeFlow): boolean =>
   earlier.outlets.some(({ target }) => target === later);
 
-/** Above zero if the hop limit puts `a` first, below zero for `b`, and zero if it does not tell. */
+/** Positive if the hop limit puts `a` first, negative if it puts `b` first, and zero if it is inconclusive. */
 function hopLimitLead(a: NodeFlow, b: NodeFlow): number {
   const lead = a.hopLimit - b.hopLimit;
   return Math.abs(lead) >= 0.5 && Math.abs(lead) <= MAX_HOP_LIMIT_STEP ? lead : 0;
@@ -18,7 +18,10 @@ function hopLimitLead(a: NodeFlow, b: NodeFlow): number {
 const isAlwaysBelow = (a: NodeFlow, b: NodeFlow): boolean =>
   a.timelines.every(({ highestMean }) => b.timelines.every(({ lowestMean }) => highestMean < lowestMean));
 
-/** Above zero if `b` mostly has the greater delay at the same moments. Whole means would follow one congestion. */
+/**
+ * Positive if `b` has the greater delay in most periods. Comparing overall means instead would let one burst of
+ * congestion decide the order.
+ */
 function delayLead(a: NodeFlow, b: NodeFlow): number {
   if (isAlwaysBelow(a, b)) return 1;
   if (isAlwaysBelow(b, a)) return -1;
@@ -45,7 +48,7 @@ export function orderNodeFlows(nodeFlows: readonly NodeFlow[]): NodeFlow[] {
     const unpointed = waiting.filter((nodeFlow) => !waiting.some((other) => pointsAt(other, nodeFlow)));
     const free = unpointed.filter((nodeFlow) => !waiting.some((other) => other.ahead.has(nodeFlow)));
     const pointed = unpointed.filter((nodeFlow) => previous && pointsAt(previous, nodeFlow));
-    // Evidence that contradicts itself, as in a loop, leaves the earlier of these lists empty.
+    // Contradictory evidence, as in a loop, can empty the stricter lists, so take the first that has a node.
     const candidates = [pointed, free, unpointed].find((list) => list.length > 0) ?? waiting;
     const next = candidates.reduce((best, nodeFlow) => (comesBefore(nodeFlow, best) ? nodeFlow : best));
     ordered.push(next);

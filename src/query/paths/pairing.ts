@@ -2,9 +2,9 @@ import type { Crossing } from './crossings';
 import type { Timeline } from './timelines';
 import { NEGLIGIBLE_US } from './transitions';
 
-/** Less than this share is jitter. */
+/** A variation below this share is treated as jitter. */
 const JITTER = 0.1;
-/** A node that has been quiet for this many cadences has no more to say of the flow. */
+/** After this many cadences without a record, the flow is taken to have ended at that node. */
 const ENDED_CADENCES = 2;
 
 function spreadOf(values: readonly number[]): number {
@@ -26,8 +26,8 @@ function matchRecordForRecord(near: Timeline, far: Timeline): boolean {
 }
 
 /**
- * Two nodes may report the very same packets under different times. Their records are then subtracted one from one,
- * in place of `byTime`. Traffic at a constant rate has equal counts too, so those alone are not enough.
+ * Two nodes may report the same packets with different timestamps. If so, this subtracts their records pair by pair;
+ * otherwise it returns `byTime`. Equal packet counts alone do not prove it, because constant-rate traffic has them too.
  */
 export function pairRecords(
   from: readonly Timeline[],
@@ -38,7 +38,7 @@ export function pairRecords(
   const [near, far] = [from[0], to[0]];
   if (from.length !== 1 || to.length !== 1 || !matchRecordForRecord(near, far)) return byTime;
   const { samples } = near;
-  // The bounds stay those by time, which hold whether or not the packets are the same.
+  // Keep the bounds from `byTime`, which hold whether or not the packets are the same.
   const paired = byTime.map((crossing, i) => {
     return { ...crossing, isExact: false, mean: (crossing.arrived.sum - samples[i].sum) / samples[i].weight };
   });
@@ -46,8 +46,8 @@ export function pairRecords(
   const spread = spreadOf(meansOf(paired));
   const countsVary = spreadOf(samples.map(({ weight }) => weight)) > JITTER * samples[0].weight;
   const isAsSteady = spread <= Math.max(0, spreadOf(meansOf(byTime))) + NEGLIGIBLE_US;
-  // While the near node may still report a jump, the far node's latest record could be showing that one.
+  // Until the flow has ended, a jump in the far node's latest record may be one that the near node has yet to report.
   const hasEnded = samples[samples.length - 1].timeMs + ENDED_CADENCES * near.cadenceMs <= untilMs;
-  const isOwnDoing = hasEnded && near.highestMean - near.lowestMean <= JITTER * spread;
-  return countsVary || isAsSteady || isOwnDoing ? paired : byTime;
+  const isHopsOwnChange = hasEnded && near.highestMean - near.lowestMean <= JITTER * spread;
+  return countsVary || isAsSteady || isHopsOwnChange ? paired : byTime;
 }

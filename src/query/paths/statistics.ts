@@ -4,7 +4,7 @@ export function total<T>(items: readonly T[], valueOf: (item: T) => number): num
   return sum;
 }
 
-/** Rounds down to a member, and reorders `values`. NaN for none. */
+/** Returns one of the values, without interpolating, or NaN if there are none. Sorts `values` in place. */
 export function quantile(values: number[], share: number): number {
   // Steady exporters give equal values, which need no sort.
   if (values.every((value) => value === values[0])) return values[0] ?? NaN;

@@ -6,7 +6,7 @@ const FORWARDING = ['nextHop', 'egressInterface', 'activeSegment', 'segmentList'
 
 /** A value that is overdue by this share of the cadence has stopped. */
 const OVERDUE = 0.9;
-/** Values that take turns hardly ever give two runs of this many records, one after the other. */
+/** Runs of this many records on both sides of a switch hardly ever come from load-shared values that alternate. */
 const LASTING_RECORDS = 8;
 
 /** One dimension taking a new value at one node. */
@@ -15,7 +15,7 @@ export interface Switch {
   dimension: string;
   before: string;
   after: string;
-  /** When the old value was first and last seen, and the new one. */
+  /** When the old value was first and last seen. `timeMs` and `afterToMs` are the same for the new value. */
   beforeFromMs: number;
   beforeToMs: number;
   timeMs: number;
@@ -52,8 +52,8 @@ function runsOf(value: string, times: number[], longestGapMs: number, places: Ma
   return runs;
 }
 
-/** Sampled or sparse traffic that is shared between values shows them by turns, each only briefly. */
-function isTakingTurns(runs: readonly Run[], switchCount: number, valueCount: number): boolean {
+/** When sampled or sparse traffic is load-shared, its values alternate in short runs. Those are not path changes. */
+function isAlternating(runs: readonly Run[], switchCount: number, valueCount: number): boolean {
   const usualRecords = quantile(
     runs.map(({ records }) => records),
     0.5,
@@ -75,7 +75,7 @@ function switchesIn(
   // Each value has its own entry in the router's flow cache, and so its own timer.
   const ownGaps = timesByValue.flatMap(({ times }) => gapsOf(times));
   const cadenceMs = quantile(ownGaps.length >= 2 ? ownGaps : gapsOf(allTimes), 0.5) || resolutionMs;
-  // Just short of a record gone missing.
+  // Slightly less than the gap that one missing record would leave.
   const longestGapMs = Math.max(1.75 * cadenceMs, cadenceMs + resolutionMs - 1);
   const places = new Map(allTimes.map((timeMs, place) => [timeMs, place]));
   const runs = timesByValue
@@ -94,7 +94,7 @@ function switchesIn(
     const hasStopped = (run: Run): boolean =>
       run.lastMs < timeMs + cadenceMs && lastMs >= run.lastMs + OVERDUE * cadenceMs;
     const goesOnToMs = Math.max(...started.map((run) => run.lastMs));
-    // A value that comes back at once, while the new one goes on, had only lost a record.
+    // If the old value returns at once while the new one continues, it has only lost a record.
     const resumes = (run: Run): boolean =>
       run.resumedMs - run.lastMs <= longestGapMs + cadenceMs && goesOnToMs > run.resumedMs;
     const ended = live.filter((run) => hasStopped(run) && !resumes(run));
@@ -122,7 +122,7 @@ function switchesIn(
     switches.push(found);
     if ([...ended, ...fresh].every(({ records }) => records >= LASTING_RECORDS)) lasting.push(found);
   }
-  return isTakingTurns(runs, switches.length, byValue.size) ? lasting : switches;
+  return isAlternating(runs, switches.length, byValue.size) ? lasting : switches;
 }
 
 /** Where one of a flow's forwarding values stopped at a node and another took its place. */

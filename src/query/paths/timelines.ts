@@ -2,7 +2,7 @@ import { MINUTE_MS } from '../../model/units';
 import { groupBy, type Subflow, type Sample } from './flow';
 import { firstAfter, gapsBetween, quantile, total } from './statistics';
 
-/** Where a flow's own records tell nothing of the cadence. */
+/** The cadence to assume when a flow's own records do not reveal one. */
 const USUAL_CADENCE_MS = MINUTE_MS;
 const LONGEST_GUESSED_CADENCE_MS = 5 * MINUTE_MS;
 
@@ -15,13 +15,16 @@ export interface Period {
 export interface Timeline extends Subflow {
   startsMs: number[];
   cadenceMs: number;
-  /** Of its samples. */
+  /** The lowest and highest mean among its samples. */
   lowestMean: number;
   highestMean: number;
 }
 
-/** A record is stored at its end, but speaks for the time since the one before. Samples without a mean are left out. */
-export function layOut(subflows: readonly Subflow[], resolutionMs: number): Timeline[] {
+/**
+ * Gives each sample a start time. A record is stored at its end time, but covers the time since the previous record.
+ * Samples without a mean are left out.
+ */
+export function buildTimelines(subflows: readonly Subflow[], resolutionMs: number): Timeline[] {
   const timelines = subflows
     .map(({ forwarding, groups, samples }): Timeline => {
       return {
@@ -64,18 +67,18 @@ export function layOut(subflows: readonly Subflow[], resolutionMs: number): Time
   return timelines;
 }
 
-/** A node's only record stands for as many of another node's export periods as its packets fill. */
+/** Estimates how many export periods a node's only record covers, by comparing its packets with another node's. */
 function periodCounter(atOtherNode: readonly Timeline[]): (only: Sample) => number {
   const periods = atOtherNode.reduce((most, { samples }) => Math.max(most, samples.length), 1);
   const packets = total(atOtherNode, ({ samples }) => total(samples, (sample) => sample.weight));
   return ({ weight }) => Math.max(1, Math.round(periods * Math.min(1, weight / packets)));
 }
 
-/** For a flow of one record on each subflow. */
+/** Guesses the cadence of a flow in which every subflow has only one record. */
 function guessCadenceMs(timelines: readonly Timeline[], resolutionMs: number): number {
   const timeOf = ({ samples }: Timeline): number => samples[0].timeMs;
   const spanOf = (times: number[]): number => Math.max(...times) - Math.min(...times);
-  // A node that reported twice, by two forwarding entries, shows the cadence after all.
+  // If a node reported twice, under two forwarding entries, the time between the reports shows the cadence.
   const byNode = [...groupBy(timelines, ({ forwarding }) => forwarding.node).values()];
   const repeatMs = Math.max(0, ...byNode.map((atNode) => spanOf(atNode.map(timeOf))));
   const spanMs = spanOf(timelines.map(timeOf)) + resolutionMs;
