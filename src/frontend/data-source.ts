@@ -60,15 +60,15 @@ export class DataSource extends DataSourceWithBackend<PanelQuery, JsonData> impl
     );
   }
 
-  /** Every way to the backend passes here: panels, expressions, mixed panels and the link to Explore. */
+  /** Every query passes through here: from panels, expressions, mixed panels and the link to Explore. */
   override applyTemplateVariables(
     saved: PanelQuery,
     scopedVars: ScopedVars,
     adHoc?: AdHocVariableFilter[],
   ): PanelQuery {
-    // The backend names what is wrong with a query that cannot be read.
+    // Send an unreadable query as it is, so that the backend reports what is wrong with it.
     if (!isReadable(saved)) return saved;
-    // Ad hoc values are text, so they are added after the variables are replaced.
+    // Ad hoc values are literal text, so they are added after the variables are replaced.
     return withAdHocFilters(interpolateQuery(upgradeQuery(saved), scopedVars), adHoc);
   }
 
@@ -87,7 +87,7 @@ export class DataSource extends DataSourceWithBackend<PanelQuery, JsonData> impl
   }
 
   override async getTagKeys(): Promise<MetricFindValue[]> {
-    // Grafana shows the text, and a filter made by a click shows the name: the same word serves both.
+    // Use the name as the text too, so that a filter chosen from the list looks the same as one made by a click.
     return dimensionChoices(await this.dimensions()).map(({ value, group }) => ({ text: value, value, group }));
   }
 

@@ -16,6 +16,6 @@ export interface ValuesRequest {
 export interface EditorDataSource extends DataSourceApi<PanelQuery, JsonData> {
   dimensions(): Promise<KnownDimension[]>;
   values(request: ValuesRequest): Promise<Choice[]>;
-  /** The values to offer for a filter, given the other filters as they stand in an editor. */
+  /** The values to offer for a filter. Takes the editor's other filters as they are, with variables not replaced. */
   suggestValues(request: ValuesRequest): Promise<Choice[]>;
 }

@@ -8,7 +8,7 @@ interface ErrorBody {
   message?: string;
 }
 
-/** The sentence that a failed request carries. */
+/** The message to show for a failed request. */
 export function requestErrorMessage(error: unknown): string {
   if (!isFetchError<ErrorBody | null>(error)) return messageOf(error);
   return error.data?.error?.message ?? error.data?.message ?? `Grafana answered with status ${error.status}.`;

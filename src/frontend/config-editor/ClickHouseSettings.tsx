@@ -18,7 +18,7 @@ const RETENTIONS = [
   ['flows', 'Keep addresses and ports'],
 ] as const;
 
-function Server(): React.JSX.Element {
+function ConnectionFields(): React.JSX.Element {
   return (
     <>
       <TextSetting
@@ -45,7 +45,7 @@ export function ClickHouseReadingSettings(): React.JSX.Element {
       title="Connection"
       description="A read-only user is enough. Names set under Nodes win over those that the collectors write."
     >
-      <Server />
+      <ConnectionFields />
       <TextSetting
         path={['clickhouse', 'queryTimeout']}
         label="Query timeout"
@@ -64,7 +64,7 @@ export function ClickHouseWritingSettings(): React.JSX.Element {
       description="With a URL, this collector also sends its buckets to ClickHouse, where a data source in that mode reads them. Keeping buckets for a shorter time than the database does deletes the older ones."
       isOpen={valueAt(jsonData, ['clickhouse']) !== undefined}
     >
-      <Server />
+      <ConnectionFields />
       <TextSetting path={['clickhouse', 'cluster']} label="Cluster" width={HALF_WIDTH} placeholder="none" />
       <TextSetting
         path={['clickhouse', 'collectorName']}

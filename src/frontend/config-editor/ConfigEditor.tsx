@@ -57,7 +57,7 @@ const MODE_CHOICES = MODES.map((value) => ({ value, label: MODE_VIEWS[value].lab
 const MAX_LISTED_PROBLEMS = 5;
 const PAGE_WIDTH = 110;
 
-/** Stands above Grafana's Save button, because a wrong field may be folded away or on another page of its list. */
+/** Shown above Grafana's Save button, because an invalid field may be collapsed or on another page of its list. */
 function ProblemList({ problems }: { problems: SettingsProblem[] }): React.ReactNode {
   if (problems.length === 0) return null;
   return (

@@ -44,15 +44,15 @@ function State({ problems }: ExporterStatus): React.JSX.Element {
   );
 }
 
-function Habits({ samplingRate, cadenceSeconds, lagSeconds }: ExporterStatus): React.JSX.Element {
-  const habits = [
+function ExportDetails({ samplingRate, cadenceSeconds, lagSeconds }: ExporterStatus): React.JSX.Element {
+  const details = [
     cadenceSeconds !== null && `every ${Math.round(cadenceSeconds)} s`,
     lagSeconds !== null && `lag ${Math.round(lagSeconds)} s`,
     samplingRate !== null && `samples 1:${samplingRate}`,
   ].filter((text) => text !== false);
   return (
     <Text element="p" variant="bodySmall">
-      <span className={ONE_A_LINE}>{habits.join('\n')}</span>
+      <span className={ONE_A_LINE}>{details.join('\n')}</span>
     </Text>
   );
 }
@@ -63,7 +63,7 @@ const COLUMNS: Column<ExporterStatus>[] = [
   figure('delayRecords', 'With delay', 'locale'),
   figure('lossPercent', 'Loss', 'percent', 1),
   figure('clockOffsetSeconds', 'Clock offset', 's', 0),
-  { id: 'export', header: 'Export', disableGrow: true, cell: ({ row }) => <Habits {...row.original} /> },
+  { id: 'export', header: 'Export', disableGrow: true, cell: ({ row }) => <ExportDetails {...row.original} /> },
   { id: 'problems', header: 'State', cell: ({ row }) => <State {...row.original} /> },
 ];
 

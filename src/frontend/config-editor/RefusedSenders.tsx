@@ -7,7 +7,7 @@ import { useAction } from './use-action';
 
 const PAGE_ROWS = 10;
 
-/** Through a context, because new columns would remake the table's cells, and take the focus from a button. */
+/** Passed in a context: rebuilding the columns would remount the table's cells, and a button would lose focus. */
 const AllowContext = createContext<{ isBusy: boolean; allow: (address: string) => void } | undefined>(undefined);
 
 function AllowButton({ address, reason }: RefusedSender): React.JSX.Element | null {

@@ -4,7 +4,7 @@ import React from 'react';
 interface Props extends React.PropsWithChildren {
   title: string;
   description: string;
-  /** Given for a section that can be folded away. */
+  /** Set only for a collapsible section: whether it starts open. */
   isOpen?: boolean;
 }
 

@@ -9,7 +9,7 @@ export function Takeover({ uid }: { uid: string }): React.JSX.Element {
   const [chosen, setChosen] = useState<TakeoverCandidate>();
   const { isBusy, error, run } = useAction();
   useEffect(() => {
-    // The status beside this reports a backend that cannot be asked.
+    // Ignore a failure: the status next to this already reports an unreachable backend.
     takeoverCandidates(uid).then(setCandidates, () => setCandidates([]));
   }, [uid]);
   const confirm = (candidate: TakeoverCandidate): void => {

@@ -10,7 +10,7 @@ interface Props extends ControlProps {
   path: Path;
   format?: SettingFormat;
   placeholder?: string;
-  /** Shown as the text of an unset list, so that adding to it keeps what it has by default. */
+  /** Shown while the setting is unset, so that adding to a list keeps its default entries. */
   initial?: unknown;
 }
 

@@ -23,8 +23,8 @@ function withAllowed(options: DataSourceOptions, address: string): DataSourceOpt
 }
 
 /**
- * Saves the sender into the allow list, and nothing else: other edits on the page stay unsaved.
- * Resolves to the change that brings the page up to date, without which its next save would undo this one or be refused.
+ * Adds the sender to the saved allow list. Other edits on the page stay unsaved. Resolves to a change that brings the
+ * page up to date; without it, the page's next save would undo this one or be refused.
  */
 export async function allowSender(
   uid: string,
@@ -34,7 +34,7 @@ export async function allowSender(
   const after = await save(withAllowed(before, address));
   return (page) => ({
     ...withAllowed(page, address),
-    // A page that was already behind someone else's save must stay behind, so that Grafana still refuses it.
+    // If someone else has saved since the page loaded, keep its old version, so that Grafana still refuses its save.
     version: page.version === before.version ? after.version : page.version,
   });
 }

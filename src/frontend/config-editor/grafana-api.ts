@@ -25,7 +25,7 @@ export async function save(options: DataSourceOptions): Promise<DataSourceOption
   return (await getBackendSrv().put<{ datasource: DataSourceOptions }>(urlOf(options.uid), options, QUIET)).datasource;
 }
 
-/** Asking is also what hands newly saved settings to the backend: Grafana sends them only with a request. */
+/** Polls the status. This also delivers newly saved settings, which Grafana sends only along with a request. */
 export function watchStatus(uid: string): Observable<StatusReport> {
   const ask = (): Observable<StatusReport> =>
     getBackendSrv()

@@ -1,4 +1,4 @@
-/** How a setting is typed. Parsing never fails: wrong text is kept, for the settings' own check to name. */
+/** Converts a setting to and from text. Parsing never fails: invalid text is kept, for validation to report. */
 export interface SettingFormat {
   format: (value: unknown) => string;
   parse: (text: string) => unknown;

@@ -20,7 +20,7 @@ export function useSettingsForm(): SettingsForm {
 }
 
 export interface Setting {
-  /** Whatever was saved or provisioned, so of any shape. */
+  /** The saved or provisioned value, which may have any shape. */
   value: unknown;
   error: string | undefined;
   set: (value: unknown) => void;

@@ -14,7 +14,7 @@ export function valueAt(tree: unknown, path: Path): unknown {
   return path.reduce((node, key) => (isBranch(node) ? node[key] : undefined), tree) ?? undefined;
 }
 
-/** A changed copy. An undefined value is removed, and with it a section that it leaves empty. */
+/** Returns a copy with the value set. Setting undefined removes the key, and any section that this leaves empty. */
 export function withValueAt(tree: unknown, [key, ...rest]: Path, value: unknown): unknown {
   if (key === undefined) return value;
   const child = withValueAt(valueAt(tree, [key]), rest, value);
@@ -24,7 +24,7 @@ export function withValueAt(tree: unknown, [key, ...rest]: Path, value: unknown)
   return Object.keys(changed).length > 0 ? changed : undefined;
 }
 
-/** A field holds text, so the schema's remarks on JSON types mean only these two things. */
+/** Rewords the schema's messages about JSON types, which mean little to someone typing in a text field. */
 function inPlainWords(message: string): string {
   if (message.endsWith('received undefined')) return 'required';
   return message.endsWith('number, received string') ? 'expected a whole number' : message;

@@ -8,9 +8,10 @@ export type Mode = (typeof MODES)[number];
 const SECTION = ['clickhouse'];
 
 /**
- * The section `clickhouse` says where to read in that mode, and where to write in embedded mode. A server that was named
- * for reading must not be written to unasked, so its URL goes when that mode is left, also for remote mode, from which
- * embedded may be chosen on another day. Changing back gives each use of the section what it had.
+ * The `clickhouse` section says where to read in ClickHouse mode, but where to write in embedded mode. A server that
+ * was set up for reading must not be written to by accident, so its URL is removed on leaving ClickHouse mode. That
+ * includes a change to remote mode, since the user may choose embedded later. Changing back restores the section that
+ * each use had.
  */
 export function useModeChange(mode: Mode, update: SettingsForm['update']): (chosen: Mode) => void {
   const setAside = useRef<{ section: unknown }>(undefined);

@@ -1,8 +1,8 @@
 import { useState } from 'react';
 
 /**
- * State that is edited freely, and follows `value` when that changes elsewhere (undo, history, another control).
- * `meaningOf` gives the value that a draft stands for, so that the echo of an edit leaves the draft alone.
+ * An editable draft of `value`, which is reset when `value` changes elsewhere (undo, history, another control).
+ * `meaningOf` converts a draft to a value, so that the draft is kept when the change came from the draft itself.
  */
 export function useDraft<Value, Draft>(
   value: Value,

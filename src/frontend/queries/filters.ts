@@ -5,7 +5,7 @@ import { filterDimensionFor, isHopEnd, kindOf } from './kinds';
 
 export interface OperatorView {
   title: string;
-  /** Its spelling in an ad hoc filter. */
+  /** The operator's symbol in an ad hoc filter. */
   symbol: string;
   takes: 'values' | 'pattern' | 'bound';
 }
@@ -25,7 +25,10 @@ export const operatorOf = (filter: FilterInput): OperatorView => OPERATORS[filte
 
 export const isComplete = ({ dimension, values }: FilterInput): boolean => dimension !== '' && values.length > 0;
 
-/** The filters that narrow the suggestions for a dimension. Its own would hide every other choice; no record has a hop's ends. */
+/**
+ * The filters that narrow the suggestions for a dimension. It leaves out filters on that dimension, which would hide
+ * every other choice, and on a hop's ends, which records do not have.
+ */
 export function filtersBeside(dimension: string, filters: FilterInput[]): FilterInput[] {
   return filters.filter(
     (filter) =>

@@ -11,11 +11,11 @@ const OVER_TIME_KEYS: readonly OptionalKey[] = ['stepMs', 'legend', 'live'];
 export interface KindView {
   title: string;
   description: string;
-  /** The editor shows a control for each, and for `OVER_TIME_KEYS` while the answer is series. */
+  /** The keys that the editor shows controls for. It adds `OVER_TIME_KEYS` when the answer is a time series. */
   keys: readonly OptionalKey[];
-  /** What the limit cuts off. */
+  /** The label of the limit's control. */
   limitLabel: string;
-  /** The only dimensions that it knows, where it does not know all. */
+  /** Set if the kind supports only these dimensions. */
   dimensions?: readonly string[];
   /** Its delays add up along the path, which is easily misread when grouped by where traffic goes next. */
   isCumulative?: boolean;
@@ -90,8 +90,8 @@ export function kindKnows(kind: QueryKind, dimension: string): boolean {
 }
 
 /**
- * What a filter made elsewhere means to this kind, if anything. A hop needs the records of both its nodes, so there
- * "this node" is the hops that leave it.
+ * The dimension that an ad hoc or clicked filter applies to in this kind of query, if any. A hop needs the records of
+ * both its nodes, so for hops a filter on `node` becomes one on `from`.
  */
 export function filterDimensionFor(kind: QueryKind, dimension: string): string | undefined {
   if (KINDS[kind].hasHopEnds && canonicalName(dimension) === 'node') return 'from';

@@ -46,7 +46,7 @@ function hash(text: string): string {
   return state.toString(16).padStart(16, '0');
 }
 
-/** Viewers of the same question share one channel, whatever their panel calls the query. */
+/** Viewers of the same query share one channel, whatever its refId is in their panel. */
 function channelOf(uid: string, { range, intervalMs, maxDataPoints }: Request, target: PanelQuery): LiveChannelAddress {
   const query = { ...target, refId: undefined, datasource: undefined, key: undefined, intervalMs, maxDataPoints };
   const windowMs = Math.round((range.to.valueOf() - range.from.valueOf()) / SECOND_MS) * SECOND_MS;
@@ -56,22 +56,22 @@ function channelOf(uid: string, { range, intervalMs, maxDataPoints }: Request, t
   return { scope: LiveChannelScope.DataSource, stream: uid, namespace: uid, path, data };
 }
 
-interface Picture {
+interface LiveState {
   frames: DataFrame[];
   interrupted: boolean;
 }
 
 /** Late records change past buckets, so each packet is the whole window and replaces the one before. */
-function nextPicture(picture: Picture, event: LiveChannelEvent<DataFrameJSON> | null): Picture {
+function nextState(state: LiveState, event: LiveChannelEvent<DataFrameJSON> | null): LiveState {
   if (event && isLiveChannelMessageEvent(event)) {
-    // Other panels get the same packet, and reading it changes its arrays.
+    // Clone the packet, because other panels get the same one and parsing it modifies its arrays.
     return { frames: [dataFrameFromJSON(structuredClone(event.message))], interrupted: false };
   }
   const failed = event === null || (isLiveChannelStatusEvent(event) && Boolean(event.error));
-  return failed ? { ...picture, interrupted: true } : picture;
+  return failed ? { ...state, interrupted: true } : state;
 }
 
-function framesOf({ frames, interrupted }: Picture, refId: string): DataFrame[] {
+function framesOf({ frames, interrupted }: LiveState, refId: string): DataFrame[] {
   const [first = { fields: [], length: 0 }, ...rest] = frames.map((frame): DataFrame => ({ ...frame, refId }));
   const notices = [...(first.meta?.notices ?? [])];
   if (interrupted) notices.push({ severity: 'warning', text: INTERRUPTED });
@@ -79,16 +79,16 @@ function framesOf({ frames, interrupted }: Picture, refId: string): DataFrame[] 
 }
 
 function follow(channel: LiveChannelAddress, refId: string, frames: DataFrame[]): Observable<DataFrame[]> {
-  const first: Picture = { frames, interrupted: false };
+  const first: LiveState = { frames, interrupted: false };
   return getGrafanaLiveSrv()
     .getStream<DataFrameJSON>(channel)
     .pipe(
-      // A channel that fails or closes ends with null.
+      // Null marks a channel that has failed or closed.
       endWith(null),
       catchError(() => of(null)),
-      scan(nextPicture, first),
+      scan(nextState, first),
       startWith(first),
-      map((picture) => framesOf(picture, refId)),
+      map((state) => framesOf(state, refId)),
     );
 }
 

@@ -12,7 +12,7 @@ export const CUMULATIVE: QueryResultMetaNotice = {
     'What the hop itself adds shows at the next node.',
 };
 
-/** What the backend remarked on a query's last answer, each remark once, and how to read that answer. */
+/** The backend's notices on a query's last answer, without duplicates, and any hint on how to read the answer. */
 export function noticesOf(query: PanelQuery, data: PanelData | undefined): QueryResultMetaNotice[] {
   const frames = (data?.series ?? []).filter(({ refId }) => refId === query.refId);
   const notices = frames.flatMap(({ meta }) => meta?.notices ?? []);

@@ -17,7 +17,7 @@ export interface Preset {
 const WORST = 10;
 
 // prettier-ignore
-/** The use cases of RFC 9951 section 5, after the plainest question. */
+/** Delay by node, and then the use cases of RFC 9951 section 5. */
 const DELAY_PRESETS: readonly Preset[] = [
   { title: 'Nodes', description: 'How late traffic is when it reaches each router', groupBy: ['node'] },
   { title: 'Egress interfaces', description: 'By the logical interface where traffic leaves', groupBy: ['node', 'egressInterface'] },
@@ -44,7 +44,7 @@ export const PRESET_GROUPS: Record<string, readonly Preset[]> = {
   'Where delay builds up': PATH_PRESETS,
 };
 
-/** The filters stay. */
+/** Keeps the query's filters. */
 export function applyPreset(query: PanelQuery, preset: Preset): PanelQuery {
   const kind = preset.kind ?? (KIND_VIEWS[kindOf(query)].isCumulative ? kindOf(query) : 'series');
   const switched = withKind(query, kind);

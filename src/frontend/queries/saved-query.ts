@@ -40,7 +40,7 @@ function upgradeFilters(filters: FilterInput[] | undefined): FilterInput[] {
   }));
 }
 
-/** Brings a readable query to today's version and spelling, with its defaults written out. */
+/** Upgrades a readable query to the current version, with canonical names and its defaults written out. */
 export function upgradeQuery(saved: PanelQuery): PanelQuery {
   const query = { ...saved, kind: canonical(kindOf(saved), KIND_NAMES) };
   return {

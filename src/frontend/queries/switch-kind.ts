@@ -12,13 +12,13 @@ import {
   withoutUnusedKeys,
 } from './kinds';
 
-/** A hop's figures mean something else than a node's, so metrics carry over only between series and tables. */
+/** A hop's metrics mean something different from a node's, so metrics carry over only between series and tables. */
 function metricsFor(query: PanelQuery, kind: QueryKind): string[] {
   const carriesOver = KIND_VIEWS[kindOf(query)].isCumulative && KIND_VIEWS[kind].isCumulative;
   return carriesOver ? metricsOf(query) : [...KINDS[kind].defaultMetrics];
 }
 
-/** A hop names its nodes by itself, so `node` is dropped on the way in and added on the way out. */
+/** A hop already names its nodes, so `node` is dropped on switching to hops and added on switching away. */
 function groupByFor(query: PanelQuery, kind: QueryKind): string[] {
   const groupBy = KINDS[kindOf(query)].hasHopEnds ? [...new Set(['node', ...groupByOf(query)])] : groupByOf(query);
   const carriesOver = isGrouped(kindOf(query)) && isGrouped(kind) && groupBy.every((name) => kindKnows(kind, name));
@@ -40,7 +40,7 @@ export function withKind(query: PanelQuery, kind: QueryKind): PanelQuery {
   return withoutUnusedKeys({
     ...query,
     kind,
-    // A panel that draws lines goes on drawing lines.
+    // A query that gave a time series keeps giving one, if the new kind can.
     view: isOverTime({ kind: kindOf(query), view: query.view }) && views.includes('series') ? 'series' : views[0],
     metrics: metricsFor(query, kind),
     groupBy: groupByFor(query, kind),

@@ -13,7 +13,7 @@ interface Props {
 
 const same = (metrics: string[]): string[] => metrics;
 
-/** The list may be empty on the way to another metric, but the query keeps its last one until then. */
+/** The list may be empty while the user swaps metrics. Until one is chosen, the query keeps its last metric. */
 export function MetricsControl({ query, onChange }: Props): React.JSX.Element {
   const [metrics, setMetrics] = useDraft(metricsOf(query), same, same);
   return (

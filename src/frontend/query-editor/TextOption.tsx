@@ -21,7 +21,7 @@ export function TextOption<T>({ format, placeholder, value, onChange, ...control
   };
 
   return (
-    <Control {...control} error={isWrong ? format.mend : undefined}>
+    <Control {...control} error={isWrong ? format.hint : undefined}>
       {(id) => (
         <Input
           id={id}

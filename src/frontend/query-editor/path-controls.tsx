@@ -13,7 +13,7 @@ interface Props {
   onChange: (changes: Partial<PanelQuery>) => void;
 }
 
-/** Spells the empty list, since an empty control means the default. */
+/** Stands for an empty `flowBy`, because an empty control means the default. */
 const ONE_FLOW: Choice = {
   value: '(one flow)',
   label: 'All as one flow',

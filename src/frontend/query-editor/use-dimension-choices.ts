@@ -13,7 +13,7 @@ export function useDimensionChoices(dataSource: EditorDataSource): Choice[] {
     let isCurrent = true;
     dataSource.dimensions().then(
       (dimensions) => isCurrent && setChoices(dimensionChoices(dimensions)),
-      // The query's own answer reports a collector that cannot be asked; editing goes on with the built-in list.
+      // Fall back to the built-in list. The query's own error already reports an unreachable collector.
       () => isCurrent && setChoices(BUILT_IN),
     );
     return () => {

@@ -6,12 +6,12 @@ import { operatorOf } from '../queries/filters';
 import type { PanelQuery } from '../types';
 
 const ALL_VALUE = '$__all';
-/** Stands where a variable stood. Values never pass through a joined string, so no character in them is special. */
+/** Marks a variable's place in a text. Values are never joined into a string, so they may hold any character. */
 const SLOT = '\u0000';
 
 const listOf = (value: unknown): string[] => [value].flat().map(String);
 
-/** Every text that `template` spells: one for each combination of its variables' values. */
+/** Expands `template` into one text for each combination of its variables' values. */
 export function expand(template: string, scopedVars?: ScopedVars): string[] {
   const slots: string[][] = [];
   const marked = getTemplateSrv().replace(template, scopedVars, (value: unknown) => {
@@ -48,8 +48,8 @@ function selectsEverything(variable: TypedVariableModel, scopedVars?: ScopedVars
   return !isRepeated;
 }
 
-/** Whether `text` is nothing but such a variable. Inside longer text, All stands for each of its options. */
-function liftsFilter(text: string, scopedVars?: ScopedVars): boolean {
+/** Whether `text` is just one variable that selects everything. Inside longer text, All expands to its options. */
+function disablesFilter(text: string, scopedVars?: ScopedVars): boolean {
   const found: VariableInterpolation[] = [];
   getTemplateSrv().replace(text, scopedVars, () => '', found);
   const name = found.find(({ match }) => match === text)?.variableName;
@@ -58,10 +58,10 @@ function liftsFilter(text: string, scopedVars?: ScopedVars): boolean {
   return variables.some((variable) => variable.name === name && selectsEverything(variable, scopedVars));
 }
 
-/** All means no filter, rather than a list of the options: that would miss whatever appeared since they were loaded. */
+/** All removes the filter. Listing the options instead would miss values that have appeared since they were loaded. */
 export function interpolateFilters(filters: FilterInput[], scopedVars?: ScopedVars): FilterInput[] {
   return filters
-    .filter(({ values }) => !values.some((text) => liftsFilter(text, scopedVars)))
+    .filter(({ values }) => !values.some((text) => disablesFilter(text, scopedVars)))
     .map((filter) => {
       const expandValue = operatorOf(filter).takes === 'pattern' ? expandPattern : expand;
       return { ...filter, values: [...new Set(filter.values.flatMap((text) => expandValue(text, scopedVars)))] };
