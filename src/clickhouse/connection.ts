@@ -13,7 +13,7 @@ import { tableName } from './schema/tables';
 
 const WRITE_TIMEOUT_MS = MINUTE_MS;
 const MAX_CONNECTIONS = 16;
-/** A write counts only once every table, on its shard, has it. */
+/** An insert is confirmed only once it has been written to every table on its shard. */
 const WRITE_SETTINGS: ServerSettings = { async_insert: 0, distributed_foreground_insert: 1 };
 
 export type Row = unknown[];
@@ -25,14 +25,14 @@ export interface Call {
   signal?: AbortSignal;
 }
 
-/** An error in mid-reply comes after a status of 200: as bare text, or from older servers as a row of one value. */
+/** An error in the middle of a reply follows status 200. It is bare text, or on older servers a one-value row. */
 function parseRow(line: string): Row {
   const row: unknown = line.startsWith('[') && line.endsWith(']') ? JSON.parse(line) : undefined;
   if (!Array.isArray(row) || row.length < 2) throw new Error(line);
   return row;
 }
 
-/** One server, through the official client. Every failure is a `PathDelayError`, and every call ends in time. */
+/** A server, reached through the official client. Every failure is a `PathDelayError`, and every call has a timeout. */
 export class Connection {
   readonly title: string;
   private readonly client: ClickHouseClient;
@@ -62,7 +62,7 @@ export class Connection {
     return tableName(this.settings.database, name);
   }
 
-  /** The query must select at least two columns. What `onRow` has seen counts only if this resolves. */
+  /** The query must select at least two columns. If this rejects, discard the rows that `onRow` has received. */
   async eachRow({ sql, parameters, settings, signal }: Call, onRow: (row: Row) => void): Promise<void> {
     await this.within(this.settings.queryTimeout, signal, async (abort_signal) => {
       const result = await this.client.query({
@@ -86,7 +86,7 @@ export class Connection {
     return rows;
   }
 
-  /** With `body`, the statement is an insert that ends in the name of its format. */
+  /** With `body`, the statement must be an INSERT that ends with its FORMAT clause. */
   async command({ sql, settings, signal }: Call, body?: Uint8Array[]): Promise<void> {
     await this.within(WRITE_TIMEOUT_MS, signal, async (abort_signal) => {
       const { stream, response_headers } = await this.client.exec({
@@ -96,7 +96,7 @@ export class Connection {
         abort_signal,
       });
       await stream.toArray({ signal: abort_signal });
-      // Any web server may say 200, and the batch would be gone.
+      // Any web server may answer 200, and the batch would then be deleted without having been stored.
       if (!response_headers['x-clickhouse-query-id']) throw new Error('the answer is not from ClickHouse');
     });
   }
@@ -104,7 +104,7 @@ export class Connection {
   insertJson(table: string, rows: object[], signal?: AbortSignal): Promise<void> {
     const sql = `INSERT INTO ${this.table(table)} (${Object.keys(rows[0]).join(', ')}) FORMAT JSONEachRow`;
     const body = Buffer.from(rows.map((row) => JSON.stringify(row)).join('\n'));
-    // A name may well change back to what it was, which is no repeat.
+    // A random token turns deduplication off: a name that changes back to an earlier value must be written again.
     return this.command({ sql, settings: { insert_deduplication_token: crypto.randomUUID() }, signal }, [body]);
   }
 
@@ -127,7 +127,7 @@ export class Connection {
     if (signal?.aborted) cancel();
     try {
       controller.signal.throwIfAborted();
-      // The client does not give up on a request that still waits for a socket.
+      // The client cannot abort a request that is still waiting for a socket, so reject here too.
       await new Promise<void>((resolve, reject) => {
         controller.signal.addEventListener('abort', () => reject(controller.signal.reason as Error));
         work(controller.signal).then(resolve, reject);

@@ -5,15 +5,15 @@ const MAX_CAUSE_LENGTH = 300;
 
 const MISSING = ['UNKNOWN_TABLE', 'UNKNOWN_DATABASE'];
 
-const KNOWN_FAILURES: { types: string[]; code: ErrorCode; mend: string }[] = [
+const KNOWN_FAILURES: { types: string[]; code: ErrorCode; advice: string }[] = [
   {
     types: ['AUTHENTICATION_FAILED', 'REQUIRED_PASSWORD', 'WRONG_PASSWORD', 'UNKNOWN_USER'],
     code: 'unauthorized',
-    mend: 'Check clickhouse.user and its password.',
+    advice: 'Check clickhouse.user and its password.',
   },
-  { types: ['ACCESS_DENIED', 'READONLY'], code: 'forbidden', mend: 'Grant clickhouse.user what it needs.' },
-  { types: MISSING, code: 'wrong_schema', mend: 'Check clickhouse.database.' },
-  { types: ['TOO_MANY_SIMULTANEOUS_QUERIES', 'TOO_MANY_PARTS'], code: 'busy', mend: 'The server is overloaded.' },
+  { types: ['ACCESS_DENIED', 'READONLY'], code: 'forbidden', advice: 'Grant clickhouse.user what it needs.' },
+  { types: MISSING, code: 'wrong_schema', advice: 'Check clickhouse.database.' },
+  { types: ['TOO_MANY_SIMULTANEOUS_QUERIES', 'TOO_MANY_PARTS'], code: 'busy', advice: 'The server is overloaded.' },
   {
     types: [
       'TIMEOUT_EXCEEDED',
@@ -24,11 +24,11 @@ const KNOWN_FAILURES: { types: string[]; code: ErrorCode; mend: string }[] = [
       'TOO_MANY_ROWS_OR_BYTES',
     ],
     code: 'query_too_large',
-    mend: 'Shorten the range, add a filter or group by less.',
+    advice: 'Shorten the range, add a filter or group by less.',
   },
 ];
 
-/** The server's name for an error. In the middle of a reply it comes only as the end of the text. */
+/** ClickHouse's name for an error. For an error in the middle of a reply, it appears only in the message. */
 function typeOf(error: unknown): string {
   const type = error instanceof ClickHouseError ? error.type : undefined;
   return type ?? /\(([A-Z_]{6,})\)/.exec(messageOf(error))?.[1] ?? '';
@@ -37,7 +37,7 @@ function typeOf(error: unknown): string {
 export const isMissingTable = (error: unknown): boolean =>
   error instanceof PathDelayError && MISSING.includes(typeOf(error.cause));
 
-/** Whether the server itself turned the statement down, and not just for being busy. */
+/** Whether ClickHouse itself rejected the statement, for a reason other than being busy. */
 export const isRefusal = (error: unknown): boolean =>
   error instanceof PathDelayError && error.code !== 'busy' && typeOf(error.cause) !== '';
 
@@ -50,7 +50,7 @@ export function explainFailure(error: unknown, title: string): PathDelayError {
   const cause = text.replace(/\s+/g, ' ').trim().slice(0, MAX_CAUSE_LENGTH).replace(/\.$/, '');
   const known = KNOWN_FAILURES.find(({ types }) => types.includes(type));
   const message = type
-    ? `${title} answered ${type}: ${cause}. ${known?.mend ?? "See the server's log."}`
+    ? `${title} answered ${type}: ${cause}. ${known?.advice ?? "See the server's log."}`
     : `Cannot reach ${title}: ${cause}. Check that it runs, and that clickhouse.url names its HTTP port.`;
   return new PathDelayError(known?.code ?? 'unreachable', message, { cause: error });
 }

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { Notice } from '../model/result';
 import type { DataFolderStatus, Problem } from '../model/status';
 import { counted } from '../model/wording';
-import { DAMAGED_FOLDER } from '../store/durable/kept-aside';
+import { DAMAGED_FOLDER } from '../store/durable/quarantine';
 
 const ADVICE: Partial<Record<DataFolderStatus['state'], string>> = {
   failing: 'Make room on its disk, or make the folder and its files readable and writable. Saving resumes by itself.',

@@ -9,7 +9,7 @@ export function* ageSlots(rings: Rings): Work {
       const next = rings.slotFor(slot.startMs, tier.resolutionMs + 1);
       rings.onMove?.(slot, next);
       if (next) rings.merge(slot.buckets, next.buckets);
-      if (!next || slot.summary) rings.hasLooseKeys = true;
+      if (!next || slot.summary) rings.hasUnusedKeys = true;
       tier.remove(slot);
       yield;
     }

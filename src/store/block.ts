@@ -6,7 +6,7 @@ export const BLOCK_SHIFT = 10;
 export const BLOCK_ROWS = 1 << BLOCK_SHIFT;
 
 export const ROW_BYTES = 5 * 8 + 3 * 4;
-/** The engine's own objects for a buffer and its views. */
+/** An allowance for the JavaScript engine's own objects: the buffer and its views. */
 const OVERHEAD_BYTES = 1024;
 
 /** Row `n` of a column is its item `n * strideOf(column)`. */
@@ -50,8 +50,8 @@ function addUp(
 }
 
 /**
- * Buckets. Keys and maxima, which are all that most queries read, each lie in a column of their own. The other measures
- * of a bucket lie together, so that adding to it misses the cache three times and not seven.
+ * A block of buckets. Keys and maxima, which are all that most queries read, each have a column of their own. A
+ * bucket's other measures are stored together, so that updating it costs three cache misses instead of seven.
  */
 export class Block implements BucketPage {
   readonly max: Float64Array;
@@ -63,13 +63,13 @@ export class Block implements BucketPage {
   readonly clockFaults: Uint32Array;
   /** The id of each bucket's flow key. */
   readonly key: Int32Array;
-  /** All of the block, for ingest: each further view would be one more object to fetch from memory. */
+  /** Views of the whole block, for ingest. Each per-column view would be one more object to fetch from memory. */
   readonly floats: Float64Array;
   readonly words: Int32Array;
   /** Where `max` starts in `floats`, and `key` in `words`. */
   readonly maximaAt: number = 0;
   readonly keysAt: number = 0;
-  /** Whether it took an observation since it was last saved. */
+  /** Whether it has received an observation since it was last saved. */
   isDirty = false;
 
   constructor(readonly capacity: number) {
@@ -115,9 +115,9 @@ export class Block implements BucketPage {
     };
   }
 
-  /** Takes all rows of a block that is no larger. */
+  /** Copies all rows of a block that is no larger than this one. */
   copyFrom(other: Block): void {
-    // As words, since the counts among the floats may look like a NaN, which a copy need not keep.
+    // Copy as integers: the counts between the floats may look like a NaN, whose bits a float copy need not keep.
     this.words.set(other.words.subarray(0, other.capacity * COUNT_STRIDE));
     this.max.set(other.max);
     this.key.set(other.key);
@@ -145,7 +145,7 @@ export class BlockPool {
     if (block.capacity === BLOCK_ROWS) this.spare.push(block);
   }
 
-  /** Lets go of spare blocks until used and spare ones together fit in `limitBytes`. */
+  /** Frees spare blocks until used and spare ones together fit in `limitBytes`. */
   trim(limitBytes: number): void {
     const room = Math.floor((limitBytes - this.usedBytes) / (this.spare[0]?.bytes ?? 1));
     this.spare.length = Math.max(0, Math.min(this.spare.length, room));

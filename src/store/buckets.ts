@@ -6,8 +6,8 @@ const FIRST_BLOCK_ROWS = 8;
 const ROW_MASK = BLOCK_ROWS - 1;
 
 /**
- * The buckets of one time slot, in the order in which their keys first reported. A key may have several:
- * buckets merge exactly, so a repeat costs a row and never an error, and no exact index is needed.
+ * The buckets of one time slot, in the order in which their keys first reported. A key may have several buckets.
+ * Buckets merge exactly, so a duplicate only costs a row, and no exact index from key to row is needed.
  */
 export class Buckets implements Peekable {
   readonly blocks: Block[] = [];
@@ -17,7 +17,7 @@ export class Buckets implements Peekable {
 
   constructor(private readonly pool: BlockPool) {}
 
-  /** Whether `row`, a guess, is an open bucket of `key`. */
+  /** Whether `row`, which may be a stale hint, is a bucket of `key` that is not frozen. */
   holds(row: number, key: number): boolean {
     if (row < this.frozen || row >= this.length) return false;
     const { words, keysAt } = this.blocks[row >> BLOCK_SHIFT];

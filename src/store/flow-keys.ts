@@ -4,12 +4,12 @@ import { NOT_FOUND, WordTable } from '../keys/word-table';
 import { KeySets } from './key-sets';
 import type { StoredKeys } from './reader';
 
-/** Records of one key reach the latest few slots in any order, so a key remembers a row for each. */
+/** A key's records reach the latest few slots in any order, so the key remembers its row in each of them. */
 export const ROW_HINTS = 4;
-/** Likewise for the batches on their way to ClickHouse, which last a few seconds. */
+/** The same for the rows of the batch being built for ClickHouse, which covers only a few seconds. */
 export const OUTPUT_ROWS = 2;
 
-/** What is noted beside each key. */
+/** The words stored beside each key, by offset. */
 export const Note = {
   rowHints: 0,
   lastSeconds: ROW_HINTS,
@@ -18,7 +18,7 @@ export const Note = {
   outputRows: ROW_HINTS + 3,
 } as const;
 const NOTE_WORDS = Note.outputRows + OUTPUT_ROWS;
-/** The `lastSeconds` of a key from before a restart, so that the time down does not pass for its cadence. */
+/** The `lastSeconds` of a key loaded after a restart, so that the downtime is not mistaken for its cadence. */
 const REPORTED_SOMETIME = 1;
 
 /** The flow keys that some bucket refers to. */
@@ -27,7 +27,7 @@ export class FlowKeys implements StoredKeys {
   readonly sets = new KeySets();
   /** The parts that some key has a value for. */
   private readonly heldParts: PartSet = new Int32Array(MASK_COUNT);
-  /** Keys that records came with, as against those made by folding. */
+  /** The number of keys that came from records, as opposed to those made by folding. */
   reported = 0;
   private readonly reader = new KeyReader();
   private readonly scratch = new Int32Array(MAX_KEY_WORDS);
@@ -72,7 +72,7 @@ export class FlowKeys implements StoredKeys {
     return gapSeconds > 0 ? gapSeconds : 0;
   }
 
-  /** Notes that records came with the key at that offset before a restart. */
+  /** Marks the key at that offset as one that came from records before a restart. */
   markReported(offset: number): void {
     const { table } = this;
     const at = table.notesAt(offset) + Note.lastSeconds;

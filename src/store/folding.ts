@@ -8,20 +8,22 @@ import type { Work } from './work';
 
 export type Resource = 'buckets' | 'keys';
 
-/** Folding spares a level that takes less than this of its sender's share, so that recent data keeps it. */
+/**
+ * Folding skips a level that takes less than this share of its sender's usage, so that recent data keeps that detail.
+ */
 const SPARED_SHARE = 0.25;
 
-/** What one sender's data takes of the scarce resource. */
+/** How much of the scarce resource one sender's data uses. */
 interface Account {
   byLevel: number[];
   total: number;
-  /** What it has to give up, and from which level. */
+  /** How much the sender must free, and which level of detail is folded to do so. */
   excess: number;
   level: number;
 }
 
-/** The stored data as it stood when the count began. */
-class Census {
+/** Counts each sender's usage, over the data that was stored when the count began. */
+class Usage {
   readonly slots: Slot[];
   readonly accounts: Account[] = [];
   /** By key id. Keys that came later are beyond the end, or have no account, and are left alone. */
@@ -54,7 +56,7 @@ class Census {
     }
   }
 
-  /** What folding the key's bucket in that slot frees. A key's own memory goes with its last bucket. */
+  /** What folding the key's bucket in that slot frees. The key's own memory is freed with its last bucket. */
   gain(id: number, slotIndex: number): number {
     if (this.resource === 'buckets') return 1;
     if (this.lastSlots[id] !== slotIndex) return 0;
@@ -94,7 +96,7 @@ class Census {
   }
 }
 
-/** Takes from the largest users only, down to a common ceiling, so that a noisy sender pays for itself. */
+/** Takes only from the largest senders, down to a common ceiling, so that a noisy one does not cost others detail. */
 function assignExcess(accounts: Account[], shareToFree: number): void {
   let allowed = accounts.reduce((sum, { total }) => sum + total, 0) * (1 - shareToFree);
   for (const [i, account] of accounts.toSorted((a, b) => a.total - b.total).entries()) {
@@ -109,18 +111,18 @@ function assignExcess(accounts: Account[], shareToFree: number): void {
 }
 
 /**
- * One round of giving up detail, oldest first, that aims to free that share of the resource. It may free less,
- * because folded buckets need not merge. Measurements go only when nothing but their node is left to fold.
+ * One round of folding, oldest data first, that aims to free that share of the resource. It may free less, because
+ * folded buckets do not always merge. Buckets are discarded only when their key has nothing left but the node.
  */
 export function* foldOldest(rings: Rings, resource: Resource, shareToFree: number): Work {
-  const census = new Census(rings, resource);
-  yield* census.take();
-  assignExcess(census.accounts, shareToFree);
-  const { accounts, accountOf, levels } = census;
+  const usage = new Usage(rings, resource);
+  yield* usage.take();
+  assignExcess(usage.accounts, shareToFree);
+  const { accounts, accountOf, levels } = usage;
 
-  for (const [slotIndex, slot] of census.slots.entries()) {
+  for (const [slotIndex, slot] of usage.slots.entries()) {
     if (!accounts.some(({ excess }) => excess > 0)) return;
-    // Decided once for the slot, so that a sender's detail ends at one clean moment.
+    // Decide once per slot, so that a sender's detail ends exactly at a slot's boundary.
     const levelToFold = accounts.map(({ excess, level }) => (excess > 0 ? level : -1));
     const isDue = (id: number): boolean =>
       id < accountOf.length && accountOf[id] >= 0 && levelToFold[accountOf[id]] === levels[id];
@@ -128,7 +130,7 @@ export function* foldOldest(rings: Rings, resource: Resource, shareToFree: numbe
     if (buckets.blocks.some(({ key }, i) => key.subarray(0, buckets.rowsIn(i)).some(isDue))) {
       rings.rewrite(slot, (id) => {
         if (!isDue(id)) return id;
-        accounts[accountOf[id]].excess -= census.gain(id, slotIndex);
+        accounts[accountOf[id]].excess -= usage.gain(id, slotIndex);
         if (levels[id] > Level.node) return rings.keys.fold(id);
         rings.shortenedUntilMs = Math.max(rings.shortenedUntilMs, slot.endMs);
         return DISCARD;

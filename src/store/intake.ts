@@ -9,7 +9,7 @@ import { prefetchKeys, prefetchRows, prefetchSets, type Peekable } from './prefe
 import type { Rings } from './rings';
 import { FINEST_RESOLUTION_MS, type Slot } from './tiers';
 
-/** So few keys stay in the processor's cache by themselves. */
+/** With fewer keys than this, they stay in the CPU cache and need no prefetching. */
 const CACHED_KEYS = 2000;
 const FINEST_SECONDS = FINEST_RESOLUTION_MS / 1000;
 
@@ -18,7 +18,7 @@ export interface Budget {
   keepWithinBudget(): void;
 }
 
-/** Gets all that the rings get. It is spared a look-up of its own: each key keeps its latest rows there for it. */
+/** Receives every observation that the rings do. Each key stores the sink's latest rows, which saves it a lookup. */
 export interface OutputSink extends Peekable {
   /** `lastRow` is what an earlier call for that key returned, or 0. */
   add(keys: WordTable, keyOffset: number, observation: Observation, lastRow: number): number;
@@ -70,7 +70,7 @@ export class Intake implements ObservationSink {
     if (this.output) prefetchRows(batch, table, this.output, this.outputNote);
   }
 
-  /** For when the latest slot may have been removed. */
+  /** Call this when the latest slot may have been removed. */
   forgetSlot(): void {
     this.latestSlot = null;
   }
@@ -94,14 +94,14 @@ export class Intake implements ObservationSink {
         const keyOffset = keys.table.offsetOf(data[at + Member.id]);
         data[at + Member.row] = this.rowOf(keyOffset, buckets);
         const keyGapSeconds = keys.noteReport(keyOffset, seconds);
-        // Other sets may share the key, so its own gap is the one that tells how often its series has a point.
+        // Other sets may share the key, so use the key's own gap: that is how often its series has a point.
         if (member === 0) gapSeconds = keyGapSeconds;
       }
       packet.setPacket(delaysUs[member]);
       buckets.add(data[at + Member.row], packet);
       if (output) this.passOn(output, keys.table.offsetOf(data[at + Member.id]), packet);
     }
-    // Only now, since folding clears the sets.
+    // Not before the loop has ended, because folding clears the sets.
     if (buckets.length > length) this.budget.keepWithinBudget();
     return gapSeconds;
   }

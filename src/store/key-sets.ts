@@ -1,7 +1,7 @@
 import type { DelaySet } from '../ingest/observation-sink';
 import { WordTable } from '../keys/word-table';
 
-/** What a set notes of each of its keys: the id, and a guess at its row in the latest slot. `words` counts them. */
+/** The words stored for each key of a set: its id, and a hint of its row in the latest slot. `words` is their count. */
 export const enum Member {
   id,
   row,

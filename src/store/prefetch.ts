@@ -6,18 +6,18 @@ import { Member } from './key-sets';
 const CACHE_LINE_WORDS = 16;
 
 const found = new Int32Array(BATCH_SIZE);
-/** Takes what was read, or the compiler would leave the reads out. */
+/** Stores the values that were read, so that the compiler cannot optimise the reads away. */
 const sink = new Int32Array(1);
 
 export interface Peekable {
-  /** Reads the places that adding to `row`, a guess, would write. The result means nothing. */
+  /** Reads the memory that adding to `row` would write, to bring it into the cache. `row` may be stale. */
   peek(row: number): number;
 }
 
 /**
- * Adding an observation misses the cache three times in a row: on the index, on the key and on its bucket. These read
- * those places for a whole batch, one kind after the other, so that the misses overlap. They change nothing, and a wrong
- * guess only wastes a read.
+ * Adding an observation causes three cache misses in a row: on the index, the key and its bucket. These functions read
+ * each of those for a whole batch, so that the misses overlap. They change nothing, and a wrong guess only wastes a
+ * read.
  */
 export function prefetchKeys({ length, hashes, keyLengths }: ObservationBatch, table: WordTable): void {
   const { data } = table;
@@ -41,7 +41,7 @@ export function prefetchRows({ length }: ObservationBatch, table: WordTable, row
   sink[0] = read;
 }
 
-/** The same for sets. The buckets of one were mostly added together, so the two ends and the middle stand for all. */
+/** Prefetches for sets. A set's buckets are mostly adjacent, so it reads only the first, middle and last. */
 export function prefetchSets(sets: readonly DelaySet[], count: number, table: WordTable, buckets: Peekable): void {
   const { data } = table;
   let read = 0;

@@ -1,11 +1,11 @@
-// All that queries can see of the store. How buckets lie in memory is the store's own business.
+// The interface through which queries read the store. It hides how buckets are laid out in memory.
 import type { Measure } from '../ingest/observation';
 import type { KeyReader } from '../keys/flow-key';
 
-/** The rows of a page are numbered from 0 to below this. */
+/** The most rows that a page can have. */
 export const PAGE_ROWS = 1024;
 
-/** Rows of one page, each with the group that it goes to. A row may stand in several. */
+/** Rows of one page, each with the group that it belongs to. A row may appear once for each of several groups. */
 export class Selection {
   readonly rows: Int32Array;
   readonly groups: Int32Array;
@@ -17,25 +17,25 @@ export class Selection {
   }
 }
 
-/** Some buckets, one in each row. It stays readable for as long as the query has the work queue. */
+/** Some buckets, one in each row. It stays valid while the work queue is running the query. */
 export interface BucketPage {
   /** By row, the id of the bucket's flow key. */
   readonly keyIds: Readonly<Int32Array>;
-  /** By row. A query for the top maxima can pass over most rows by these alone. */
+  /** By row, the bucket's maximum. A query for the top maxima can skip most rows by reading only these. */
   readonly maxima: Readonly<Float64Array>;
   /** Merges one measure of the selected rows into `totals`, by group. */
   mergeInto(totals: Float64Array, measure: Measure, selection: Selection): void;
   read(row: number): Record<Measure, number>;
 }
 
-/** The rows of a page from `start` up to, but without, `end`. */
+/** The rows of a page in `[start, end)`. */
 export interface PageRows {
   page: BucketPage;
   start: number;
   end: number;
 }
 
-/** A stretch of time whose buckets all have its start as their time. */
+/** A time slot. All its buckets have `startMs` as their time. */
 export interface Period {
   readonly startMs: number;
   readonly endMs: number;
@@ -48,8 +48,8 @@ export interface StoredRange {
   readonly periods: readonly Period[];
   readonly bucketCount: number;
   /**
-   * Every measurement of the periods from `first` up to `end`, once. Without `needsFlowDetail` these may be far fewer
-   * buckets, whose keys lack addresses and ports. Buckets that are added during the walk may be left out.
+   * Pages that hold each measurement of the periods `[first, end)` exactly once. Without `needsFlowDetail` they may be
+   * summaries: far fewer buckets, whose keys lack addresses and ports. Buckets added during the scan may be left out.
    */
   pages(needsFlowDetail: boolean, first?: number, end?: number): Iterable<PageRows>;
 }
@@ -64,7 +64,7 @@ export interface StoredKeys {
 
 export interface StoreReader {
   readonly keys: StoredKeys;
-  /** Buckets before this time were given up for want of memory. */
+  /** Some buckets before this time were dropped to stay within the memory budget. */
   readonly shortenedUntilMs: number;
   /** The periods that overlap `[fromMs, toMs)`. */
   range(fromMs: number, toMs: number): StoredRange;

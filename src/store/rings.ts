@@ -11,18 +11,18 @@ export const DISCARD = -1;
 
 export type KeyMapping = (id: number) => number;
 
-/** The stored data, and the few moves that every kind of upkeep is made of. */
+/** The stored data, and the basic operations that ageing, folding and loading are built from. */
 export class Rings implements StoreReader {
   readonly pool = new BlockPool();
   readonly keys: FlowKeys;
   readonly tiers: Tier[];
-  /** Buckets before this time were given up for want of memory. */
+  /** Some buckets before this time were dropped to stay within the memory budget. */
   shortenedUntilMs = -Infinity;
   /** Whether some key may have lost its last bucket. */
-  hasLooseKeys = false;
-  /** Told before a slot's buckets go to another slot, get other keys in the same one, or go altogether. */
+  hasUnusedKeys = false;
+  /** Called when a slot's buckets move to another slot, get new keys (`to` is `from`), or are dropped (no `to`). */
   onMove: ((from: Slot, to: Slot | undefined) => void) | undefined;
-  /** By key id, its row in the buckets being merged into. A guess, so it never needs clearing. */
+  /** By key id, a hint of its row in the target of a merge. Hints are checked before use, so they need no clearing. */
   private mergedRows: Int32Array = new Int32Array(0);
 
   constructor(specs: readonly TierSpec[], reservedKeyBytes: number) {
@@ -43,7 +43,9 @@ export class Rings implements StoreReader {
     return storedRangeOf(this.slots(fromMs, toMs));
   }
 
-  /** Where buckets of that time belong now, among the tiers at least that coarse. Nowhere if they have expired. */
+  /**
+   * The slot for that time, in the finest tier that is at least that coarse and still keeps it. Undefined if expired.
+   */
   slotFor(timeMs: number, minResolutionMs: number): Slot | undefined {
     return this.tiers.find((tier) => tier.resolutionMs >= minResolutionMs && timeMs >= tier.horizonMs)?.slotAt(timeMs);
   }
@@ -70,7 +72,7 @@ export class Rings implements StoreReader {
     this.onMove?.(slot, rewritten.length > 0 ? slot : undefined);
     slot.release();
     slot.buckets = rewritten;
-    this.hasLooseKeys = true;
+    this.hasUnusedKeys = true;
     if (rewritten.length === 0) this.remove(slot);
   }
 
@@ -86,7 +88,7 @@ export class Rings implements StoreReader {
       if (summary) markKeys(summary, isUsed);
     }
     if (isUsed.reduce((count, used) => count + used, 0) < this.keys.table.size) this.keys.retain(isUsed);
-    this.hasLooseKeys = false;
+    this.hasUnusedKeys = false;
   }
 }
 

@@ -8,18 +8,20 @@ import type { TierSpec } from './tiers';
 import { finish, type Work } from './work';
 
 const KEYS_SHARE_OF_BUDGET = 0.25;
-/** Upkeep starts folding at `high`, and stops at `low`. At 1, ingest stops to do it on the spot. */
+/**
+ * Shares of the limit. Upkeep starts folding at `high` and stops at `low`. Above 1, ingest blocks and folds at once.
+ */
 const BUCKET_MARKS = { low: 0.85, high: 0.93 };
 const KEY_MARKS = { low: 0.7, high: 0.9 };
-/** A flood refills what paced folding frees, and queries wait meanwhile. */
+/** Limits upkeep's rounds of folding, because a flood refills what they free, and queries wait meanwhile. */
 const MAX_PACED_ROUNDS = 3;
 const SWEEP_INTERVAL_MS = 5 * MINUTE_MS;
 
-/** The rings within their memory budget. */
+/** Keeps the rings within their memory budget. */
 export class Store implements Budget {
   readonly rings: Rings;
   readonly intake: Intake;
-  /** Changes when buckets were moved without waiting for paused work, which must then start again. */
+  /** Incremented when buckets are moved while other work is paused. That work must then restart. */
   generation = 0;
   private bucketLimitBytes = 0;
   private keyLimitBytes = 0;
@@ -61,7 +63,7 @@ export class Store implements Budget {
       yield* this.forgettingLatestSlot(this.reclaim(MAX_PACED_ROUNDS));
     }
     yield* summarise(rings, nowMs);
-    if (rings.hasLooseKeys && Math.abs(nowMs - this.sweptAtMs) >= SWEEP_INTERVAL_MS) {
+    if (rings.hasUnusedKeys && Math.abs(nowMs - this.sweptAtMs) >= SWEEP_INTERVAL_MS) {
       this.sweptAtMs = nowMs;
       rings.sweepKeys();
     }
@@ -76,12 +78,12 @@ export class Store implements Budget {
     return this.rings.keys.table.bytes / this.keyLimitBytes;
   }
 
-  /** Sets only save time, so they take the room that the keys leave. */
+  /** Sets are only a cache, so they may use whatever room the keys leave. */
   private get keyAndSetLoad(): number {
     return this.keyLoad + this.rings.keys.sets.table.bytes / this.keyLimitBytes;
   }
 
-  /** Folds on the spot if need be. Whoever adds buckets calls it. */
+  /** Folds at once if the store is over budget. Call it after adding buckets. */
   keepWithinBudget(): void {
     if (this.keyAndSetLoad > 1) this.rings.keys.sets.clear();
     if (this.bucketLoad <= 1 && this.keyLoad <= 1) return;
@@ -95,8 +97,8 @@ export class Store implements Budget {
     let rounds = 0;
     const areKeysScarce = this.keyLoad > KEY_MARKS.high;
     const areBucketsScarce = this.bucketLoad > BUCKET_MARKS.high;
-    if (areKeysScarce && rings.hasLooseKeys) rings.sweepKeys();
-    // Each round asks for a little more than is needed, so that the rounds do not creep up on the mark.
+    if (areKeysScarce && rings.hasUnusedKeys) rings.sweepKeys();
+    // Each round frees a little more than is needed, or the rounds would approach the low mark without reaching it.
     while (areBucketsScarce && this.bucketLoad > BUCKET_MARKS.low && rounds++ < maxRounds) {
       yield* foldOldest(rings, 'buckets', 1.02 - BUCKET_MARKS.low / this.bucketLoad);
       if (this.keyLoad > KEY_MARKS.high) rings.sweepKeys();

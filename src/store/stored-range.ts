@@ -9,7 +9,7 @@ interface Source {
   firstRow: number;
 }
 
-/** The fewest rows that hold every measurement of these slots once, for a query that need not tell the slots apart. */
+/** The fewest rows that hold each measurement of these slots once, for a query that merges the slots anyway. */
 function sourcesOf(slots: readonly Slot[], needsFlowDetail: boolean): Source[] {
   if (needsFlowDetail) return slots.map(({ buckets }) => ({ buckets, firstRow: 0 }));
   const slotCounts = new Map<Rollup, number>();
@@ -28,7 +28,7 @@ function sourcesOf(slots: readonly Slot[], needsFlowDetail: boolean): Source[] {
 
 function* pagesOf(sources: Source[]): Iterable<PageRows> {
   for (const { buckets, firstRow } of sources) {
-    // Rows that come during the walk are left out, or a flood could keep it going for ever.
+    // Leave out rows that are added during the scan, or a flood could keep it running for ever.
     const { length } = buckets;
     for (let index = firstRow >> BLOCK_SHIFT; index * BLOCK_ROWS < length; index++) {
       const offset = index * BLOCK_ROWS;

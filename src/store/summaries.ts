@@ -3,7 +3,7 @@ import type { Rings } from './rings';
 import { Rollup, type Tier } from './tiers';
 import type { Work } from './work';
 
-/** Most late records have come by then. */
+/** A slot is summarised this long after its end, when most late records have arrived. */
 const SETTLED_MS = 30_000;
 const MIN_SUMMARISED_ROWS = 256;
 /** A summary is worth its memory only if it is this many times shorter. */
@@ -30,7 +30,7 @@ function* summariseSlots(rings: Rings, settledMs: number): Work {
       buckets.frozen = buckets.length;
     } else {
       summary.release();
-      rings.hasLooseKeys = true;
+      rings.hasUnusedKeys = true;
     }
     yield;
   }

@@ -18,10 +18,10 @@ export const LIVE_TIERS: readonly TierSpec[] = [
   { resolutionMs: 15 * MINUTE_MS, keepMs: 30 * DAY_MS + SLACK_MS },
 ];
 
-/** What files hold is kept whatever its age. */
+/** Data read from capture files never ages or expires. */
 export const FILE_TIERS: readonly TierSpec[] = [{ resolutionMs: FINEST_RESOLUTION_MS, keepMs: Infinity }];
 
-/** The summaries of the slots in one period of the next tier, merged. It goes as soon as any of them does. */
+/** The merged summaries of the slots in one period of the next tier. It is dropped when any of them is dropped. */
 export class Rollup {
   constructor(
     readonly slots: readonly Slot[],
@@ -34,10 +34,10 @@ export class Rollup {
   }
 }
 
-/** One position of every key's ring: the buckets of the keys that reported in that stretch of time. */
+/** The buckets of all keys that reported in one interval of time. */
 export class Slot {
   buckets: Buckets;
-  /** The frozen buckets merged by path, where that is far fewer rows. It spares dashboards a pass over every flow. */
+  /** The frozen buckets merged by path, if that gives far fewer rows. It saves dashboards from scanning every flow. */
   summary: Buckets | null = null;
   rollup: Rollup | null = null;
   /** The number of buckets at the last attempt to summarise. */

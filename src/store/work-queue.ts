@@ -7,7 +7,7 @@ import { finish, type Work } from './work';
 const SLICE_MS = 1;
 /** One turn of the event loop reads at most 32 datagrams, so a backlog needs several. */
 const MAX_TURNS_PER_PAUSE = 16;
-/** After this many fresh starts, quick work is done without a pause, so that a flood cannot starve it. */
+/** After this many restarts, quick work runs without pausing, so that a flood cannot starve it. */
 const MAX_PACED_ATTEMPTS = 2;
 export const MAX_WAITING_QUERIES = 1000;
 
@@ -29,15 +29,15 @@ export class WorkQueue {
     if (this.waiting[lane] >= MAX_WAITING_QUERIES) {
       throw new PathDelayError('busy', `${MAX_WAITING_QUERIES} queries are already waiting. Ask less often.`);
     }
-    return this.inTurn(lane, () => this.complete(start, signal, lane === 'quick'));
+    return this.serialise(lane, () => this.complete(start, signal, lane === 'quick'));
   }
 
-  /** For work that moves buckets. Quick queries go on while it waits for a slow one. */
+  /** For work that moves buckets, and so needs both lanes. Quick queries keep running while it waits for a slow one. */
   exclusive<T>(start: () => Work<T>): Promise<T> {
-    return this.inTurn('slow', () => this.inTurn('quick', () => this.complete(start, undefined, true)));
+    return this.serialise('slow', () => this.serialise('quick', () => this.complete(start, undefined, true)));
   }
 
-  /** Keeps all work, begun or not, at its next pause until `task` is over. */
+  /** Suspends all work, running or queued, at its next pause until `task` has ended. */
   async holdDuring<T>(task: Promise<T>): Promise<T> {
     this.holds.add(task);
     try {
@@ -51,7 +51,7 @@ export class WorkQueue {
     while (this.holds.size > 0) await Promise.allSettled(this.holds);
   }
 
-  /** Waits while records keep coming, though not for long. */
+  /** Yields to the event loop while records keep arriving, up to a limited number of turns. */
   async drainSockets(): Promise<void> {
     for (let turn = 0, added = -1; added !== this.store.intake.added && turn < MAX_TURNS_PER_PAUSE; turn++) {
       added = this.store.intake.added;
@@ -59,7 +59,7 @@ export class WorkQueue {
     }
   }
 
-  private inTurn<T>(lane: Lane, task: () => Promise<T>): Promise<T> {
+  private serialise<T>(lane: Lane, task: () => Promise<T>): Promise<T> {
     this.waiting[lane]++;
     const result = this.lasts[lane].then(task).finally(() => this.waiting[lane]--);
     this.lasts[lane] = result.catch(() => undefined);

@@ -13,7 +13,7 @@ const COMPARISONS: Partial<Record<FilterOp, string>> = { lt: '<', lte: '<=', gt:
 
 type Test = (value: string) => string;
 
-/** One look-up in a set for each prefix length in use. */
+/** Tests an address against prefixes, with one set lookup for each prefix length in use. */
 function prefixTest(prefixes: Prefix[], parameters: Parameters): Test {
   const tests = [...groupBy(prefixes, ({ octets, length }) => `${octets.length}/${length}`).values()].map((alike) => {
     const [{ octets, length }] = alike;
@@ -84,7 +84,7 @@ export class FilterSql {
     readonly operand: Operand,
     parameters: Parameters,
   ) {
-    // Also refuses a bad filter, in the same words as the rings.
+    // This also rejects an invalid filter, with the same message as a query of the rings gives.
     this.selectsFolded = new ValueFilter(filter, operand.reader).selectsFolded;
     this.not = isNegated(filter.op) ? 'NOT ' : '';
     if (operand.reader.valueFormat.parse && (filter.op === 'in' || filter.op === 'notIn')) {
@@ -102,7 +102,9 @@ export class FilterSql {
     return `(${this.not}arrayExists(member -> ${this.matches('member')}, ${membersSql(sql, 4 * reader.memberWords)}))`;
   }
 
-  /** The row's value was folded, so the verdict is a guess. Nothing where that cannot be. */
+  /**
+   * SQL that is true if the row's value was folded, so that the filter cannot test it. Undefined if that is impossible.
+   */
   get isGuess(): string | undefined {
     const { operand } = this;
     const isNeverFolded = ['node', 'exporter'].includes(operand.reader.dimension.name);

@@ -56,14 +56,14 @@ export function fleetProblems(members: Member[]): Problem[] {
 }
 
 /**
- * One entry for each exporter, from the collector that heard it last. The others may expect it in vain, because
- * collectors share their settings. Silence goes on growing while a collector says nothing.
+ * One entry for each exporter, from the collector that received from it last. Collectors share their settings, so the
+ * others may list the exporter as silent. The age of each report is added to its silence.
  */
-function lastHeard<Entry extends { silentSeconds: number | null; recordsPerSecond: number | null }>(
+function latestPerExporter<Entry extends { silentSeconds: number | null; recordsPerSecond: number | null }>(
   members: DetailedMember[],
   entriesOf: (member: DetailedMember) => Entry[],
   keyOf: (entry: Entry) => string,
-  wasHeard: (entry: Entry) => boolean,
+  hasReceived: (entry: Entry) => boolean,
 ): Entry[] {
   const aged = members.flatMap((member) =>
     entriesOf(member).map((entry): Entry => {
@@ -71,13 +71,16 @@ function lastHeard<Entry extends { silentSeconds: number | null; recordsPerSecon
       return { ...entry, silentSeconds, ...(!isReporting(member) && { recordsPerSecond: 0 }) };
     }),
   );
-  // A collector that has just started finds every node silent for only a moment, which must not hide a long silence.
-  aged.sort((a, b) => Number(wasHeard(a)) - Number(wasHeard(b)) || (b.silentSeconds ?? 0) - (a.silentSeconds ?? 0));
+  // Prefer a collector that has received from the exporter. One that has just started reports only a short silence for
+  // every node, which must not hide a long one.
+  aged.sort(
+    (a, b) => Number(hasReceived(a)) - Number(hasReceived(b)) || (b.silentSeconds ?? 0) - (a.silentSeconds ?? 0),
+  );
   return [...new Map(aged.map((entry) => [keyOf(entry), entry])).values()];
 }
 
 export function fleetHealth(members: DetailedMember[]): HealthRow[] {
-  return lastHeard(
+  return latestPerExporter(
     members,
     ({ health }) => health,
     ({ exporter }) => exporter,
@@ -115,11 +118,11 @@ function addedUp(url: string, members: DetailedMember[], nowMs: number): ClickHo
   };
 }
 
-/** All collectors as if they were one. */
+/** Combines the statuses of all collectors into one. */
 export function fleetStatus(url: string, members: DetailedMember[], nowMs: number): Status {
   const reporting = members.filter(isReporting);
   const statuses = reporting.map(({ status }) => status);
-  const exporters = lastHeard(
+  const exporters = latestPerExporter(
     members,
     ({ status }) => status.exporters,
     ({ address }) => address,

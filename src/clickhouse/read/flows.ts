@@ -54,7 +54,7 @@ function sampleOf([seconds, ...cells]: unknown[]): Sample {
 const combinations = (lists: string[][]): string[][] =>
   lists.reduce<string[][]>((starts, list) => starts.flatMap((start) => list.map((item) => [...start, item])), [[]]);
 
-/** Has the server sort the buckets into subflows, and reads them one flow after another. */
+/** Has ClickHouse group the buckets into subflows, and reads them flow by flow. */
 export class ClickHouseFlows {
   readonly foldedFlows = new Set<string>();
   readonly foldedGroups = new Set<string>();
@@ -77,7 +77,7 @@ export class ClickHouseFlows {
     statement.readFlows();
   }
 
-  /** Flows whose identity was folded away are left out. */
+  /** Visits each flow, except those that have a `flowBy` value folded into `(other)`. */
   async forEach(visit: (flow: ClickHouseFlow) => void): Promise<void> {
     const { statement } = this;
     // Counting stops at the limit, so that too long a range is refused before anything is sorted.
@@ -176,7 +176,7 @@ export class ClickHouseFlows {
         );
         return { group: describe(operands, cells, names), router };
       });
-      // An index has a name only where it is one router's.
+      // An index has a name only if all the group's records come from one router.
       if (known.router !== router || router === 'several') delete known.group.names;
       return known.group;
     });
@@ -186,7 +186,7 @@ export class ClickHouseFlows {
 
 const isFoldedCell = ({ isName }: Operand, cell: string): boolean => (isName ? cell === OTHER : cell.length === 2);
 
-/** Equal cells give the same object, which is how the analyses tell them. */
+/** Returns the same object for equal cells, because the analyses compare these objects by identity. */
 function obtain<T>(known: Map<string, T>, cells: unknown, make: () => T): T {
   const key = JSON.stringify(cells);
   let value = known.get(key);

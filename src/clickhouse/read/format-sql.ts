@@ -1,6 +1,6 @@
 /*
- * The spellings of value-text.ts in SQL. Answers are never spelled here: this is for filters that compare a value's
- * text, and for looking up names. Each takes an expression for octets, and must not fail on octets of any length.
+ * The formats of keys/value-text.ts in SQL, for filters that compare a value's text and for looking up names. Answers
+ * are never formatted here. Each function takes an expression for octets, and must not fail on octets of any length.
  */
 import type { StoredType } from '../../model/dimension-row';
 import { type Dimension, type ExtraDimension, NONE, OTHER, SEGMENT_SEPARATOR } from '../../model/dimensions';
@@ -20,7 +20,7 @@ const hexGroup = (octets: string, first: number): string =>
 
 export const numberSql: FormatSql = (octets) => decimal(octets, 1, 4);
 
-/** The server would write the addresses of ::ffff:0:0/96 and ::/96 in a way of its own. */
+/** ClickHouse's own formatting differs from ours for ::ffff:0:0/96 and ::/96, so those are handled apart. */
 const addressSql: FormatSql = (octets) =>
   `multiIf(length(${octets}) = 4, ${ipv4(octets, 1)},
     startsWith(${octets}, unhex('00000000000000000000FFFF')), ${ipv4(octets, 13)},
@@ -28,7 +28,7 @@ const addressSql: FormatSql = (octets) =>
       concat('::', ${hexGroup(octets, 13)}, ':', ${hexGroup(octets, 15)}),
     IPv6NumToString(toFixedString(substring(${octets}, 1, 16), 16)))`;
 
-/** An array of a list's members. Where the list is absent or folded, that is its only member. */
+/** Splits a list into an array of members. An absent or folded list gives one member: its own marker. */
 export const membersSql = (octets: string, size: number): string =>
   `arrayMap(place -> substring(${octets}, place, ${size}), range(1, greatest(length(${octets}), 1) + 1, ${size}))`;
 
@@ -66,14 +66,14 @@ const EXTRA_FORMATS: Record<ExtraDimension['format'], FormatSql> = {
   },
 };
 
-/** Gives `text` where the octets hold a value. */
+/** Gives `(none)` for an absent value, `(other)` for a folded one, and otherwise `text`. */
 export const labelSql = (octets: string, text: string): string =>
   `multiIf(${octets} = '', '${NONE}', ${octets} = ${FOLDED_SQL}, '${OTHER}', ${text})`;
 
 const enumSql = (labels: readonly string[], octets: string): string =>
   `[${labels.map((label) => `'${label}'`).join(', ')}][${unsigned(octets, 1, 4)} + 1]`;
 
-/** The label of a value. A name's operand is its label already. */
+/** SQL for a value's label. For a name, the operand is already the label. */
 export function formattedSql(dimension: Dimension, value: string): string {
   if (dimension.source === 'extra') return labelSql(value, EXTRA_FORMATS[dimension.format](value));
   if (dimension.type === 'name') return value;

@@ -74,7 +74,7 @@ export class ClickHouseQuery {
     const groups = `SELECT ${[...values, ...routers, ...measures.aggregates].join(', ')} ${statement.source()}
       ${aliases.length > 0 ? `GROUP BY ${aliases.join(', ')}` : 'HAVING count() > 0'}`;
     const order = `ORDER BY ${[`${measures.score} DESC NULLS LAST`, ...aliases].join(', ')}`;
-    // What is said of all groups is worked out before the limit cuts them, and the rest after.
+    // The window functions see all groups, before the LIMIT. Names and cells are computed after it.
     const top = `SELECT *, count() OVER () AS groupCount,
         min(firstRouter) OVER () != max(lastRouter) OVER () AS spansRouters,
         ${listOf(

@@ -3,13 +3,13 @@ import type { DelayMetric } from '../../model/metrics';
 import { MEASURES_OF, Totals } from '../../query/totals';
 import { MEASURE_COLUMNS } from '../schema/columns';
 
-/** JSON has no infinities, so an unknown extreme comes as null, or as text. Large counts may come as text too. */
+/** JSON has no infinities, so an unknown extreme arrives as null or as text. Large counts may arrive as text too. */
 export function measureOf(column: Measure, cell: unknown): number {
   const value = cell === null ? NaN : Number(cell);
   return Number.isFinite(value) ? value : column === 'max' ? -Infinity : Infinity;
 }
 
-/** What ranks the groups: null where `Totals.value` is. */
+/** The expression that ranks the groups. It is NULL wherever `Totals.value` returns null. */
 const SCORES: Record<DelayMetric, string> = {
   min: 'if(isFinite(all_min), all_min, NULL)',
   max: 'if(isFinite(all_max), all_max, NULL)',
@@ -21,7 +21,7 @@ const SCORES: Record<DelayMetric, string> = {
   clockFaults: 'all_clockFaults',
 };
 
-/** Has the server merge the columns that some metrics need, and works the metrics out as the rings do. */
+/** Has ClickHouse merge the columns that the metrics need, and then computes the metrics as the rings do. */
 export class Measures {
   readonly aliases: string[];
   readonly aggregates: string[];

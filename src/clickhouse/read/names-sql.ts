@@ -3,7 +3,9 @@ import type { NameKind } from '../../model/dimension-row';
 import { bareRouterSql, numberSql } from './format-sql';
 import type { Parameters } from './parameters';
 
-/** Looks names up inside one statement: the reader's own first, and else the latest that any collector wrote. */
+/**
+ * Looks up names inside a statement. The reader's own settings win, and then the latest name that a collector wrote.
+ */
 export class NamesSql {
   private readonly definitions = new Map<NameEntry['kind'], string>();
 
@@ -13,7 +15,7 @@ export class NamesSql {
     private readonly parameters: Parameters,
   ) {}
 
-  /** What must stand before the statement. */
+  /** The WITH clause that must precede the statement. */
   get preamble(): string {
     return this.definitions.size > 0 ? `WITH ${[...this.definitions.values()].join(',\n')}\n` : '';
   }
@@ -49,6 +51,6 @@ export class NamesSql {
   }
 }
 
-/** A router as `Names` knows it. */
+/** The text that identifies a router in `Names`. */
 const routerSql = (router: string): string =>
   `concat(if(length(${router}) = 8, '${ioamRouter('')}', ''), ${bareRouterSql(router)})`;

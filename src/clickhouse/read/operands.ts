@@ -15,7 +15,7 @@ import type { Parameters } from './parameters';
 export interface Operand {
   sql: string;
   isName: boolean;
-  /** Says how the rings spell the value, and which parts of a key it takes. It reads no key here. */
+  /** Used for its value format and for the parts of the key that it needs. It never reads a key here. */
   reader: DimensionReader;
 }
 
@@ -39,7 +39,7 @@ export interface OperandContext {
 }
 
 function valueSql(dimension: Dimension, { names, parameters, keyColumns }: OperandContext): string {
-  // Tables that have not been upgraded lack the later columns. No record there has a value for them.
+  // Tables that have not been upgraded lack the newer columns, so read those as absent.
   const column = (name: PartName): string => (keyColumns.includes(name) ? name : "materialize('')");
   switch (dimension.source) {
     case 'key':
@@ -68,7 +68,7 @@ export function operandOf(dimension: Dimension, context: OperandContext): Operan
 export const isFoldedSql = ({ isName }: Operand, value: string): string =>
   `${value} = ${isName ? `'${OTHER}'` : FOLDED_SQL}`;
 
-/** Octets cannot travel in JSON as they are. */
+/** Selects octets as hex, because JSON cannot carry raw bytes. */
 export const cellSql = ({ isName }: Operand, value: string): string => (isName ? value : `hex(${value})`);
 
 /** The label of what `cellSql` selected. */
@@ -79,7 +79,7 @@ export function labelOfCell({ isName, reader }: Operand, cell: string): string {
   return labelOf({ words, start: 0, length: octets.length === 1 ? FOLDED : words.length }, reader.valueFormat);
 }
 
-/** `names` is empty text for a value that has none. */
+/** Builds a group's labels and names. An entry of `names` is empty if that value has no name. */
 export function describe(operands: readonly Operand[], cells: readonly string[], names: readonly string[]): Labelled {
   const described: Labelled = { labels: {} };
   operands.forEach((operand, i) => {

@@ -1,7 +1,7 @@
-/** The server takes at most 128 KiB in one parameter. Escaping can double a text. */
+/** ClickHouse accepts at most 128 KiB in one parameter. Escaping can double the size of a text. */
 const MAX_CHUNK_BYTES = 100_000;
 
-/** The values of one statement. Whatever a user or a router wrote reaches the server through these, never as SQL. */
+/** The query parameters of one statement. Text from users or routers must be passed in these, never as SQL. */
 export class Parameters {
   readonly values: Record<string, unknown> = {};
   private count = 0;
@@ -13,7 +13,7 @@ export class Parameters {
     return `{${name}:${type}}`;
   }
 
-  /** An array of any length. */
+  /** An array of strings of any length, which is split over several parameters if necessary. */
   texts(texts: Iterable<string>): string {
     const chunks: string[][] = [[]];
     let bytes = 0;
@@ -42,6 +42,6 @@ export class Parameters {
 
 export const anyOf = (tests: readonly string[]): string => (tests.length > 0 ? `(${tests.join(' OR ')})` : '0');
 export const allOf = (tests: readonly string[]): string => (tests.length > 0 ? `(${tests.join(' AND ')})` : '1');
-/** Typed, because it may be empty. */
+/** An array literal, cast to its type because it may be empty. */
 export const listOf = (items: readonly string[], type: string): string =>
   `CAST([${items.join(', ')}], 'Array(${type})')`;

@@ -44,7 +44,7 @@ async function readFlows(
   return { store: 'clickhouse', foldedFlows, foldedGroups, undecidedFilters, shortenedUntilMs: null };
 }
 
-/** A tunnelled flow's labels go by the names of the inner header. */
+/** Renames a tunnelled flow's labels to the dimensions of the inner header. */
 function labelled(query: HopsQuery | ChangesQuery, flow: ClickHouseFlow): Flow {
   if (query.flowBy || !flow.hasInnerHeader) return flow;
   const labels: Flow['labels'] = () => {
@@ -80,7 +80,7 @@ export async function clickHouseHops(view: ClickHouseView, query: HopsQuery): Pr
   });
 }
 
-/** `view` must reach beyond `range`, as `rangeWithContext` says. */
+/** `view` must cover the wider range that `rangeWithContext` returns for `range`. */
 export async function clickHouseChanges(
   view: ClickHouseView,
   query: ChangesQuery,

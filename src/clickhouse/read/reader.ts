@@ -23,12 +23,12 @@ import { ClickHouseQuery } from './grouped-query';
 import { clickHouseChanges, clickHouseHops } from './paths';
 import { OVERFLOW_MODES, ClickHouseView, type ClickHouseContext } from './view';
 
-/** The panels of one dashboard share one survey. */
-const SURVEY_KEPT_MS = SECOND_MS;
+/** Metadata is cached briefly, so that the panels of one dashboard share one read of it. */
+const METADATA_CACHE_MS = SECOND_MS;
 const MAX_COLLECTORS = 1000;
 
-/** What is asked of the server before any query. */
-interface Survey extends Pick<ClickHouseContext, 'retention' | 'keyColumns' | 'mayChangeSettings' | 'cadenceMs'> {
+/** What must be read from ClickHouse before any query: the schema, the user's profile and the collectors. */
+interface Metadata extends Pick<ClickHouseContext, 'retention' | 'keyColumns' | 'mayChangeSettings' | 'cadenceMs'> {
   members: Member[];
   dimensions: Dimension[];
 }
@@ -39,7 +39,7 @@ export class ClickHouseReader implements DelayService {
   private readonly names = new Names();
   private readonly ownNames: NameEntry[];
   private readonly ownExtras: ExtraDimension[];
-  private latest: { survey: Promise<Survey>; until: number } | undefined;
+  private latest: { metadata: Promise<Metadata>; until: number } | undefined;
 
   constructor(
     settings: Settings,
@@ -53,13 +53,13 @@ export class ClickHouseReader implements DelayService {
   }
 
   async query(input: QueryInput, signal?: AbortSignal): Promise<Answer> {
-    const survey = await this.survey();
-    const query = parseQuery(input, survey.dimensions);
-    const problems = fleetProblems(survey.members);
+    const metadata = await this.metadata();
+    const query = parseQuery(input, metadata.dimensions);
+    const problems = fleetProblems(metadata.members);
     const outage = problems.find(({ severity }) => severity === 'error');
     if (query.strict && outage) throw new PathDelayError('listener_down', `${outage.message} ${outage.mend}`);
 
-    const result = await runQuery(query, rangeOf(query, this.now(), DEFAULT_RANGE_MS), this.source(survey, signal));
+    const result = await runQuery(query, rangeOf(query, this.now(), DEFAULT_RANGE_MS), this.source(metadata, signal));
     const notices = problems.map(({ message, mend }): Notice => ({
       severity: 'warning',
       text: `New data may be missing. ${message} ${mend}`,
@@ -68,7 +68,7 @@ export class ClickHouseReader implements DelayService {
   }
 
   async dimensions(): Promise<DimensionsResult> {
-    const { dimensions, members } = await this.survey();
+    const { dimensions, members } = await this.metadata();
     const present = new Set(members.flatMap(({ summary }) => summary.presentDimensions));
     return {
       dimensions: dimensions.map((dimension) => ({ ...infoOf(dimension), present: present.has(dimension.name) })),
@@ -76,14 +76,14 @@ export class ClickHouseReader implements DelayService {
   }
 
   async values(input: ValuesInput, signal?: AbortSignal): Promise<ValuesResult> {
-    const survey = await this.survey();
-    return suggestValues(input, survey.dimensions, (query) =>
-      this.source(survey, signal).table(query, rangeOf(query, this.now(), Infinity)),
+    const metadata = await this.metadata();
+    return suggestValues(input, metadata.dimensions, (query) =>
+      this.source(metadata, signal).table(query, rangeOf(query, this.now(), Infinity)),
     );
   }
 
   async status(signal?: AbortSignal): Promise<Status> {
-    await this.survey();
+    await this.metadata();
     return fleetStatus(this.connection.settings.url ?? '', await this.detailedMembers(signal), this.now());
   }
 
@@ -91,30 +91,30 @@ export class ClickHouseReader implements DelayService {
     return this.connection.close();
   }
 
-  private source(survey: Survey, signal: AbortSignal | undefined): QuerySource {
-    const context = { ...survey, connection: this.connection, ownNames: this.ownNames, nowMs: this.now(), signal };
+  private source(metadata: Metadata, signal: AbortSignal | undefined): QuerySource {
+    const context = { ...metadata, connection: this.connection, ownNames: this.ownNames, nowMs: this.now(), signal };
     const view = (range: TimeRange): Promise<ClickHouseView> => ClickHouseView.open(context, range);
     return {
       table: async (query, range) => new ClickHouseQuery(await view(range), query).table(),
       series: async (query, range) => new ClickHouseQuery(await view(range), query).series(),
       hops: async (query, range) => clickHouseHops(await view(range), query),
       changes: async (query, range) =>
-        clickHouseChanges(await view(rangeWithContext(range, survey.cadenceMs)), query, range),
+        clickHouseChanges(await view(rangeWithContext(range, metadata.cadenceMs)), query, range),
       healthRows: async () => fleetHealth(await this.detailedMembers(signal)),
     };
   }
 
-  private survey(): Promise<Survey> {
-    if (this.latest && performance.now() < this.latest.until) return this.latest.survey;
-    const latest = (this.latest = { survey: this.takeSurvey(), until: Infinity });
-    latest.survey.then(
-      () => (latest.until = performance.now() + SURVEY_KEPT_MS),
+  private metadata(): Promise<Metadata> {
+    if (this.latest && performance.now() < this.latest.until) return this.latest.metadata;
+    const latest = (this.latest = { metadata: this.readMetadata(), until: Infinity });
+    latest.metadata.then(
+      () => (latest.until = performance.now() + METADATA_CACHE_MS),
       () => (latest.until = 0),
     );
-    return latest.survey;
+    return latest.metadata;
   }
 
-  private async takeSurvey(): Promise<Survey> {
+  private async readMetadata(): Promise<Metadata> {
     const mayChangeSettings = await this.checkProfile();
     const schema = await readSchema(this.connection);
     requireTables(schema, this.connection);
@@ -138,7 +138,7 @@ export class ClickHouseReader implements DelayService {
     };
   }
 
-  /** Returns whether the user may change settings. One who may not must have none that cuts answers short. */
+  /** Returns whether the user may change settings. Throws if it may not and its profile allows partial answers. */
   private async checkProfile(): Promise<boolean> {
     const { connection } = this;
     const modes = OVERFLOW_MODES.map((name) => `toString(getSetting('${name}')) != 'throw'`).join(' OR ');
@@ -155,7 +155,7 @@ export class ClickHouseReader implements DelayService {
     );
   }
 
-  /** Newest first, each with the text of one more column. */
+  /** Each collector, most recent report first, with the text of `column`. */
   private async readMembers(column: 'summary' | 'detail', signal?: AbortSignal): Promise<[Member, string][]> {
     const sql = `SELECT name, dateDiff('millisecond', max(writtenAt), now64(3)) AS age,
         argMax(summary, writtenAt), argMax(${column}, writtenAt)

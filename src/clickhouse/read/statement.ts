@@ -16,7 +16,7 @@ const ROLES: Record<KeyRole, string> = {
   hop: "hopTo != ''",
 };
 
-/** The parts that one statement over a view's buckets is put together from. */
+/** Builds the parts of one SQL statement over a view's buckets. */
 export class Statement {
   readonly parameters = new Parameters();
   readonly names: NamesSql;
@@ -45,7 +45,7 @@ export class Statement {
     this.needsFlows = true;
   }
 
-  /** An array of the groups that a row is in: of a list, each member that the filters on that list let through. */
+  /** An array of the values that a row is grouped under. For a list, these are the members that pass its filters. */
   members({ sql, reader }: Operand): string {
     if (reader.memberWords === 0) return `[${sql}]`;
     const own = this.filters.filter(({ operand }) => operand.reader.dimension === reader.dimension);
@@ -58,7 +58,9 @@ export class Statement {
     return operand.reader.memberWords === 0 ? operand.sql : `arrayJoin(${this.members(operand)})`;
   }
 
-  /** `FROM … WHERE …` for the buckets that pass. To be called once all operands are made. */
+  /**
+   * `FROM … WHERE …` for the buckets that pass the filters. Call it after creating all operands: they choose the table.
+   */
   source(): string {
     return this.sourceWhere(this.filters.map(({ passes }) => passes));
   }
@@ -71,7 +73,7 @@ export class Statement {
     return this.view.rows(this.names.preamble + sql, this.parameters);
   }
 
-  /** Dimensions whose filter meets a folded value in a bucket that no other filter rules out. */
+  /** Dimensions that a filter could not test because they were folded, in buckets that no other filter excludes. */
   async undecidedFilters(): Promise<string[]> {
     const guessing = this.filters.flatMap(({ isGuess, operand }) =>
       isGuess ? [{ isGuess, name: operand.reader.dimension.name }] : [],

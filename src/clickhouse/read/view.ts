@@ -17,7 +17,7 @@ const MAX_SECONDS = 2 ** 32 - 1;
 export interface ClickHouseContext {
   connection: Connection;
   retention: Retention;
-  /** Those that the tables have, which may be of an earlier version. */
+  /** The key columns that the tables have. The tables may be of an earlier schema version. */
   keyColumns: readonly PartName[];
   /** A user with `readonly = 1` may change no setting, not even to tighten a limit. */
   mayChangeSettings: boolean;
@@ -39,7 +39,7 @@ export class ClickHouseView implements Timing, Extent {
     private readonly resolution: Resolution,
   ) {}
 
-  /** Takes the finest resolution that is still kept for the data in the range, and suits its length. */
+  /** Chooses the finest resolution that is still retained for the data in the range, and that suits its length. */
   static async open(context: ClickHouseContext, range: TimeRange): Promise<ClickHouseView> {
     const suits = (resolution: Resolution, fromMs: number, toMs: number): boolean =>
       toMs - fromMs <= resolution.maxSpanMs && fromMs >= context.nowMs - keptMs('paths', resolution, context.retention);
@@ -82,7 +82,7 @@ export class ClickHouseView implements Timing, Extent {
       return `toDateTime(${parameters.of(seconds, 'UInt32')}, 'UTC')`;
     };
     const inRange = `time >= ${time(Math.floor(this.range.fromMs / resolutionMs) * resolutionMs)} AND time < ${time(this.range.toMs)}`;
-    // Works for every user, and stops the server's scan where no setting may.
+    // throwIf enforces the time limit even for a read-only user, who may not set max_execution_time.
     const timeLimit = parameters.of(Math.ceil(connection.settings.queryTimeout / SECOND_MS), 'UInt32');
     const where = `WHERE ${inRange} AND NOT throwIf(nowInBlock() > now() + ${timeLimit}, 'The time limit was reached')`;
 
@@ -96,7 +96,7 @@ export class ClickHouseView implements Timing, Extent {
 
   eachRow(sql: string, { values }: Parameters, onRow: (row: Row) => void): Promise<void> {
     const { connection, mayChangeSettings, signal } = this.context;
-    // Whatever the user's profile says, a limit or a missing shard must not cut an answer short in silence.
+    // Override the user's profile, so that a limit or a missing shard fails the query instead of truncating its answer.
     const settings = {
       max_execution_time: Math.ceil(connection.settings.queryTimeout / SECOND_MS),
       cancel_http_readonly_queries_on_client_close: 1,

@@ -10,7 +10,7 @@ import type { PartName, PartNameAt } from '../../keys/parts';
 
 export const FOLDED_MARK = '?';
 
-/** The key columns that each version of the schema added. The tables by path fold the `flowDetail` ones away. */
+/** The key columns that each version of the schema added. The `paths` tables fold the `flowDetail` ones away. */
 // prettier-ignore
 const ADDED_COLUMNS = [
   {

@@ -8,7 +8,7 @@ import { SCHEMA_VERSION } from './columns';
 import { createStatements, retentionStatements, upgradeStatements } from './schema';
 
 export interface StoredSchema {
-  /** 0 where there is none. */
+  /** 0 if the database has no schema yet. */
   version: number;
   retention: Retention;
 }
@@ -43,8 +43,8 @@ export function requireTables({ version }: StoredSchema, { title, settings }: Co
 }
 
 /**
- * Creates or upgrades the tables, or only checks them where the operator applies the schema. Tables that cannot be
- * upgraded are still written to, so that installing a release never stops the data. Returns why they are outdated, if so.
+ * Creates or upgrades the tables. With `createSchema` off, it only checks them. Tables that cannot be upgraded are
+ * still written to, so that installing a release never interrupts the data. If they are outdated, returns the reason.
  */
 export async function ensureSchema(connection: Connection, signal?: AbortSignal): Promise<OutdatedSchema | undefined> {
   const { settings } = connection;

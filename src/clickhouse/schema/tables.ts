@@ -4,10 +4,13 @@ import { LIVE_TIERS } from '../../store/tiers';
 export interface Resolution {
   suffix: string;
   resolutionMs: number;
-  /** The longest range that is answered at this resolution: what the rings keep at it. */
+  /** The longest range that is answered at this resolution. It equals how long the rings keep this resolution. */
   maxSpanMs: number;
   retention: keyof Retention;
-  /** Rows lie by period first, so that a short range reads little, and then by key, so that they compress well. */
+  /**
+   * The function that gives a row's period. Rows are sorted by period first, so that a short range reads little, and
+   * then by key, so that they compress well.
+   */
   period: string;
   partition: string;
 }

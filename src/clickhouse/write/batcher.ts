@@ -8,7 +8,7 @@ import { SCHEMA_VERSION } from '../schema/columns';
 import { PendingBuckets } from './pending-buckets';
 import { encodeRows, type BatchId } from './row-binary';
 
-/** Never changes once made, so that the server can know it again. */
+/** A batch never changes once it is made, so that ClickHouse can deduplicate it when it is sent again. */
 export interface Batch extends BatchId {
   /** The version of the schema whose columns its rows have. */
   version: number;
@@ -44,9 +44,9 @@ export class Batcher implements OutputSink {
     return this.filling.peek(lastRow);
   }
 
-  /** Resolves when all that came so far is in batches. */
+  /** Resolves once every observation received so far is in a batch. */
   async seal(): Promise<void> {
-    // Under a flood the pauses go, and not the bound on memory.
+    // If the previous batch is still being encoded, finish it without pausing, so that memory stays bounded.
     if (this.encoding) finish(this.encoding);
     if (this.filling.records === 0) return;
     [this.filling, this.spare] = [this.spare, this.filling];

@@ -5,7 +5,7 @@ import type { Connection } from '../connection';
 const NAMES_PER_INSERT = 10_000;
 const NAMES_PER_TURN = 1000;
 
-/** Sends the names that are new or changed. They need no spool: what is unsent is simply sent later. */
+/** Writes new and changed names to ClickHouse. They need no spool, because unsent names are found again next time. */
 export class NamePublisher {
   private readonly sent = new Map<string, string>();
   private sentRevision = -1;

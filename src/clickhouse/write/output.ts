@@ -19,7 +19,7 @@ export interface OutputOptions {
   now: () => number;
 }
 
-/** Gives a collector a writer for as long as its settings name a server. */
+/** Runs a `ClickHouseWriter` for a collector while its settings have a ClickHouse URL. */
 export class ClickHouseOutput {
   private writer: ClickHouseWriter | undefined;
   private settings: Settings | undefined;

@@ -5,22 +5,22 @@ import { MIB, SECOND_MS, WORD_BYTES } from '../../model/units';
 import type { OutputSink } from '../../store/intake';
 import { FINEST_RESOLUTION_MS } from '../../store/tiers';
 
-/** Well below the million rows at which the server would split an insert, which then would not be all or nothing. */
+/** Well below the million rows at which ClickHouse splits an insert, which would then not be atomic. */
 export const MAX_BATCH_ROWS = 200_000;
-/** Of all rows' keys, as they will be sent. */
+/** The limit on the total size of all rows' keys. */
 const MAX_KEY_BYTES = 24 * MIB;
 const BUCKET_SECONDS = FINEST_RESOLUTION_MS / SECOND_MS;
 
 export const MEASURE_COUNT = MEASURES.length;
-/** A row is its measures, in the order of `MEASURES`, and two words: one line of the cache. */
+/** A row holds its measures, in the order of `MEASURES`, and two 32-bit words. It fills one CPU cache line. */
 export const ROW_CELLS = MEASURE_COUNT + 1;
 const ROW_WORDS = 2 * ROW_CELLS;
 const SECONDS_WORD = ROW_WORDS - 2;
 const KEY_ID_WORD = ROW_WORDS - 1;
 
-/** What came since the last batch, merged by flow key and bucket. It makes no object for a record. */
+/** The observations since the last batch, merged by flow key and bucket. It allocates no object per record. */
 export class PendingBuckets implements OutputSink {
-  /** Memory that is never written costs nothing. */
+  /** Allocated at full size, because the system commits no memory for pages that are never written. */
   readonly cells = new Float64Array(MAX_BATCH_ROWS * ROW_CELLS);
   /** Each row has a copy of its key, since the rings may forget theirs at any time. */
   readonly keyWords = new Int32Array(MAX_KEY_BYTES / WORD_BYTES + MAX_KEY_WORDS);
@@ -39,7 +39,7 @@ export class PendingBuckets implements OutputSink {
     return this.words[row * ROW_WORDS + SECONDS_WORD];
   }
 
-  /** Returns the row plus one, so that a key which has taken over another's id does not find that one's row. */
+  /** Returns the row plus one. A key that reuses another's id starts with 0, so it cannot find the old key's row. */
   add(keys: WordTable, keyOffset: number, observation: Observation, lastRow: number): number {
     const { cells } = this;
     const seconds = (Math.floor(observation.seconds / BUCKET_SECONDS) * BUCKET_SECONDS) >>> 0;

@@ -9,7 +9,7 @@ import type { Work } from '../../store/work';
 import { FOLDED_MARK, keyColumnsOf, MEASURE_COLUMNS, SCHEMA_VERSION } from '../schema/columns';
 import { MEASURE_COUNT, ROW_CELLS, type PendingBuckets } from './pending-buckets';
 
-/** Under a millisecond's work. */
+/** Encoding a chunk of this size takes under a millisecond. */
 const CHUNK_BYTES = 256 * 1024;
 const MAX_ROW_BYTES = 5 * MAX_KEY_WORDS;
 const FLOAT_COUNT = Object.values(MEASURE_COLUMNS).filter(({ type }) => type === 'Float64').length;
@@ -19,14 +19,14 @@ const HEAD_BYTES = 16;
 const MEASURE_BYTES = 8 * MEASURE_COUNT;
 const COLUMN_PARTS = keyColumnsOf(SCHEMA_VERSION).map((column) => Part[column]);
 
-/** Tells a batch from every other of any collector. */
+/** Identifies a batch uniquely among all collectors. */
 export interface BatchId {
-  /** Sixteen hexadecimal digits, drawn at each start. */
+  /** Sixteen hexadecimal digits, chosen at random at each start. */
   writer: string;
   sequence: number;
 }
 
-/** No value is longer than two octets of length can say. */
+/** Writes a value with its length. No value is so long that its LEB128 length needs more than two octets. */
 function writeWords(view: DataView, start: number, words: Int32Array, from: number, count: number): number {
   let at = start;
   const octets = count * 4;
@@ -78,7 +78,7 @@ class RowWriter {
     const view = new DataView(chunk.buffer, chunk.byteOffset, CHUNK_BYTES);
     let at = 0;
     while (this.row < this.pending.rows && at + MAX_ROW_BYTES <= CHUNK_BYTES) at = this.writeRow(view, at);
-    // A quiet network's batches would otherwise hold far more memory than they count for.
+    // Copy a small chunk, or a quiet network's batches would hold far more memory than their counted size.
     return at < CHUNK_BYTES / 2 ? Buffer.from(chunk.subarray(0, at)) : chunk.subarray(0, at);
   }
 

@@ -5,13 +5,13 @@ import { SCHEMA_VERSION } from '../schema/columns';
 import type { Batch } from './batcher';
 
 const SUBFOLDER = 'spool';
-/** The frames' checksums cover the name, so all that it says is checked too. */
+/** The frames' checksums cover the file's name, so the fields in the name are verified too. */
 const NAME = /^(\d+)-([\da-f]{16})-(\d+)-(\d+)-(\d+)\.v(\d+)\.batch$/;
 
 const nameOf = ({ createdAt, writer, sequence, records, bytes, version }: Batch): string =>
   `${Math.floor(createdAt)}-${writer}-${sequence}-${records}-${bytes}.v${version}.batch`;
 
-/** Batches as files in a data folder, one each. */
+/** Stores batches in the data folder, one file for each. */
 export class SpoolFiles {
   private readonly folder: Folder;
 
@@ -19,8 +19,8 @@ export class SpoolFiles {
     this.folder = new Folder(join(dataFolder, SUBFOLDER), REAL_DISK);
   }
 
-  /** What an earlier run left. Batches of a later version are counted, and left for the release that wrote them. */
-  async takeStock(): Promise<{ batches: Batch[]; foreign: number }> {
+  /** Lists the batches that an earlier run left. Those of a newer schema are only counted, as `foreign`. */
+  async findExisting(): Promise<{ batches: Batch[]; foreign: number }> {
     const names = await this.folder.list();
     for (const name of names) if (name.endsWith(UNFINISHED_SUFFIX)) await this.folder.remove(name);
     const matches = names.map((name) => NAME.exec(name)).filter((match) => match !== null);
@@ -53,7 +53,7 @@ export class SpoolFiles {
     await this.folder.flush();
   }
 
-  /** Nothing if the file is gone or damaged. */
+  /** Returns undefined if the file is missing or damaged. */
   async read(batch: Batch): Promise<Buffer[] | undefined> {
     const name = nameOf(batch);
     const chunks: Buffer[] = [];

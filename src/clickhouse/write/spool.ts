@@ -5,16 +5,16 @@ import { MIB } from '../../model/units';
 import type { Batch } from './batcher';
 import { SpoolFiles } from './spool-files';
 
-/** For batches that no file holds. */
+/** The limit for batches that are held only in memory. */
 export const MAX_MEMORY_BYTES = 128 * MIB;
-/** Nearly six days of a quiet network. */
+/** Nearly six days' worth, at one batch per interval. */
 export const MAX_BATCHES = 100_000;
 
 interface Entry {
   batch: Batch;
-  /** Until a file holds them. */
+  /** The batch's data, until it has been written to a file. */
   chunks?: Buffer[];
-  /** It may have arrived already. */
+  /** An earlier attempt may already have stored the batch. */
   wasTried: boolean;
 }
 
@@ -29,11 +29,11 @@ export class Spool {
   readonly dropped: ClickHouseStatus['dropped'] = { batches: 0, records: 0, lastAt: null };
   /** Oldest first. */
   private entries: Entry[] = [];
-  /** Kept until the server has confirmed it. */
+  /** The batch being delivered. It stays current until ClickHouse has confirmed it. */
   private current: Entry | undefined;
-  /** Spares reading back the batch that was just written, which is the usual one to send. */
+  /** Avoids reading back the batch that was just written, which is usually the next to be sent. */
   private newest: { batch: Batch; chunks: Buffer[] } | undefined;
-  private hasTakenStock = false;
+  private hasFoundExisting = false;
   private lastDiskWork: Promise<void> = Promise.resolve();
 
   /** `dataFolder` gives the folder's path while this process may write there. */
@@ -58,15 +58,15 @@ export class Spool {
   add(batch: Batch, chunks: Buffer[]): void {
     this.entries.push({ batch, chunks, wasTried: false });
     this.newest = { batch, chunks };
-    this.giveUpOldest(this.entries, this.limitBytes);
-    this.giveUpOldest(this.inMemory, MAX_MEMORY_BYTES);
+    this.dropOldest(this.entries, this.limitBytes);
+    this.dropOldest(this.inMemory, MAX_MEMORY_BYTES);
     void this.save();
   }
 
   /** Moves batches from memory to files. It never rejects: where the disk fails, they stay in memory. */
   save(): Promise<void> {
     return this.onDisk(async (files) => {
-      if (!this.hasTakenStock) await this.takeStock(files);
+      if (!this.hasFoundExisting) await this.findExisting(files);
       for (const entry of this.inMemory) {
         if (!entry.chunks) continue;
         await files.write(entry.batch, entry.chunks);
@@ -76,8 +76,8 @@ export class Spool {
   }
 
   /**
-   * Delivers one batch, and returns false if there is none. One that failed comes first, while the server still
-   * remembers it. Then the newest does, so that alerts see the present before the backlog is through.
+   * Delivers one batch, or returns false if there is none. A failed batch is retried first, while ClickHouse can still
+   * deduplicate it. After that the newest goes first, so that alerts see current data before the backlog is cleared.
    */
   async deliverNext(deliver: Deliver): Promise<boolean> {
     const entry = (this.current ??= this.entries.at(-1));
@@ -108,15 +108,15 @@ export class Spool {
     return new SpoolFiles(path).read(batch);
   }
 
-  private async takeStock(files: SpoolFiles): Promise<void> {
-    const { batches, foreign } = await files.takeStock();
+  private async findExisting(files: SpoolFiles): Promise<void> {
+    const { batches, foreign } = await files.findExisting();
     const found = batches.sort((a, b) => a.createdAt - b.createdAt).map((batch) => ({ batch, wasTried: true }));
     this.entries = [...found, ...this.entries];
-    this.hasTakenStock = true;
+    this.hasFoundExisting = true;
     if (foreign > 0) this.log('warn', 'The spool holds batches of a later release, which stay there', { foreign });
   }
 
-  private giveUpOldest(entries: Entry[], limitBytes: number): void {
+  private dropOldest(entries: Entry[], limitBytes: number): void {
     let bytes = total(entries, 'bytes');
     // The newest stays even if it alone is too large, or a small spool would lose data with the server up.
     for (const entry of entries.slice(0, -1)) {
@@ -142,7 +142,7 @@ export class Spool {
     return this.onDisk((files) => files.remove(entry.batch));
   }
 
-  /** One after another, so that no file is removed before it is written. */
+  /** Runs disk operations one after another, so that no file is removed before it is written. */
   private onDisk(work: (files: SpoolFiles) => Promise<void>): Promise<void> {
     return (this.lastDiskWork = this.lastDiskWork
       .then(() => {

@@ -12,15 +12,15 @@ import { deliverBatch } from './delivery';
 import { NamePublisher } from './name-publisher';
 import { Spool } from './spool';
 
-/** What a crash can lose, and most of the time until a record can be queried. */
+/** Bounds what a crash can lose, and makes up most of the delay before a record can be queried. */
 export const BATCH_INTERVAL_MS = 5 * SECOND_MS;
 export const REPORT_INTERVAL_MS = 10 * SECOND_MS;
 const RETRY_INTERVAL_MS = 2 * SECOND_MS;
 /** Timers jitter, and a tick that is a little early must not put the work off to the next. */
 const EARLY_MS = 100;
-const LAST_CHANCE_MS = 5 * SECOND_MS;
-/** Where files hold the batches, the next start sends what is left. */
-const LAST_CHANCE_WITH_FILES_MS = SECOND_MS / 2;
+const STOP_GRACE_MS = 5 * SECOND_MS;
+/** Shorter, because batches in files are not lost: the next start sends them. */
+const STOP_GRACE_WITH_FILES_MS = SECOND_MS / 2;
 
 /** A collector's row in the table `collectors`. */
 export interface Report {
@@ -86,14 +86,14 @@ export class ClickHouseWriter {
     await old.close();
   }
 
-  /** To be called about once a second. It does not wait for the server. */
+  /** Call this about once a second. It does not wait for the server. */
   async maintain(): Promise<void> {
     if (this.isDue('batch', BATCH_INTERVAL_MS)) await this.batcher.seal();
     await this.spool.save();
     if (performance.now() >= this.dueAt.retry) void this.send();
   }
 
-  /** Resolves once all that came so far, and a fresh report, were written, or an attempt to do so failed. */
+  /** Resolves once all observations so far and a fresh report are written, or once an attempt has failed. */
   async flush(): Promise<void> {
     await this.batcher.seal();
     await this.spool.save();
@@ -105,7 +105,7 @@ export class ClickHouseWriter {
   async stop(): Promise<void> {
     await this.batcher.seal();
     await this.spool.save();
-    const graceMs = this.spool.backlog.recordsInMemory > 0 ? LAST_CHANCE_MS : LAST_CHANCE_WITH_FILES_MS;
+    const graceMs = this.spool.backlog.recordsInMemory > 0 ? STOP_GRACE_MS : STOP_GRACE_WITH_FILES_MS;
     const lastAttempt = Promise.resolve(this.sending).then(() => this.send());
     await Promise.race([lastAttempt, sleep(graceMs, undefined, { ref: false })]);
     this.abort.abort();
@@ -122,9 +122,9 @@ export class ClickHouseWriter {
     this.abort = new AbortController();
   }
 
-  private isDue(chore: 'batch' | 'report' | 'schema', intervalMs: number): boolean {
-    if (performance.now() < this.dueAt[chore] - EARLY_MS) return false;
-    this.dueAt[chore] = performance.now() + intervalMs;
+  private isDue(task: 'batch' | 'report' | 'schema', intervalMs: number): boolean {
+    if (performance.now() < this.dueAt[task] - EARLY_MS) return false;
+    this.dueAt[task] = performance.now() + intervalMs;
     return true;
   }
 
@@ -137,7 +137,7 @@ export class ClickHouseWriter {
 
   private async sendAll(connection: Connection, signal: AbortSignal): Promise<void> {
     for (let hasMore = true; hasMore;) {
-      // Asked again and again, because a newer collector may have migrated the tables meanwhile.
+      // Check regularly, because a newer collector may have migrated the tables meanwhile.
       if (this.isDue('schema', REPORT_INTERVAL_MS)) await this.checkSchema(connection, signal);
       await this.publisher.publish(connection, signal);
       hasMore = await this.spool.deliverNext(async (batch, chunks, wasTried) => {
@@ -151,7 +151,7 @@ export class ClickHouseWriter {
       });
       if (this.isFailing) this.options.log('info', 'Writing to ClickHouse works again', {});
       this.isFailing = false;
-      // After a batch, so that a collector which cannot store any does not pass for a working one.
+      // Report only after a batch, so that a collector which cannot store batches does not appear to be working.
       if (this.isDue('report', REPORT_INTERVAL_MS))
         await connection.insertJson('collectors', [this.options.report()], signal);
     }
@@ -171,7 +171,7 @@ export class ClickHouseWriter {
     this.lastError = { message, time: this.options.now() };
     this.dueAt.retry = performance.now() + RETRY_INTERVAL_MS - EARLY_MS;
     this.dueAt.schema = this.dueAt.report = 0;
-    // The server may be a new and empty one.
+    // Send all names again, because the server may have been replaced with an empty one.
     this.publisher = new NamePublisher(this.options.names);
   }
 }

@@ -3,7 +3,7 @@ import type { Store } from '../store';
 import { UNFINISHED_SUFFIX, type Folder } from './folder';
 import { checkFormat, FORMAT_MARK } from './format';
 import { Housekeeper } from './housekeeper';
-import { KeptAside } from './kept-aside';
+import { Quarantine } from './quarantine';
 import { isSlotFileName, Manifest } from './manifest';
 import { SlotLoader } from './slot-loader';
 import { SlotWriter } from './slot-writer';
@@ -11,9 +11,9 @@ import { StateFile, type SavedState } from './state-file';
 
 export class ChangedMeanwhileError extends Error {}
 
-/** What a data folder holds, and the order in which that is read and written. One call at a time. */
+/** Reads and writes the files of a data folder, in the right order. Calls must not overlap. */
 export class Archive {
-  readonly keptAside: KeptAside;
+  readonly quarantine: Quarantine;
   readonly housekeeper: Housekeeper;
   private readonly manifest = new Manifest();
   private readonly writer: SlotWriter;
@@ -28,11 +28,11 @@ export class Archive {
     log: Logger,
     now: () => number,
   ) {
-    this.keptAside = new KeptAside(folder, () => store.budgetBytes, log, now);
+    this.quarantine = new Quarantine(folder, () => store.budgetBytes, log, now);
     this.writer = new SlotWriter(folder, this.manifest, store.rings);
-    this.housekeeper = new Housekeeper(folder, this.manifest, store, this.writer, this.keptAside);
+    this.housekeeper = new Housekeeper(folder, this.manifest, store, this.writer, this.quarantine);
     const all = [FORMAT_MARK, this.housekeeper.gaps, ...states];
-    this.stateFiles = all.map((state) => new StateFile(state, folder, this.keptAside));
+    this.stateFiles = all.map((state) => new StateFile(state, folder, this.quarantine));
     this.stateNames = all.map(({ fileName }) => fileName);
     store.rings.onMove = (from, to) => this.manifest.noteMove(from, to);
   }
@@ -60,15 +60,17 @@ export class Archive {
   async open(): Promise<void> {
     const names = await this.folder.list();
     for (const file of this.stateFiles) await file.load();
-    this.loader = new SlotLoader(this.folder, this.manifest, this.store, this.keptAside, names);
+    this.loader = new SlotLoader(this.folder, this.manifest, this.store, this.quarantine, names);
   }
 
   async loadNext(pause: () => Promise<void>): Promise<void> {
     await this.loader?.loadNext(pause);
   }
 
-  /** On getting the lock. Until then anything may have happened to the folder. */
-  async takeStock(): Promise<void> {
+  /**
+   * Reconciles the manifest with the folder. Call it on getting the lock: until then, anyone could change the folder.
+   */
+  async reconcile(): Promise<void> {
     const { folder, manifest } = this;
     const names = new Set(await folder.list());
     if (this.isOpen) {
@@ -84,21 +86,21 @@ export class Archive {
     }
   }
 
-  /** Saves all that is new. Whatever else it does ends early once it `isHurried`. */
-  async save(tidies: boolean, isHurried: () => boolean): Promise<void> {
+  /** Saves all unsaved data. Compaction and the removal of obsolete files end early once `shouldStop` returns true. */
+  async save(compacts: boolean, shouldStop: () => boolean): Promise<void> {
     const { housekeeper } = this;
     try {
       for (const file of this.stateFiles) await file.save();
       await this.writer.saveDirtySlots();
-      if (tidies && !isHurried()) {
-        await housekeeper.tidy(isHurried);
+      if (compacts && !shouldStop()) {
+        await housekeeper.compact(shouldStop);
         housekeeper.keepWithinLimit();
         await this.stateFiles[this.stateNames.indexOf(housekeeper.gaps.fileName)].save();
       }
     } finally {
-      // On a full disk too, where this is what makes room.
+      // Do this even if saving failed, because on a full disk it is what frees space.
       await this.folder.flush((lost) => this.manifest.noteLoss((name) => name === lost, this.store.rings.slots()));
-      await housekeeper.removeObsolete(isHurried);
+      await housekeeper.removeObsolete(shouldStop);
     }
   }
 

@@ -1,5 +1,5 @@
 /*
- * The payload of a frame in a slot's file: one block of buckets, with their keys spelt out.
+ * The payload of a frame in a slot's file: one block of buckets, with their keys written in full.
  *
  *     block index 4 | blocks that the file began with 4 | rows 4 | superseded files 4 | the number of each 8 (float)
  *     each of `SAVED_MEASURES`, for all rows: five of 8 (float), two of 4
@@ -19,7 +19,7 @@ const KEY_HEADER_WORDS = 2;
 const SAVED_MEASURES = ['min', 'max', 'sum', 'weight', 'packets', 'records', 'clockFaults'] as const;
 const COLUMN_BYTES = 5 * FLOAT_BYTES + 2 * WORD_BYTES;
 
-/** What each frame repeats about its file, so that any sound one tells it. */
+/** Facts about a file that each of its frames repeats, so that they can be read from any intact frame. */
 export interface FileFacts {
   firstBlocks: number;
   /** The numbers of the files whose buckets this one holds too. */
@@ -36,7 +36,7 @@ const bytesOf = (column: Float64Array | Uint32Array, rows: number): Uint8Array =
   new Uint8Array(column.buffer, column.byteOffset, rows * column.BYTES_PER_ELEMENT);
 const packedFloats = new Float64Array(BLOCK_ROWS);
 const packedCounts = new Uint32Array(BLOCK_ROWS);
-/** Room for a column as a frame holds it: with nothing between its rows. */
+/** A scratch array for a column in the frame's layout, where its rows are contiguous. */
 const packedLike = (column: Float64Array | Uint32Array): Float64Array | Uint32Array =>
   column instanceof Float64Array ? packedFloats : packedCounts;
 const wordsFrom = (bytes: Uint8Array, at: number): Int32Array =>
@@ -95,7 +95,7 @@ export class DecodedBlock implements Pick<Buckets, 'blocks' | 'rowsIn'> {
     return this.rows;
   }
 
-  /** Its keys are interned, so it must be merged before anything can sweep them. */
+  /** Interns the block's keys. Merge it at once, before a sweep can remove them as unused. */
   decode(payload: Buffer, keys: FlowKeys): this {
     const header = readBlockHeader(payload);
     const [block] = this.blocks;

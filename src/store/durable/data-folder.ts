@@ -12,12 +12,12 @@ import { FolderInUseError, FolderLock } from './folder-lock';
 import { NewerFormatError } from './frames';
 import type { SavedState } from './state-file';
 
-/** Of the ten seconds that a crash may cost, the rest is for the writing itself. */
+/** A crash may lose at most ten seconds of data. This interval leaves the rest of that time for the write itself. */
 const SAVE_INTERVAL_MS = 2.5 * SECOND_MS;
-/** Grafana may start a backend while the old one still has its two seconds to stop. */
+/** How long to wait for the lock. Grafana may start a backend while the old one still has two seconds to stop. */
 const HANDOVER_MS = 2.5 * SECOND_MS;
 const HANDOVER_POLL_MS = 100;
-/** What a stop may spend on removing files, which the next start can do as well. */
+/** The time that a stop may spend on removing obsolete files. The next start removes the rest. */
 const STOP_CLEANING_MS = 200;
 
 export interface DataFolderOptions {
@@ -36,13 +36,13 @@ function stateAfter(error: unknown): DataFolderStatus['state'] {
   return error instanceof NewerFormatError ? 'newerFormat' : 'failing';
 }
 
-/** Keeps a store on disk. No call rejects: whatever goes wrong shows in `status`, and is tried again. */
+/** Keeps a store on disk. Failures show in `status` and are retried; only `moveTo` rejects. */
 export class DataFolder {
   private readonly folder: Folder;
   private readonly archive: Archive;
   private lock: FolderLock | undefined;
   private failure: { error: unknown } | undefined;
-  private lastTurn: Promise<void> = Promise.resolve();
+  private lastTask: Promise<void> = Promise.resolve();
   private isClosing = false;
   private savedAt: number | null = null;
   private nextSaveAt = 0;
@@ -70,15 +70,15 @@ export class DataFolder {
       usedBytes: archive.bytes,
       limitBytes,
       unsavedBefore: droppedUntilMs > -Infinity ? droppedUntilMs : null,
-      damagedFiles: archive.keptAside.count,
+      damagedFiles: archive.quarantine.count,
     };
   }
 
-  /** Resolves once templates and names are back. The rings follow, and queries wait for them. */
+  /** Resolves once templates and names are restored. The rings load afterwards, and queries wait for them. */
   open(): Promise<void> {
     this.isClosing = false;
-    const opened = this.inTurn(() => this.attach());
-    const loaded = this.inTurn(async () => {
+    const opened = this.serialise(() => this.attach());
+    const loaded = this.serialise(async () => {
       const deadline = performance.now() + HANDOVER_MS;
       while (this.failure?.error instanceof FolderInUseError && performance.now() < deadline && !this.isClosing) {
         await sleep(HANDOVER_POLL_MS);
@@ -90,13 +90,13 @@ export class DataFolder {
     return opened;
   }
 
-  /** To be called about once a second. */
+  /** Call this about once a second. */
   async maintain(): Promise<void> {
     if (performance.now() >= this.nextSaveAt) await this.save();
   }
 
   save(): Promise<void> {
-    return this.inTurn(async () => {
+    return this.serialise(async () => {
       if (this.isClosing || this.isRefused) return;
       await this.attempt(() => this.attach());
       if (this.canLoad) await this.attempt(() => this.options.queue.holdDuring(this.load()));
@@ -104,30 +104,30 @@ export class DataFolder {
     });
   }
 
-  /** Saves what is new and lets go of the folder. Queries and upkeep stand still meanwhile. */
+  /** Saves unsaved data and releases the folder's lock. Queries and upkeep are paused meanwhile. */
   close(): Promise<void> {
     const wasClosing = this.isClosing;
     this.isClosing = true;
-    const closed = this.inTurn(async () => {
+    const closed = this.serialise(async () => {
       const cleanUntil = performance.now() + STOP_CLEANING_MS;
-      // The disk may have been mended since the last attempt.
+      // The disk may have recovered since the last attempt.
       if (!wasClosing && this.failure && !this.isRefused) await this.attempt(() => this.attach());
       if (this.lock && (await this.lock.isHeld())) await this.write(() => performance.now() > cleanUntil, false);
     });
-    return this.options.queue.holdDuring(closed).then(() => this.inTurn(() => this.unlock()));
+    return this.options.queue.holdDuring(closed).then(() => this.serialise(() => this.unlock()));
   }
 
   /** There must be nothing at `path`. Rejects if the folder had to stay where it is. */
   moveTo(path: string): Promise<void> {
-    const moved = this.lastTurn.then(async () => {
+    const moved = this.lastTask.then(async () => {
       if (!this.lock) throw new Error('this process does not hold it');
       await this.folder.moveTo(resolve(path));
     });
-    this.lastTurn = moved.catch(() => undefined);
+    this.lastTask = moved.catch(() => undefined);
     return moved;
   }
 
-  /** Only a restart can mend these. */
+  /** Whether the failure is one that only a restart can clear. */
   private get isRefused(): boolean {
     return this.failure?.error instanceof NewerFormatError || this.failure?.error instanceof ChangedMeanwhileError;
   }
@@ -143,7 +143,7 @@ export class DataFolder {
     try {
       if (!this.lock) await this.takeLock();
     } catch (error) {
-      // A disk that cannot be written can still give its history.
+      // History can still be loaded from a disk that cannot be written.
       if (stateAfter(error) === 'failing' && !archive.isOpen) await archive.checkFormat().then(() => archive.open());
       throw error;
     }
@@ -154,12 +154,12 @@ export class DataFolder {
   private async takeLock(): Promise<void> {
     const { archive, folder } = this;
     await archive.checkFormat();
-    // A folder that its owner has removed stays removed.
+    // Create the folder only before the first save, so that one which its owner has since removed stays removed.
     if (this.savedAt === null) await folder.make();
     const lock = await FolderLock.acquire(folder);
     try {
       await archive.checkFormat();
-      await archive.takeStock();
+      await archive.reconcile();
       this.lock = lock;
     } finally {
       if (!this.lock) await lock.release();
@@ -177,7 +177,7 @@ export class DataFolder {
     const startedAt = performance.now();
     this.nextSaveAt = startedAt + SAVE_INTERVAL_MS;
     while (this.canLoad) {
-      // Records that come during a long load are promised the same as any others.
+      // Keep saving during a long load, so that a crash loses no more of the new records than usual.
       if (performance.now() >= this.nextSaveAt) await this.attempt(() => this.write(() => true));
       await this.archive.loadNext(() => this.options.queue.drainSockets());
     }
@@ -187,11 +187,11 @@ export class DataFolder {
       this.options.log('info', 'Loaded the data folder', { path: this.folder.path, milliseconds });
   }
 
-  private async write(isHurried: () => boolean, tidies = true): Promise<void> {
+  private async write(shouldStop: () => boolean, compacts = true): Promise<void> {
     this.nextSaveAt = performance.now() + SAVE_INTERVAL_MS;
     if (!this.lock || !this.archive.isOpen) return;
     const startedAt = this.options.now();
-    await this.archive.save(tidies, isHurried);
+    await this.archive.save(compacts, shouldStop);
     this.savedAt = startedAt;
     if (this.archive.isLoaded) this.recover();
   }
@@ -201,8 +201,8 @@ export class DataFolder {
     this.failure = undefined;
   }
 
-  private inTurn(work: () => Promise<void>): Promise<void> {
-    return (this.lastTurn = this.lastTurn.then(() => this.attempt(work)));
+  private serialise(work: () => Promise<void>): Promise<void> {
+    return (this.lastTask = this.lastTask.then(() => this.attempt(work)));
   }
 
   private async attempt(work: () => Promise<void>): Promise<void> {

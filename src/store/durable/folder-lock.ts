@@ -43,7 +43,7 @@ async function listen(path: string): Promise<Server> {
   return server.on('error', () => undefined);
 }
 
-/** Nothing if the attempt says neither, as with another user's socket. */
+/** Undefined if the attempt to connect is inconclusive, as with another user's socket. */
 function isListening(path: string): Promise<boolean | undefined> {
   return new Promise((resolve) => {
     const socket = connect(path, () => {
@@ -92,7 +92,7 @@ export class FolderLock {
   }
 
   private static async claim(folder: Folder): Promise<FolderLock> {
-    // The plain file comes first, so that a disk which cannot be written says so in its own words.
+    // Create a plain file first, so that a disk which cannot be written fails with its real error.
     const plainName = `lock-file-${randomId()}`;
     const socketName = `lock-${await kernelId()}-${randomId()}`;
     const trial = `${plainName}.part`;
@@ -104,7 +104,7 @@ export class FolderLock {
     return new FolderLock(folder, server ? socketName : plainName, server);
   }
 
-  /** False once the claim is gone: with its folder, or removed by a process that took this one for dead. */
+  /** False once the claim is gone, because its folder was removed or another process took this one to be dead. */
   async isHeld(): Promise<boolean> {
     return (await unlessMissing(this.folder.disk.stat(this.folder.pathOf(this.name)))) !== undefined;
   }

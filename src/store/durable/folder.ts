@@ -7,7 +7,7 @@ export const REAL_DISK = { copyFile, mkdir, open, readdir, rename, stat, unlink,
 export type Disk = typeof REAL_DISK;
 
 export const UNFINISHED_SUFFIX = '.part';
-/** Who talks to whom in a network is nobody else's business. */
+/** Flow data shows who talks to whom, so only the owner may read it. */
 export const FILE_MODE = 0o600;
 const FOLDER_MODE = 0o700;
 /** What Windows and some network file systems say when asked to flush a folder. */
@@ -16,7 +16,7 @@ const FLUSHES_AT_ONCE = 4;
 
 export const codeOf = (error: unknown): string => (error as NodeJS.ErrnoException | undefined)?.code ?? '';
 
-/** Gives nothing where the file is not there. */
+/** Resolves to undefined if the file does not exist. */
 export function unlessMissing<T>(action: Promise<T>): Promise<T | undefined> {
   return action.catch((error) => {
     if (codeOf(error) !== 'ENOENT') throw error;
@@ -38,7 +38,7 @@ export class Output {
     }
   }
 
-  /** Lets nothing else run meanwhile. */
+  /** Writes synchronously, so that nothing else runs meanwhile. */
   writeNow(bytes: Uint8Array): void {
     for (let at = 0; at < bytes.length;) {
       at += this.advance(this.disk.writeSync(this.handle.fd, bytes, at, bytes.length - at, this.offset));
@@ -54,10 +54,10 @@ export class Output {
 /** Writes a file's content. False if it gave up half way. */
 export type Filler = (output: Output) => Promise<boolean>;
 
-/** The files of one folder, written so that a crash leaves each of them old or new. */
+/** The files of one folder, written so that after a crash each has either its old or its new content. */
 export class Folder {
   private readonly unflushed = new Set<string>();
-  /** True at first, since a process that was killed may have left some. */
+  /** Whether the folder itself needs an fsync. True at first, since a killed process may have skipped one. */
   private hasNewNames = true;
 
   constructor(
@@ -102,8 +102,8 @@ export class Folder {
   }
 
   /**
-   * Gives the file its name only once it is whole, and returns its size, or nothing if `fill` gave up.
-   * One that `supersedes` older data is flushed first, or a power cut could take both.
+   * Writes a temporary file and renames it once it is complete. Returns its size, or undefined if `fill` gave up. A
+   * file that `supersedes` older data is flushed before the rename, or a power cut could lose both.
    */
   async publish(name: string, supersedes: boolean, fill: Filler): Promise<number | undefined> {
     const unfinished = name + UNFINISHED_SUFFIX;
@@ -142,8 +142,8 @@ export class Folder {
   }
 
   /**
-   * Makes all that was written so far outlast a power cut. A file that fails is given to `onLost`, and not tried again:
-   * the kernel has given up its pages, and would call a second flush a success.
+   * Flushes everything written so far, so that it survives a power cut. A file whose flush fails is passed to `onLost`
+   * and not retried: the kernel has dropped its pages, and would report a second flush as a success.
    */
   async flush(onLost?: (name: string) => void): Promise<void> {
     const names = [...this.unflushed];

@@ -13,11 +13,11 @@ export const FORMAT_MARK: SavedState = {
 
 /** Throws `NewerFormatError` for a later release's folder. It changes nothing. */
 export async function checkFormat(folder: Folder, dataFileNames: string[]): Promise<void> {
-  // Columns go to the disk as they lie in memory.
+  // Columns are written to disk in the processor's byte order.
   if (endianness() !== 'LE') throw new Error('this processor is big-endian, and the format is not');
   const reader = new FrameReader();
-  const hasSoundFrame = (name: string): Promise<boolean | undefined> =>
+  const hasIntactFrame = (name: string): Promise<boolean | undefined> =>
     unlessMissing(folder.use(name, 'r', async (handle) => !(await reader.frames(handle, name).next()).done));
-  if (await hasSoundFrame(FORMAT_MARK.fileName)) return;
-  for (const name of dataFileNames) await hasSoundFrame(name);
+  if (await hasIntactFrame(FORMAT_MARK.fileName)) return;
+  for (const name of dataFileNames) await hasIntactFrame(name);
 }

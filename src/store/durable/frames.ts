@@ -11,8 +11,8 @@ import type { FileHandle } from 'node:fs/promises';
 import { MIB } from '../../model/units';
 
 /**
- * Format 2 is format 1 with more parts in its flow keys, so one reader reads both. Raise it with every new part: an earlier
- * release must refuse keys that it cannot take apart.
+ * Format 2 is format 1 with more parts in its flow keys, so one reader reads both. Raise it with every new part, so
+ * that an earlier release refuses keys that it cannot parse.
  */
 export const FORMAT_VERSION = 2;
 
@@ -23,7 +23,7 @@ const LENGTH_AT = 20;
 const HEADER_BYTES = 24;
 /** A block of the longest keys takes half of this. */
 const MAX_PAYLOAD_BYTES = 32 * MIB;
-/** About a millisecond's work, which is as long as the sockets should wait. */
+/** Takes about a millisecond to process, which is as long as the sockets should wait. */
 const BATCH_BYTES = MIB / 2;
 
 export class NewerFormatError extends Error {
@@ -79,13 +79,13 @@ export interface Frame {
 
 /** Reads one file after another, through a window of bounded size. */
 export class FrameReader {
-  /** Whether the file had bytes that belong to no sound frame. */
+  /** Whether the file had bytes that belong to no intact frame. */
   isDamaged = false;
   private buffer = Buffer.alloc(0);
   private window = this.buffer;
   private windowAt = 0;
 
-  /** The sound frames. After damage it searches for the next one. */
+  /** Yields the intact frames. After damage it searches for the next one. */
   async *frames(handle: FileHandle, fileName: string): AsyncGenerator<Frame> {
     const { size } = await handle.stat();
     this.window = this.buffer.subarray(0, 0);
@@ -104,7 +104,7 @@ export class FrameReader {
     }
   }
 
-  /** Of the file last given to `frames`. Fewer bytes where it ends or the disk cannot read it. */
+  /** Reads from the file last passed to `frames`. Returns fewer bytes at its end, or if the disk cannot read them. */
   async bytesAt(handle: FileHandle, offset: number, length: number): Promise<Buffer> {
     if (offset < this.windowAt || offset + length > this.windowAt + this.window.length) {
       const wanted = Math.max(length, BATCH_BYTES);
@@ -126,7 +126,7 @@ export class FrameReader {
   }
 
   private async findMagic(handle: FileHandle, from: number, size: number): Promise<number> {
-    // The stretches overlap, so that none ends in the middle of the only copy.
+    // The reads overlap, so that a magic number on the boundary between two of them is still found.
     for (let at = from; at < size; at += BATCH_BYTES - MAGIC.length) {
       const found = (await this.bytesAt(handle, at, Math.min(BATCH_BYTES, size - at))).indexOf(MAGIC);
       if (found >= 0) return at + found;

@@ -1,21 +1,23 @@
 import { MIB } from '../../model/units';
 import type { Store } from '../store';
 import type { Folder } from './folder';
-import type { KeptAside } from './kept-aside';
+import type { Quarantine } from './quarantine';
 import type { Manifest } from './manifest';
 import type { SlotWriter } from './slot-writer';
 import type { SavedState } from './state-file';
 
-/** A saved bucket carries its key, so it takes two to three times what it does in memory. */
+/**
+ * The disk limit, in memory budgets. A saved bucket includes its key, so it is two to three times its size in memory.
+ */
 const LIMIT_IN_BUDGETS = 4;
 /** Room for a disk block for every slot, however small the budget. */
 const LIMIT_EXTRA_BYTES = 32 * MIB;
-/** For the tidying of one round, so that the next round's observations do not wait long. */
-const TIDY_MS = 500;
+/** The time limit for one round of compaction, so that the next save is not held up for long. */
+const COMPACTION_MS = 500;
 
-/** Keeps the slots' files few, small and within their limit. None of it is urgent. */
+/** Compacts the slots' files and keeps them within the size limit. None of this work is urgent. */
 export class Housekeeper {
-  /** Buckets before this time may be in memory only, for want of room on disk. */
+  /** Buckets before this time may be in memory only, because the folder reached its size limit. */
   droppedUntilMs = -Infinity;
   private bytesAfterLastRound = Infinity;
 
@@ -34,7 +36,7 @@ export class Housekeeper {
     private readonly manifest: Manifest,
     private readonly store: Store,
     private readonly writer: SlotWriter,
-    private readonly keptAside: KeptAside,
+    private readonly quarantine: Quarantine,
   ) {}
 
   get limitBytes(): number {
@@ -45,22 +47,28 @@ export class Housekeeper {
     return Math.max(this.droppedUntilMs, this.store.rings.shortenedUntilMs);
   }
 
-  /** Writes anew the slots that have aged, been folded or been added to often, once they have come to rest. */
-  async tidy(shouldGiveUp: () => boolean): Promise<void> {
+  /**
+   * Rewrites slots that have aged, been folded or been appended to often. Unless the folder is over its limit, it waits
+   * until a slot has stopped changing.
+   */
+  async compact(shouldGiveUp: () => boolean): Promise<void> {
     const { manifest } = this;
-    const isCrowded = manifest.bytes > this.limitBytes;
-    const deadline = performance.now() + TIDY_MS;
+    const isOverLimit = manifest.bytes > this.limitBytes;
+    const deadline = performance.now() + COMPACTION_MS;
     for (const slot of this.store.rings.slots()) {
       const entry = manifest.entryOf(slot);
       const changes = entry.moves + (entry.mirror?.file.bytes ?? 0);
-      const isAtRest = entry.changesSeen === changes;
+      const isUnchanged = entry.changesSeen === changes;
       entry.changesSeen = changes;
       const hasTime = performance.now() < deadline && !shouldGiveUp();
-      if (entry.isUntidy && (isAtRest || isCrowded) && hasTime) await this.writer.rewrite(slot, { shouldGiveUp });
+      if (entry.needsCompaction && (isUnchanged || isOverLimit) && hasTime)
+        await this.writer.rewrite(slot, { shouldGiveUp });
     }
   }
 
-  /** Gives up the oldest files, unless tidying is already shrinking the folder, as it does after a cut in the budget. */
+  /**
+   * Drops the oldest files, unless compaction is already shrinking the folder, as it does after the budget is lowered.
+   */
   keepWithinLimit(): void {
     const { manifest } = this;
     let { bytes } = manifest;
@@ -74,11 +82,13 @@ export class Housekeeper {
     this.bytesAfterLastRound = bytes;
   }
 
-  /** Oldest first, so that no file outlives the one that says it is superseded. Those must have been flushed. */
+  /**
+   * Removes the oldest first, so that no file outlives the one that supersedes it. Flush the newer files before this.
+   */
   async removeObsolete(shouldGiveUp: () => boolean): Promise<void> {
     const { files } = this.manifest;
     for (const file of [...files.values()].filter(({ isObsolete }) => isObsolete)) {
-      await (file.isDamaged ? this.keptAside.keep(file.name, 'rename') : this.folder.remove(file.name));
+      await (file.isDamaged ? this.quarantine.keep(file.name, 'rename') : this.folder.remove(file.name));
       files.delete(file.number);
       if (shouldGiveUp()) return;
     }

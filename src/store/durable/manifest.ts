@@ -3,12 +3,12 @@ import type { Slot } from '../tiers';
 import type { FileFacts } from './block-frames';
 
 const SLOT_FILE_NAME = /^slot-(-?\d{1,12})-(\d{1,6})s-(\d{1,15})$/;
-/** A file system gives no file less. */
+/** A file takes at least this much space on disk. */
 export const DISK_BLOCK_BYTES = 4096;
 
 export const isSlotFileName = (name: string): boolean => SLOT_FILE_NAME.test(name);
 
-/** The saved buckets of one slot. Files add up, unless a later one says that it supersedes an earlier one. */
+/** The saved buckets of one slot. Loading merges all files, except those that a later file supersedes. */
 export class SlotFile {
   bytes = 0;
   isDamaged = false;
@@ -18,7 +18,7 @@ export class SlotFile {
   constructor(
     readonly startMs: number,
     readonly resolutionMs: number,
-    /** Counts up over all files. */
+    /** A sequence number, shared by the files of all slots. */
     readonly number: number,
   ) {}
 
@@ -37,7 +37,7 @@ const neededBytes = (files: SlotFile[]): number =>
   files.reduce((sum, file) => sum + (file.isObsolete ? 0 : Math.ceil(file.bytes / DISK_BLOCK_BYTES)), 0) *
   DISK_BLOCK_BYTES;
 
-/** A file whose blocks are those of its slot, row for row, so that a changed block can simply be added to it. */
+/** A file whose blocks match its slot's, row for row, so that a changed block can simply be appended to it. */
 export interface Mirror extends FileFacts {
   file: SlotFile;
   /** By block, the size of its latest frame. */
@@ -46,30 +46,30 @@ export interface Mirror extends FileFacts {
 
 /** How one slot in memory relates to the disk. */
 export class Entry {
-  /** The files that the slot stands for, and that its next file must therefore supersede. */
+  /** The files that hold the slot's data, and that its next file must therefore supersede. */
   files: SlotFile[] = [];
   mirror: Mirror | undefined;
-  /** It has observations that are in no file, beyond those that its blocks tell of. */
+  /** The slot has unsaved observations that its blocks' own `isDirty` flags do not show. */
   isDirty = false;
   /** Its files hold all of it, but in more bytes than a new one would. */
-  isUntidy = false;
-  /** Counts the times that its rows changed other than by observations. */
+  needsCompaction = false;
+  /** Counts the times that its rows changed for a reason other than new observations, such as ageing or folding. */
   moves = 0;
-  /** What tells, from one look for untidy slots to the next, whether it has come to rest. */
+  /** A change counter from the last round of compaction. If it is still the same, the slot has stopped changing. */
   changesSeen = 0;
 }
 
 /**
- * Follows the buckets as they age and fold. The disk need not keep up with that, since loading ages and folds too:
- * only observations are urgent.
+ * Tracks which files hold each slot's buckets, as these age and fold. The files need not be updated at once, because
+ * loading ages and folds buckets too. Only new observations must be saved promptly.
  */
 export class Manifest {
-  /** By number and in that order, all that are or may be on disk. */
+  /** Every file that is or may be on disk, keyed and ordered by its number. */
   readonly files = new Map<number, SlotFile>();
   private readonly entries = new WeakMap<Slot, Entry>();
   private nextNumber = 1;
 
-  /** Without the obsolete files. */
+  /** The space that the files take, not counting obsolete ones. */
   get bytes(): number {
     return neededBytes([...this.files.values()]);
   }
@@ -80,7 +80,9 @@ export class Manifest {
     return file;
   }
 
-  /** The slot stands for the file from now on, so that whichever slot takes its buckets supersedes that too. */
+  /**
+   * Registers a new file for the slot. If the slot's buckets move, the slot that takes them supersedes this file too.
+   */
   newFile(slot: Slot): { file: SlotFile; superseded: SlotFile[] } {
     const entry = this.entryOf(slot);
     const superseded = entry.files.filter(({ number }) => this.files.has(number));
@@ -108,20 +110,20 @@ export class Manifest {
     if (to !== from) target.files.push(...source.files);
     target.moves++;
     target.mirror = undefined;
-    target.isUntidy = true;
+    target.needsCompaction = true;
   }
 
-  /** Before buckets of `file` go into the slot. */
+  /** Call this before merging buckets from `file` into the slot. */
   noteLoad(slot: Slot, file: SlotFile, superseded: SlotFile[]): void {
     const entry = this.entryOf(slot);
     if (entry.files.includes(file)) return;
-    entry.isUntidy ||= entry.files.length > 0 || slot.resolutionMs !== file.resolutionMs;
+    entry.needsCompaction ||= entry.files.length > 0 || slot.resolutionMs !== file.resolutionMs;
     entry.isDirty ||= file.isDamaged || file.isObsolete;
     entry.files.push(file, ...superseded);
     entry.mirror = undefined;
   }
 
-  /** The slots that stand for such a file are written again. */
+  /** Marks the slots that had data in a lost file as dirty, so that they are written again. */
   noteLoss(isLost: (name: string) => boolean, slots: Slot[]): void {
     for (const slot of slots) {
       const entry = this.entryOf(slot);
@@ -131,7 +133,7 @@ export class Manifest {
     }
   }
 
-  /** For when the other files have vanished. */
+  /** Forgets the files that are no longer on disk, and marks their slots as dirty. */
   forgetAllBut(names: Set<string>, slots: Slot[]): void {
     this.noteLoss((name) => !names.has(name), slots);
     for (const { name, number } of this.files.values()) if (!names.has(name)) this.files.delete(number);
@@ -143,7 +145,7 @@ export class Manifest {
     const bytes = neededBytes(entry.files);
     for (const file of entry.files) file.isObsolete = true;
     entry.mirror = undefined;
-    entry.isUntidy = false;
+    entry.needsCompaction = false;
     return bytes;
   }
 }

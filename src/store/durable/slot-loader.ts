@@ -3,17 +3,17 @@ import type { Store } from '../store';
 import { DecodedBlock, readBlockHeader, type FileFacts } from './block-frames';
 import { unlessMissing, type Folder } from './folder';
 import { FrameReader } from './frames';
-import type { KeptAside } from './kept-aside';
+import type { Quarantine } from './quarantine';
 import { SlotFile, type Manifest } from './manifest';
 
 interface Contents extends FileFacts {
-  /** By block, its latest sound frame, which holds all that the earlier ones do. */
+  /** For each block, its latest intact frame, which includes everything in its earlier frames. */
   blocks: Map<number, { offset: number; length: number }>;
 }
 
 /** Adds the saved buckets to a store that may already be taking records. */
 export class SlotLoader {
-  /** The newest is last and is loaded first, so that a file is known to be superseded before its turn. */
+  /** Loaded from the end, newest first, so that a superseded file is marked obsolete before it is reached. */
   private readonly waiting: SlotFile[];
   private readonly reader = new FrameReader();
   private readonly block = new DecodedBlock();
@@ -22,7 +22,7 @@ export class SlotLoader {
     private readonly folder: Folder,
     private readonly manifest: Manifest,
     private readonly store: Store,
-    private readonly keptAside: KeptAside,
+    private readonly quarantine: Quarantine,
     names: string[],
   ) {
     this.waiting = names.flatMap((name) => SlotFile.named(name) ?? []).sort((a, b) => a.number - b.number);
@@ -39,7 +39,7 @@ export class SlotLoader {
     const last = waiting.length - 1;
     const file = waiting[last];
     const read = async (handle: FileHandle): Promise<void> => {
-      const contents = await this.survey(handle, file, pause);
+      const contents = await this.scan(handle, file, pause);
       // From here on a second attempt would count buckets twice.
       waiting.length = last;
       await this.load(handle, file, contents, pause);
@@ -48,7 +48,7 @@ export class SlotLoader {
     waiting.length = last;
   }
 
-  private async survey(handle: FileHandle, file: SlotFile, pause: () => Promise<void>): Promise<Contents> {
+  private async scan(handle: FileHandle, file: SlotFile, pause: () => Promise<void>): Promise<Contents> {
     const contents: Contents = { blocks: new Map(), firstBlocks: 1, supersedes: [] };
     for await (const { offset, payload } of this.reader.frames(handle, file.name)) {
       const { index, firstBlocks, supersedes } = readBlockHeader(payload);
@@ -68,7 +68,7 @@ export class SlotLoader {
   ): Promise<void> {
     const { manifest, store } = this;
     const { rings } = store;
-    // Paused queries have seen only a part, and must start again.
+    // Paused queries have seen only part of the data, and must restart.
     store.generation++;
     const superseded = supersedes.flatMap((number) => manifest.files.get(number) ?? []);
     for (const old of superseded) old.isObsolete = true;
@@ -91,7 +91,7 @@ export class SlotLoader {
   }
 
   private noteDamage(file: SlotFile): void {
-    if (!file.isDamaged) this.keptAside.report(file.name);
+    if (!file.isDamaged) this.quarantine.report(file.name);
     file.isDamaged = true;
   }
 }

@@ -5,9 +5,9 @@ import type { Folder, Output } from './folder';
 import { FrameBatch } from './frames';
 import { DISK_BLOCK_BYTES, type Manifest, type Mirror } from './manifest';
 
-/** After this many fresh starts a slot is written without a pause, so that a flood cannot keep it off the disk. */
+/** After this many restarts a slot is written without pausing, so that a flood cannot stop it from being saved. */
 const MAX_PACED_ATTEMPTS = 2;
-/** A file is written anew once outdated frames have made it this many times its proper size. */
+/** A file is compacted once outdated frames have made it this many times the size of its current data. */
 const MAX_GROWTH = 1.5;
 
 interface Pace {
@@ -29,7 +29,7 @@ export class SlotWriter {
   async saveDirtySlots(): Promise<void> {
     const { manifest, rings } = this;
     const saved = new Map<Slot, number>();
-    // A slot that moves meanwhile may take unsaved observations to one that was passed over, or is saved already.
+    // If a slot ages or folds meanwhile, its unsaved observations may move to a slot that was skipped or already saved.
     const isDue = (slot: Slot): boolean => saved.get(slot) !== manifest.entryOf(slot).moves && manifest.isDirty(slot);
     for (let attempt = 0; attempt <= MAX_PACED_ATTEMPTS; attempt++) {
       for (const slot of rings.slots().filter(isDue).reverse()) {
@@ -50,7 +50,7 @@ export class SlotWriter {
     entry.mirror = undefined;
     try {
       const size = await folder.publish(file.name, superseded.length > 0, async (output) => {
-        // Folding while the file was being opened does no harm, but taking in the buckets of other files does.
+        // Folding while the file was being opened is harmless. Give up if the slot took over other files' buckets.
         if (entry.files.at(-1) !== file || slot.buckets.length === 0) return false;
         moves = entry.moves;
         mirror.firstBlocks = slot.buckets.blocks.length;
@@ -62,7 +62,7 @@ export class SlotWriter {
       if (file.bytes === 0) manifest.files.delete(file.number);
     }
     for (const old of superseded) old.isObsolete = true;
-    if (entry.moves === moves) Object.assign(entry, { mirror, isDirty: false, isUntidy: false });
+    if (entry.moves === moves) Object.assign(entry, { mirror, isDirty: false, needsCompaction: false });
     return true;
   }
 
@@ -79,8 +79,8 @@ export class SlotWriter {
     });
     if (entry.moves !== moves) return false;
     const properBytes = mirror.blockBytes.reduce((sum, bytes) => sum + bytes, 0);
-    const isUntidy = file.bytes > Math.max(DISK_BLOCK_BYTES, properBytes * MAX_GROWTH);
-    Object.assign(entry, { mirror, isDirty: false, isUntidy });
+    const needsCompaction = file.bytes > Math.max(DISK_BLOCK_BYTES, properBytes * MAX_GROWTH);
+    Object.assign(entry, { mirror, isDirty: false, needsCompaction });
     return true;
   }
 
@@ -95,12 +95,12 @@ export class SlotWriter {
     const { file, firstBlocks, supersedes } = mirror;
     const entry = this.manifest.entryOf(slot);
     const { moves } = entry;
-    // What a write that gave up has left behind.
+    // Discard any frames left by a write that gave up.
     batch.take();
     for (const index of indexes) {
       if (entry.moves !== moves || pace.shouldGiveUp?.()) return false;
       const block = slot.buckets.blocks[index];
-      // The entry answers for the block's news until the write has succeeded.
+      // Move the dirty flag from the block to the entry, which keeps it until the write has succeeded.
       entry.isDirty ||= block.isDirty;
       block.isDirty = false;
       const header = { index, firstBlocks, rows: slot.buckets.rowsIn(index), supersedes };

@@ -1,21 +1,21 @@
 import { unlessMissing, type Folder } from './folder';
 import { FrameBatch, FrameReader } from './frames';
-import type { KeptAside } from './kept-aside';
+import type { Quarantine } from './quarantine';
 
-/** Something small that is saved whole, in pieces that each make sense alone. */
+/** A small piece of state that is always saved in full, as pieces that can each be restored alone. */
 export interface SavedState<Piece = unknown> {
   readonly fileName: string;
   /** Changes when it needs saving. */
   revision(): unknown;
   /** Each becomes a frame of JSON. The state may change between two of them. */
   pieces(): Iterable<Piece>;
-  /** Must leave alone what has been learnt since the start. */
+  /** Must not overwrite anything that has been learnt since the process started. */
   restore(piece: Piece): void;
 }
 
 const UNSAVED = Symbol('unsaved');
 
-/** The file of one `SavedState`. It ends with an empty frame, so that a cut between two frames shows. */
+/** The file of one `SavedState`. It ends with an empty frame, so that truncation between two frames is detected. */
 export class StateFile {
   bytes = 0;
   private savedRevision: unknown = UNSAVED;
@@ -25,7 +25,7 @@ export class StateFile {
   constructor(
     private readonly state: SavedState,
     private readonly folder: Folder,
-    private readonly keptAside: KeptAside,
+    private readonly quarantine: Quarantine,
   ) {}
 
   /** Does nothing after it has once succeeded. */
@@ -43,7 +43,7 @@ export class StateFile {
     });
     await unlessMissing(reading);
     this.isRead = true;
-    if (this.isDamaged) this.keptAside.report(fileName);
+    if (this.isDamaged) this.quarantine.report(fileName);
   }
 
   markUnsaved(): void {
@@ -54,7 +54,7 @@ export class StateFile {
     const { fileName } = this.state;
     const revision = this.state.revision();
     if (revision === this.savedRevision) return;
-    if (this.isDamaged) await this.keptAside.keep(fileName, 'copyFile');
+    if (this.isDamaged) await this.quarantine.keep(fileName, 'copyFile');
     this.isDamaged = false;
     const size = await this.folder.publish(fileName, true, async (output) => {
       const batch = new FrameBatch();

@@ -6,9 +6,9 @@ export const DAMAGED_FOLDER = 'damaged';
 export const MAX_KEPT_FILES = 100;
 const KEPT_NAME = /^\d{13}-/;
 
-/** The damaged files, which are kept for whoever wants to look into them. */
-export class KeptAside {
-  /** Found since the start. */
+/** Keeps damaged files in a subfolder, so that someone can examine them. */
+export class Quarantine {
+  /** The number of damaged files found since the start. */
   count = 0;
 
   constructor(
