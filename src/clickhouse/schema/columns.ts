@@ -31,10 +31,10 @@ const ADDED_COLUMNS = [
 type Added = (typeof ADDED_COLUMNS)[number];
 type MustBeNone<Missing extends never> = Missing;
 /** An error here names a part of the key that has no column yet. Add a version to `ADDED_COLUMNS`. */
-export type PartsWithoutColumn = MustBeNone<
-  | Exclude<PartNameAt<'flow'>, Added['flowDetail'][number]>
-  | Exclude<PartName, PartNameAt<'flow'> | Added['kept'][number]>
->;
+export type PartsWithoutColumn = [
+  MustBeNone<Exclude<PartNameAt<'flow'>, Added['flowDetail'][number]>>,
+  MustBeNone<Exclude<PartName, PartNameAt<'flow'> | Added['kept'][number]>>,
+];
 
 export const SCHEMA_VERSION: number = ADDED_COLUMNS[ADDED_COLUMNS.length - 1].version;
 
