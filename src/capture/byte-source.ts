@@ -4,7 +4,7 @@ import { messageOf, PathDelayError } from '../model/errors';
 import { fileLabel, STANDARD_INPUT } from './file-label';
 
 export interface ByteSource {
-  /** Puts up to `length` octets at `target[at]` and tells how many; 0 at the end. */
+  /** Reads up to `length` octets into `target[at]` and returns how many it read: 0 at the end. */
   read(target: Buffer, at: number, length: number): Promise<number>;
   close(): Promise<void>;
 }
@@ -36,7 +36,7 @@ async function explained<T>(path: string, operation: Promise<T>): Promise<T> {
   }
 }
 
-/** Throws unless the path can be read. It does not open it, which would use up a pipe. */
+/** Throws unless the path is readable. It does not open the file, because that would use up a named pipe. */
 export async function checkReadable(path: string): Promise<void> {
   if (path === STANDARD_INPUT) {
     if (!process.stdin.isTTY) return;

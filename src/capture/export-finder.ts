@@ -9,10 +9,10 @@ import type { PacketExporter } from './packet-exporter';
 import { TcpExport } from './tcp-export';
 import { UdpExport } from './udp-export';
 
-/** Once for a tunnel's packet and once for the packet within. */
+/** Reassembly can be needed twice: for a tunnel's packet, and for the packet inside it. */
 const MAX_REASSEMBLIES = 2;
 
-/** Finds export on any port by its content, and shows every frame to `packets`. */
+/** Finds flow export on any port by its content. It also passes every frame to `packets`. */
 export class ExportFinder {
   readonly losses = new Losses();
   private readonly headers = new PacketHeaders();
@@ -34,7 +34,7 @@ export class ExportFinder {
     this.readPacket(frame.bytes, frame.end, frame.timeMs, 0);
   }
 
-  /** Hands on what was waiting for packets that never came. */
+  /** Call at the end of the input. It delivers the messages that were waiting behind missing packets. */
   finish(): void {
     this.fragments.finish();
     this.tcp.finish();

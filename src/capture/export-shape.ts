@@ -1,4 +1,4 @@
-// Tells flow export from other traffic by its shape alone. Whether a message is sound is for the decoder to say.
+// Tells flow export from other traffic by its structure alone. Validating a message is left to the decoder.
 import { readUint16, readWord } from '../ipfix/bytes';
 import {
   FIRST_TEMPLATE_ID,
@@ -11,11 +11,11 @@ import {
   TEMPLATE_SET,
 } from '../ipfix/wire';
 
-/** A message header and the header of its first set: the least that shows a shape. */
+/** A message header and the header of its first set: the fewest octets by which IPFIX can be recognised. */
 export const IPFIX_OPENING_LENGTH = IPFIX_HEADER_LENGTH + SET_HEADER_LENGTH;
 const SFLOW_VERSION = 5;
 const SFLOW_ADDRESS_TYPES = [1, 2];
-/** This many sets in a row are no accident, and stopping there keeps a search through damage linear. */
+/** This many well-formed sets in a row are no accident. Stopping here keeps a search through damaged data linear. */
 const SETS_CHECKED = 32;
 
 /** The NetFlow versions that have one record layout. */
@@ -40,7 +40,7 @@ function setsFit(bytes: Uint8Array, at: number, end: number, available: number, 
   return at === end || at + SET_HEADER_LENGTH <= end || bytes[at] === 0;
 }
 
-/** Whether the IPFIX header at `at` has a possible length that its sets fill. Its first four octets must be there. */
+/** Whether the IPFIX header at `at` has a plausible length that its sets fill. The first four octets must be there. */
 export function isIpfixShaped(bytes: Uint8Array, at: number, available: number): boolean {
   const length = readUint16(bytes, at + 2);
   if (readUint16(bytes, at) !== IPFIX) return false;

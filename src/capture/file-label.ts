@@ -1,6 +1,6 @@
 export const STANDARD_INPUT = '-';
 
-/** Names a file in a message: in full, since paths often differ only at their end, and with controls escaped. */
+/** A file's name for a message, with control characters escaped. It is not shortened: paths often differ at the end. */
 export function fileLabel(path: string): string {
   return path === STANDARD_INPUT ? 'Standard input' : JSON.stringify(path);
 }

@@ -2,7 +2,7 @@ import { formatAddress, formatHostPort } from '../model/address';
 import type { IpHeader } from '../packet/headers';
 import { copyAddresses } from './flow-table';
 
-/** Spells a flow's addresses on first use, since most TCP flows turn out to be other traffic. */
+/** Formats a flow's addresses only on first use, since most TCP flows turn out to be other traffic. */
 export class FlowName {
   private readonly addresses: Uint8Array;
   private readonly sourcePort: number;

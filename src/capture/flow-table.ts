@@ -26,8 +26,8 @@ export function portsTag(ip: IpHeader): number {
 }
 
 /**
- * A bounded table, keyed by a packet's two addresses and a 32-bit tag, whose look-ups make no string.
- * When it is full, an entry that has not been used lately gives way.
+ * A bounded table, keyed by a packet's two addresses and a 32-bit tag. Look-ups allocate no strings. When it is full,
+ * an entry that has not been used recently is evicted (the clock algorithm).
  */
 export class FlowTable<T> {
   private readonly byHash = new Map<number, Entry<T>>();

@@ -1,10 +1,10 @@
 /** Reads one file format from a window that moves along the file. */
 export interface FormatParser {
-  /** Reads the whole records at the start of `bytes`, and tells how many octets they took. */
+  /** Parses the complete records at the start of `bytes`, and returns how many octets they took. */
   parse(bytes: Buffer, isLast: boolean): number;
-  /** Set once the rest of the file cannot be read: what stands where `parse` stopped. */
+  /** Set when the rest of the file cannot be read. It describes what `parse` found where it stopped. */
   readonly damage?: string;
-  /** Called after the last `parse`, to tell what it passed over. */
+  /** Called after the last `parse`, to report anything that was skipped. */
   finish?(report: FileReport): void;
 }
 

@@ -6,7 +6,7 @@ import { FlowTable } from './flow-table';
 export const MAX_FRAGMENTED_DATAGRAMS = 1024;
 const MAX_FRAGMENTS = 256;
 const MAX_LENGTH_FIELD = 0xffff;
-/** Linux's own limit. Ids come round again, so older fragments belong to another datagram. */
+/** Linux's reassembly timeout. Fragment ids are reused, so older fragments belong to another datagram. */
 const LIFETIME_MS = 30 * SECOND_MS;
 
 interface Fragment {
@@ -14,7 +14,9 @@ interface Fragment {
   bytes: Buffer;
 }
 
-/** Its fragments never overlap. They stay when it is whole, so that late copies are known as such. */
+/**
+ * A datagram in reassembly. Its fragments never overlap, and are kept once it is whole to recognise late duplicates.
+ */
 class Datagram {
   fragments: Fragment[] = [];
   receivedBytes = 0;
@@ -34,7 +36,7 @@ class Datagram {
   }
 }
 
-/** A whole packet, under the plainest header that has the fragments' addresses. */
+/** Builds the reassembled packet, with an IP header that has no options or extension headers. */
 function rebuild(bytes: Buffer, ip: IpHeader, { fragments, length, protocol }: Datagram): Buffer {
   const isIpv4 = ip.addressLength === IPV4_ADDRESS_SIZE;
   const headerSize = isIpv4 ? IPV4_HEADER_SIZE : IPV6_HEADER_SIZE;
@@ -56,7 +58,7 @@ function rebuild(bytes: Buffer, ip: IpHeader, { fragments, length, protocol }: D
 export class Defragmenter {
   private readonly datagrams = new FlowTable<Datagram>(MAX_FRAGMENTED_DATAGRAMS, (datagram) => this.reset(datagram));
 
-  /** `onIncomplete` is called for each datagram that matters and is given up. */
+  /** `onIncomplete` is called for each datagram of flow export that is dropped with fragments missing. */
   constructor(private readonly onIncomplete: () => void) {}
 
   /** Takes a fragment that was captured whole, and returns the packet that it completes. */

@@ -8,7 +8,7 @@ export function startsLikeIpfix(head: Buffer): boolean {
   return head.length >= 2 && readUint16(head, 0) === IPFIX;
 }
 
-/** Whether messages follow a damaged start. */
+/** Whether a file that does not start like IPFIX has IPFIX messages further on. */
 export function holdsIpfix(head: Buffer, isWholeFile: boolean): boolean {
   const scanner = new MessageScanner({ medium: 'file', inStep: false, isExport: false }, () => {});
   scanner.scan(head, isWholeFile);
@@ -28,7 +28,7 @@ export class IpfixFileParser implements FormatParser {
   parse(bytes: Buffer, isLast: boolean): number {
     const count = this.scanner.scan(bytes, isLast);
     if (!isLast || this.scanner.inStep) return count;
-    // What is left over from a search is more of the damage, not a message that was cut off.
+    // Octets left over from a search for the next message belong to the damage. They are not a truncated message.
     this.scanner.skippedBytes += bytes.length - count;
     return bytes.length;
   }

@@ -1,6 +1,6 @@
 import { counted } from '../model/wording';
 
-/** Export that the captures show to have existed, but do not hold. */
+/** Counts the export that the captures show was sent, but do not hold in full. */
 export class Losses {
   cutPackets = 0;
   incompleteDatagrams = 0;

@@ -6,17 +6,20 @@ const VERSION_SIZE = 2;
 const VERSION_AND_LENGTH_SIZE = 4;
 
 export interface ScannerOptions {
-  /** In a file, a read may end anywhere. A TCP segment tends to end with a message, and the next may be long in coming. */
+  /**
+   * A read from a file can end anywhere, so the scanner waits for the next header to confirm a message's end. A TCP
+   * segment usually ends with a message, and the next may be long in coming, so in a stream it does not wait.
+   */
   medium: 'file' | 'stream';
   /** The first octet is known to start a message. */
   inStep: boolean;
-  /** The octets are known to be IPFIX, so that even a damaged first message is handed on. */
+  /** The octets are known to be IPFIX, so even a damaged first message is delivered. */
   isExport: boolean;
 }
 
 /**
- * Splits IPFIX messages that stand back to back, and finds the next one after damage or a gap, as RFC 5655 suggests:
- * a header whose length leads to another header. A damaged message is handed on too, for the decoder to count.
+ * Splits a run of IPFIX messages. After damage or a gap it resynchronises as RFC 5655 suggests, by searching for a
+ * header whose length leads to another header. A damaged message is delivered too, so that the decoder counts it.
  */
 export class MessageScanner {
   isExport: boolean;
@@ -25,7 +28,7 @@ export class MessageScanner {
   /** How many unread octets the next `scan` needs to get any further. */
   wantedBytes = 0;
   private readonly lookahead: number;
-  /** Where the last search stopped without an answer: the end that the octets must reach. 0 if it had one. */
+  /** If the last search ran out of octets, the offset up to which it needs them. Otherwise 0. */
   private undecidedUntil = 0;
 
   constructor(
@@ -37,7 +40,7 @@ export class MessageScanner {
     this.lookahead = options.medium === 'file' ? IPFIX_OPENING_LENGTH : 0;
   }
 
-  /** Tells how many octets it is done with. With `isLast`, the rest is a message that was cut off. */
+  /** Returns how many octets it has consumed. With `isLast`, the remaining octets are a truncated message. */
   scan(bytes: Buffer, isLast: boolean): number {
     let at = 0;
     this.undecidedUntil = 0;
@@ -60,7 +63,7 @@ export class MessageScanner {
       return at;
     }
     if (!isShaped || !this.isSureBoundary(bytes, end)) {
-      // A message that lost its tail reaches into the next, whose octets must not be read as its records.
+      // A truncated message's length reaches into the next message, whose octets must not be read as its records.
       const next = this.search(bytes, at + 1, end, isLast);
       if (this.undecidedUntil > 0) return at;
       if (next > bytes.length) {
@@ -89,7 +92,7 @@ export class MessageScanner {
       at = bytes.indexOf(IPFIX, at + 1) - 1;
       if (at < 0 || at >= limit || at + VERSION_AND_LENGTH_SIZE > bytes.length) return limit;
       const end = at + readUint16(bytes, at + 2);
-      // A header without sets is too little to go by.
+      // A header without any set is too weak evidence of a message.
       if (end <= at + IPFIX_HEADER_LENGTH || !isIpfixShaped(bytes, at, bytes.length)) continue;
       if (!isLast && end + this.lookahead > bytes.length) {
         this.undecidedUntil = end + this.lookahead;
@@ -99,7 +102,7 @@ export class MessageScanner {
     }
   }
 
-  /** Records often hold the two octets of the version, so this asks for a length and a first set that fit as well. */
+  /** The two octets of the version also occur in records, so this also requires a plausible length and first set. */
   private isSureBoundary(bytes: Buffer, at: number): boolean {
     if (at + VERSION_AND_LENGTH_SIZE > bytes.length) return at === bytes.length;
     return isIpfixShaped(bytes, at, Math.min(at + IPFIX_OPENING_LENGTH, bytes.length));

@@ -40,7 +40,7 @@ function isText(head: Buffer): boolean {
   return head.subarray(0, TEXT_SAMPLE_SIZE).every((octet) => octet >= 0x20 || (octet >= 0x09 && octet <= 0x0d));
 }
 
-/** The best that can be said of a file with no signature. */
+/** Describes a file that has no known signature, as well as possible. */
 export function describeUnknown(head: Buffer): string {
   if (head.length === 0) return `is empty. ${EXPECTED}`;
   if (isText(head)) return `is text. ${EXPECTED} To save packets rather than print them, use "tcpdump -w FILE".`;

@@ -15,18 +15,18 @@ const OPENING = encodeMessage({ exportSeconds: 0 }, [encodeTemplateSet({ id: FIR
 const FIRST_RECORD_AT = OPENING.length + SET_HEADER_LENGTH;
 /** Fits a 1500-octet link under IPv6 and UDP. */
 export const USUAL_MESSAGE_OCTETS = 1400;
-/** Four extension headers of the greatest length. */
+/** Room for four extension headers of the maximum length. */
 const MAX_SECTION_OCTETS = 8192;
 const PORTS_OCTETS = 4;
-/** Of every message that is made from captured packets. */
+/** The session name of all messages that are made from captured packets. */
 export const PACKETS_SESSION = 'packets';
 
 /**
- * Does for a capture what a sampling router does: each packet with IOAM or Alternate Marking becomes an IPFIX record of
- * its headers and the time at which it was seen. From there on, captured packets need no code of their own.
+ * Does for a capture what a sampling router does: each packet with IOAM or Alternate Marking becomes an IPFIX record
+ * with its headers and its capture time. The rest of ingest therefore needs no special code for captured packets.
  */
 export class PacketExporter {
-  /** Tells the files apart, since each may have been taken at another place. */
+  /** The observationPointId. Each file gets its own, since each may have been captured at a different place. */
   point = 0;
   private readonly options = new TelemetryOptions();
   private readonly message = Buffer.alloc(FIRST_RECORD_AT + FIXED_OCTETS + MAX_SECTION_OCTETS);
@@ -48,7 +48,7 @@ export class PacketExporter {
 
     const { outer, inner } = headers;
     const last = inner.at >= 0 ? inner : outer;
-    // The payload is left out, since it is nobody's business.
+    // The payload is left out, since it may be private and is not needed.
     const headersEnd = last.payloadAt >= 0 ? last.payloadAt + PORTS_OCTETS : last.fragmentAt;
     const end = Math.min(headersEnd < 0 ? capturedEnd : headersEnd, capturedEnd, outer.at + MAX_SECTION_OCTETS);
     const length = end - outer.at;
@@ -85,7 +85,7 @@ export class PacketExporter {
 
 const secondOf = (timeMs: number): number => Math.floor(timeMs / SECOND_MS) >>> 0;
 
-/** Zero for a time that is not known. */
+/** Writes an NTP timestamp, or zero if `timeMs` is NaN. */
 export function writeNtpTime(into: Buffer, at: number, timeMs: number): void {
   const microseconds = Math.round(timeMs * 1000);
   const seconds = Math.floor(microseconds / 1e6);

@@ -40,7 +40,7 @@ export class PcapParser implements FormatParser {
     frame.bytes = bytes;
     let at = 0;
     while (at + RECORD_HEADER_SIZE <= bytes.length) {
-      // Files joined with cat have further file headers. Their unused fields stand where a record has its length.
+      // Files joined with cat have further file headers. These have zeros where a record has its captured length.
       const length = view.getUint32(at + 8, this.littleEndian);
       const variant = length === 0 || this.ticksPerMs === 0 ? VARIANTS.get(view.getUint32(at)) : undefined;
       if (variant) {

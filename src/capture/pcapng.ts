@@ -25,7 +25,7 @@ export function isPcapng(head: Buffer): boolean {
   return head.length >= 4 && head.readUInt32BE(0) === BLOCK.section;
 }
 
-/** A count of nanoseconds exceeds 2^53, so whole seconds are taken out before the two halves meet. */
+/** A count of nanoseconds exceeds 2^53, so whole seconds are taken out before the two halves are added. */
 function ticksToMs(high: number, low: number, ticksPerSecond: number): number {
   const highTicks = high * 2 ** 32;
   const rest = highTicks % ticksPerSecond;

@@ -11,9 +11,9 @@ export interface CaptureOptions extends MessageListener, ReadOptions {
 }
 
 /**
- * Reads the export messages in IPFIX files, pcap and pcapng captures, plain or gzipped; `-` is standard input.
- * Captures continue each other, as the files of a rotated capture do. Each IPFIX file is a session of its own.
- * Throws `invalid_file` for a file that is of no use; what is only partly readable gives a warning.
+ * Reads the export messages in IPFIX files, pcap and pcapng captures, plain or gzipped; `-` is standard input. Captures
+ * are read as one stream, like the files of a rotated capture. Each IPFIX file is a session of its own. Throws
+ * `invalid_file` for a file that cannot be read at all, and warns of one that can be read only in part.
  */
 export async function readCaptures(paths: readonly string[], options: CaptureOptions): Promise<void> {
   // A mistyped last path should not come to light only after an hour of reading.
@@ -21,7 +21,7 @@ export async function readCaptures(paths: readonly string[], options: CaptureOpt
 
   const packets = options.onPackets && new PacketExporter(options.onPackets);
   const onMessage = (message: CapturedMessage): void => {
-    // Packets are handed on in batches, and must not be overtaken.
+    // Packets are delivered in batches. Flush them first, so that the order of the capture is kept.
     packets?.flush();
     options.onMessage(message);
   };

@@ -1,7 +1,7 @@
 import { MIB, MINUTE_MS, SECOND_MS } from '../model/units';
 
 export interface Segment {
-  /** Its place in the stream, without the wrap of sequence numbers. */
+  /** Its position in the stream. Unlike a sequence number, it does not wrap. */
   offset: number;
   /** Its length on the wire, which the snap length may have made longer than `bytes`. */
   length: number;
@@ -16,7 +16,7 @@ export interface OrderedStream {
   skip(cause: 'gap' | 'snap length'): void;
 }
 
-/** How long, and behind how much, a missing segment is awaited: TCP's longest pause before it sends again. */
+/** How long to wait for a missing segment (TCP's longest retransmission timeout), and how many later ones to hold. */
 const GAP_PATIENCE = { ms: 2 * MINUTE_MS, segments: 4096 };
 /** Without a SYN, the first segment captured need not be the earliest. */
 const START_PATIENCE = { ms: SECOND_MS, segments: 32 };
@@ -24,10 +24,10 @@ const MAX_HELD_BYTES = 8 * MIB;
 /** Roughly what the objects of a held segment take. */
 const SEGMENT_OVERHEAD = 256;
 
-/** Puts the segments of one direction of a TCP connection in order, and drops what was sent twice. */
+/** Puts the segments of one direction of a TCP connection in order, and drops retransmitted data. */
 export class SegmentOrder {
   heldBytes = 0;
-  /** The offset of the next octet to hand on; -Infinity until the start is known. */
+  /** The offset of the next octet to deliver; -Infinity until the start is known. */
   next = -Infinity;
   /** Sorted by offset. */
   private held: Segment[] = [];

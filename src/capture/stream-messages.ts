@@ -3,7 +3,7 @@ import type { Losses } from './losses';
 import { MessageScanner } from './message-scanner';
 import type { OrderedStream } from './segment-order';
 
-/** IPFIX shows a whole message well within this many octets, wherever the capture starts. */
+/** Wherever the capture starts, an IPFIX stream has a whole message well within this many octets. */
 const MAX_SEARCHED_BYTES = 256 * 1024;
 /** Roughly what the objects of a pending piece take. */
 const PIECE_OVERHEAD = 256;
@@ -16,7 +16,7 @@ interface Piece {
 /** Finds the IPFIX messages in one direction of a TCP connection, or finds that it carries something else. */
 export class StreamMessages implements OrderedStream {
   private readonly scanner: MessageScanner;
-  /** What the scanner is not done with. Each piece keeps its time, since a message is dated by its last one. */
+  /** The octets that the scanner has not consumed. Each piece keeps its time: a message is dated by its last piece. */
   private pieces: Piece[] = [];
   private pendingBytes = 0;
   /** While scanning: the piece that the latest message ended in, and where that piece starts. */
@@ -46,7 +46,7 @@ export class StreamMessages implements OrderedStream {
     return this.pendingBytes + this.pieces.length * PIECE_OVERHEAD;
   }
 
-  /** The stream is seen from its first octet. */
+  /** Call when the stream is captured from its first octet, which must then start a message. */
   expectMessage(): void {
     if (this.isFresh) this.scanner.inStep = true;
   }
@@ -67,7 +67,7 @@ export class StreamMessages implements OrderedStream {
     if (cause === 'gap') {
       this.gaps++;
     } else {
-      // Only the first is looked at: among millions of cut segments, some would look like IPFIX by chance.
+      // Only the first truncated segment is examined: among millions, some would look like IPFIX by chance.
       const head = this.cutPackets++ === 0 ? this.pieces.at(0)?.bytes : undefined;
       if (head && head.length >= IPFIX_OPENING_LENGTH) {
         this.showedCutMessage = isIpfixShaped(head, 0, head.length);

@@ -16,7 +16,7 @@ const RST = 0x04;
 export const MAX_TCP_FLOWS = 16_384;
 const MAX_HELD_BYTES = 64 * MIB;
 
-/** Follows TCP flows within one memory bound, and hands on the IPFIX in them. */
+/** Follows TCP flows within a fixed memory limit, and delivers the IPFIX messages in them. */
 export class TcpExport {
   private readonly candidates = new FlowTable<TcpFlow>(MAX_TCP_FLOWS, (flow) => {
     if (!this.promoted.has(flow)) this.retire(flow);
@@ -70,7 +70,7 @@ export class TcpExport {
     flow.finish();
   }
 
-  /** Frees half of the bound: from other traffic first, and from the flows that hold most. */
+  /** Frees memory down to half the limit. Other traffic goes before export, and larger flows before smaller ones. */
   private shed(): void {
     const flows = this.flows().sort((a, b) => Number(a.isExport) - Number(b.isExport) || b.heldBytes - a.heldBytes);
     for (const flow of flows) {

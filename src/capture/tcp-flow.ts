@@ -6,7 +6,7 @@ import { SegmentOrder } from './segment-order';
 import { StreamMessages } from './stream-messages';
 
 export interface TcpPacket {
-  /** Of the first octet of data, so one above a SYN's own. A signed word. */
+  /** The sequence number of the first data octet (for a SYN, its own number plus one), as a signed 32-bit integer. */
   sequence: number;
   isSyn: boolean;
   isFin: boolean;
@@ -18,10 +18,10 @@ export interface TcpPacket {
 
 /** A sequence number further than this from the last belongs to another connection, whose SYN was missed. */
 const MAX_SEQUENCE_JUMP = 64 * MIB;
-/** A step back in time of more than this means files given out of order, rather than a segment sent again. */
+/** A larger step back in time means that the files were given out of order, not that a segment was retransmitted. */
 const MAX_STEP_BACK_MS = SECOND_MS;
 
-/** One reading of a connection, from wherever the capture enters it. */
+/** The reassembly state of one connection, from the first of its packets that the capture has. */
 class Reading {
   readonly order: SegmentOrder;
   synOffset = NaN;
@@ -89,13 +89,13 @@ export class TcpFlow {
     if (reading.order.next >= reading.finOffset) this.close(reading);
   }
 
-  /** Gives up waiting for anything, and so frees all that is held. */
+  /** Stops waiting for missing segments, and so frees all buffered data. */
   flush(): void {
     this.reading?.order.flush();
     this.reading?.messages.flush();
   }
 
-  /** Stops following the connection, which may have gone on: a later packet enters it afresh. */
+  /** Stops following the connection. It may still be open: a later packet starts reassembly again. */
   finish(): void {
     if (this.reading && !this.reading.isClosed) this.drain(this.reading);
     this.reading = undefined;

@@ -13,14 +13,14 @@ const MAX_FLOWS = 65_536;
 const IPFIX_PORT = 4739;
 const FIRST_USER_PORT = 1024;
 
-/** Where a datagram ends by its own length, which for a first fragment lies past the packet. */
+/** Where a datagram ends according to its UDP length. For a first fragment, this is past the end of the packet. */
 function datagramEnd(bytes: Buffer, ip: IpHeader): number {
   const length = readUint16(bytes, ip.payloadAt + 4);
   if (length < UDP_HEADER_SIZE) return ip.end;
   return ip.moreFragments ? ip.payloadAt + length : Math.min(ip.payloadAt + length, ip.end);
 }
 
-/** Picks out the UDP flows that carry export. Once a flow has, all its datagrams are handed on, sound or not. */
+/** Finds the UDP flows that carry export. Once a flow is recognised, all its datagrams are delivered, even bad ones. */
 export class UdpExport {
   private readonly flows = new FlowTable<FlowName>(MAX_FLOWS);
   private readonly collectorPorts = new Set([IPFIX_PORT]);
@@ -56,7 +56,10 @@ export class UdpExport {
     return this.flows.add(bytes, ip, portsTag(ip), new FlowName('udp', bytes, ip));
   }
 
-  /** A flow's first message may be the damaged one. Its header then needs a second sign, and no well-known service. */
+  /**
+   * Recognises a flow whose first message is damaged. The version number alone is weak evidence, so neither port may be
+   * a well-known one, and either the destination is a known collector port or the IPFIX length matches the datagram.
+   */
   private isDamagedExport(bytes: Buffer, ip: IpHeader, end: number, available: number): boolean {
     const at = ip.payloadAt + UDP_HEADER_SIZE;
     if (!hasExportVersion(bytes, at, available)) return false;

@@ -13,13 +13,13 @@ export const BASIC_LIST_HEADER_LENGTH = 5;
 export class BasicList {
   elementId = 0;
   enterprise = 0;
-  /** VARIABLE_LENGTH if each member has its own prefix. Can be 0 only in a list without members. */
+  /** VARIABLE_LENGTH if each member has its own length prefix. It can be 0 only in a list without members. */
   elementLength = 0;
   /** The members lie in `bytes[start..end)`. */
   start = 0;
   end = 0;
 
-  /** False if the list is unsound; it then has no members. An empty field is an empty list. */
+  /** Returns false if the list is malformed; it then has no members. An empty field is an empty list. */
   open(bytes: Uint8Array, at: number, length: number): boolean {
     const end = at + length;
     this.elementId = this.enterprise = this.elementLength = 0;

@@ -7,10 +7,13 @@ const TEMPLATE_BYTES_PER_EXPORTER = 4 * MIB;
 const HELD_BYTES = 20 * MIB;
 const HELD_BYTES_PER_EXPORTER = 8 * MIB;
 const DEFAULT_TEMPLATE_LIFETIME_MS = 24 * HOUR_MS;
-/** Room is made in batches, so that its cost is spread over many messages. */
+/** Memory is freed down to this share, so that the cost of evicting is spread over many messages. */
 const SHRINK_TO = 7 / 8;
 
-/** Memory that exporters share. When it is full the largest quota pays, so a greedy one cannot push out the rest. */
+/**
+ * Memory that all exporters share. When it is full, the exporter that uses the most has to free some, so that one
+ * exporter cannot push out the others.
+ */
 export class Pool {
   usedBytes = 0;
   /** Changes whenever something is added or removed. */
@@ -22,7 +25,7 @@ export class Pool {
     private readonly quotaBytes: number,
   ) {}
 
-  /** Books memory taken, or with a negative amount, given back. */
+  /** Accounts for memory that was taken or, if `bytes` is negative, freed. */
   charge(quota: ExporterQuota, bytes: number): void {
     if (quota.usedBytes === 0) this.quotas.add(quota);
     quota.usedBytes += bytes;
@@ -31,7 +34,7 @@ export class Pool {
     if (quota.usedBytes === 0) this.quotas.delete(quota);
   }
 
-  /** Restores the limits after `grown` took more. */
+  /** Evicts until both limits hold again. `grown` is the quota that has just taken more memory. */
   makeRoom(grown: ExporterQuota): void {
     if (grown.usedBytes > this.quotaBytes) grown.shrinkTo(this.quotaBytes * SHRINK_TO);
     while (this.usedBytes > this.limitBytes) {
@@ -46,11 +49,11 @@ export class Pool {
 export class DecoderBudget {
   /** How long a template that came by UDP lasts without being sent again. */
   templateLifetimeMs: number;
-  /** In files nothing expires, and data waits for its template to the end. */
+  /** When reading files, nothing expires, and data sets wait for their template until the end of the input. */
   readonly fromFile: boolean;
   readonly templates: Pool;
   readonly held: Pool;
-  /** By their key. */
+  /** The layouts that stored templates use, by `RecordLayout.key`. */
   readonly layouts = new Map<string, RecordLayout>();
 
   constructor(options: { templateLifetimeMs?: number; fromFile?: boolean } = {}) {

@@ -1,10 +1,10 @@
-// Big-endian reads for where a DataView would be one more object to make. Callers check bounds.
+// Big-endian reads that avoid allocating a DataView. Callers check the bounds.
 
 export function readUint16(bytes: Uint8Array, at: number): number {
   return (bytes[at] << 8) | bytes[at + 1];
 }
 
-/** Four octets as a signed word: the form that engines keep unboxed and that an Int32Array holds. */
+/** Reads four octets as a signed 32-bit integer, which engines keep unboxed and an Int32Array holds. */
 export function readWord(bytes: Uint8Array, at: number): number {
   return (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
 }

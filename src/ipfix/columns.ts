@@ -37,7 +37,8 @@ const isContested = ({ id, enterprise }: Field): boolean => enterprise === 0 && 
 
 /** A column for each field. Later occurrences of an element get `#2`, `#3` and so on after their key. */
 export function columnsOf({ fields }: Layout): Column[] {
-  // One contested id that cannot be IANA's gives away a prototype's numbering, in which the others are not IANA's either.
+  // If one contested id has a length that its IANA type rules out, the template uses a pre-standard numbering. Its
+  // other contested ids are then not IANA's either.
   const isPrototype = fields.some((field) => isContested(field) && !registeredColumn(field));
   const occurrences = new Map<string, number>();
   return fields.map((field) => {

@@ -19,7 +19,7 @@ import { IPFIX, NETFLOW_9 } from './wire';
 export { DecoderBudget } from './budget';
 export type { DecoderStats } from './stats';
 
-/** An exporter whose latest template id is this high may be about to count on through the reserved ones. */
+/** An exporter whose latest template id is this high may be about to wrap around into the reserved ids below 256. */
 const NEARLY_LAST_TEMPLATE_ID = 0xff00;
 
 /** Turns the IPFIX and NetFlow v9 messages of one sender address into records for a sink. */
@@ -79,7 +79,7 @@ export class ExporterDecoder {
     }
   }
 
-  /** Call about once a second: applies the port rule, and expires templates and held data. */
+  /** Call about once a second. It decodes held sets with borrowed templates, and expires templates and held sets. */
   tick(nowMs: number): void {
     if (this.budget.fromFile || Number.isNaN(nowMs)) return;
     this.nowMs = nowMs;
@@ -87,19 +87,19 @@ export class ExporterDecoder {
     this.held.review(nowMs);
   }
 
-  /** At the end of the input: applies the port rule to what is still held, and counts the rest as never decodable. */
+  /** Call at the end of the input. Held sets get a borrowed template, or are counted as never decodable. */
   finish(): void {
     this.held.finish();
   }
 
-  /** The templates that are still good after a restart. */
+  /** The UDP templates, which are the only ones that remain valid after the collector restarts. */
   savedScopes(): SavedScope[] {
     return [...this.store.scopes()]
       .filter(({ transport, templates }) => transport === 'udp' && templates.size > 0)
       .map(saveScope);
   }
 
-  /** Templates that have come since the start stay, and data that has waited for one of these is decoded. */
+  /** Restores saved templates without replacing any received since the start, and decodes the sets held for them. */
   restoreScope({ port, domainKey, layouts, templates }: SavedScope, nowMs: number): void {
     const { store, budget } = this;
     const current = templates.filter(([, , sentMs]) => sentMs >= nowMs - budget.templateLifetimeMs);
@@ -158,7 +158,7 @@ export class ExporterDecoder {
       if (this.stats.setsHeld > 0) this.learnedIds.push(record.id);
       return;
     }
-    // A refused definition also ends the one before it, which no longer describes the data.
+    // A refused definition also removes the previous template with that id, which no longer describes the data.
     const existed = this.store.withdraw(scope, record.id);
     if (record.action === 'refuse') this.stats.templatesRefused++;
     else if (existed) scope.hasWithdrawn = true;
@@ -169,7 +169,7 @@ export class ExporterDecoder {
     scope.lastDataMs = this.nowMs;
     if (!layout) return this.hold(scope, setId, bytes.subarray(start, end));
 
-    // A set shorter than one record was written to some other template.
+    // A set that is shorter than one record must have been encoded with a different template.
     if (records === 0) {
       if (!isAllZero(bytes, start, end)) this.stats.setsNeverDecodable++;
       return;
@@ -184,7 +184,7 @@ export class ExporterDecoder {
 
   private hold(scope: Scope, templateId: number, octets: Uint8Array): void {
     this.content.unknownSets++;
-    // After a withdrawal, the next template with this id need not be the one that the data was written to.
+    // After a withdrawal, the next template with this id may not be the one that the data was encoded with.
     if (scope.hasWithdrawn) this.stats.setsNeverDecodable++;
     else {
       const message = this.header.copy();
@@ -192,7 +192,7 @@ export class ExporterDecoder {
     }
   }
 
-  /** Runs after a whole run of templates, so that those which lists name are there too. */
+  /** Runs only after the last of a run of template records, so that the templates for nested lists are known too. */
   private releaseHeld(scope: Scope): void {
     if (this.learnedIds.length === 0) return;
     for (const id of this.learnedIds.splice(0)) this.held.release(scope, id);

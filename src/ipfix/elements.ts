@@ -28,7 +28,7 @@ export function elementByName(name: string): Element | undefined {
   return BY_NAME.get(name.toLowerCase());
 }
 
-/** Ids that prototypes of SRv6 and delay export used for their own ends before IANA gave them other meanings. */
+/** Whether pre-standard SRv6 and delay exporters used this id before IANA gave it another meaning. */
 export function isContestedId(id: number): boolean {
   return id >= 500 && id <= 529;
 }

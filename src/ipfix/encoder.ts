@@ -2,7 +2,7 @@ import { parseAddress } from '../model/address';
 import { VARIABLE_LENGTH, type Field } from './layout';
 import { ENTERPRISE_BIT, LONG_LENGTH_MARK } from './wire';
 
-/** A number, an address in any spelling, or raw octets. */
+/** A number, an IP address as text, or raw octets. */
 export type FieldValue = number | bigint | string | Uint8Array;
 
 export interface TemplateSpec {

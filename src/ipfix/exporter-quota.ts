@@ -1,7 +1,7 @@
-/** What one exporter keeps in a pool. */
+/** One exporter's share of a `Pool`. */
 export interface ExporterQuota {
-  /** Kept by the pool. */
+  /** Only the pool updates this. */
   usedBytes: number;
-  /** Gives up what it can best spare until it uses at most this much. */
+  /** Evicts its least valuable entries until it uses at most `bytes`. */
   shrinkTo(bytes: number): void;
 }

@@ -1,20 +1,23 @@
-/** A longer jump ahead is a counter that started anew. */
+/** A larger jump forward is taken for a restart of the counter, not for loss. */
 const MAX_GAP = 2 ** 24;
-/** How many messages after a gap one that is behind still counts as filling it. */
+/** For this many messages after a gap, a late message still counts as filling it. */
 const REORDER_WINDOW = 256;
 
-/** A convention is established once it has foretold this many numbers, and no fewer than it missed. */
+/** A convention is established once it has predicted this many sequence numbers, and at least as many as it missed. */
 const HITS_TO_ESTABLISH = 3;
 
 /** The size of a message that holds records which could not be counted. */
 export const UNKNOWN_SIZE = -1;
 
-/** Follows sequence numbers on the assumption of one convention. Positions are signed words, which wrap as they do. */
+/**
+ * Follows sequence numbers under one convention of what they count. Positions are signed 32-bit integers, so that they
+ * wrap around as sequence numbers do.
+ */
 export class GapCounter {
   /** Messages that began exactly where the one before ended, and those that did not. */
   hits = 0;
   misses = 0;
-  /** Stays true, or heavy loss would hide itself. */
+  /** Never goes back to false. Otherwise heavy loss would discredit the convention, and so go unreported. */
   isEstablished = false;
   received = 0;
   lost = 0;
@@ -24,19 +27,19 @@ export class GapCounter {
   private expected = 0;
   /** False when `expected` is only a lower bound. */
   private isExact = false;
-  /** Where the last message ended, if it was out of line. If the next one starts there, the counter has restarted. */
+  /** Where the last message ended, if it was out of sequence. If the next starts there, the counter has restarted. */
   private strayEnd: number | undefined = undefined;
-  /** What was expected before the last restart, in case that was only a run of duplicates. */
+  /** The number that was expected before the last restart, in case that restart was only a run of duplicates. */
   private abandoned: number | undefined = undefined;
   // The recent gaps, which late messages may yet fill.
   private gapsStart = 0;
   private fillable = 0;
   private sinceGap = 0;
 
-  /** `includesOwn`: the number counts the message that carries it. */
+  /** `includesOwn`: whether the sequence number already counts the message that carries it. */
   constructor(private readonly includesOwn: boolean) {}
 
-  /** Forgets how far the counter has come. */
+  /** Call after a message of unknown size was dropped, so that the next gap is not counted as loss. */
   interrupt(): void {
     this.isExact = false;
   }

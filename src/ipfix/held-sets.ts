@@ -10,7 +10,7 @@ import type { TemplateStore } from './template-store';
 import { SET_HEADER_LENGTH } from './wire';
 
 export const HOLD_MS = 10 * 60_000;
-/** What a held set takes of the heap besides its octets, rounded up. */
+/** The heap size of a held set without its octets, rounded up. */
 const HELD_SET_BYTES = 768;
 
 export interface HeldSet {
@@ -69,7 +69,7 @@ export class HeldSets implements ExporterQuota {
     }
   }
 
-  /** Applies the port rule to the sets that have waited long enough, and drops those that have waited too long. */
+  /** Tries borrowed templates on the sets that have waited long enough, and drops those that have waited too long. */
   review(nowMs: number): void {
     let lenders: Lenders | undefined;
     for (const set of this.oldestFirst) {
@@ -79,7 +79,7 @@ export class HeldSets implements ExporterQuota {
     }
   }
 
-  /** No more templates will come. */
+  /** Call when no more templates will come. Each set is decoded with a borrowed template, or dropped. */
   finish(): void {
     const lenders = this.lenders();
     for (const set of this.oldestFirst) if (!this.borrow(set, lenders)) this.giveUp(set);
@@ -92,7 +92,8 @@ export class HeldSets implements ExporterQuota {
   }
 
   shrinkTo(bytes: number): void {
-    // A busy exporter fills its room before the wait is over. One known to change ports need not lose data to that.
+    // A busy exporter fills its quota before the wait for borrowing is over. If it is known to change ports, or the
+    // input is a file, try to borrow now instead of dropping its data.
     const lenders = this.budget.fromFile || this.stats.setsBorrowed > 0 ? this.lenders() : undefined;
     for (const set of this.oldestFirst) {
       if (this.usedBytes <= bytes) return;

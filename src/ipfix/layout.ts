@@ -1,4 +1,4 @@
-/** The length that a template gives a field whose values carry their own. */
+/** In a template, the length of a field whose values each have a length prefix. */
 export const VARIABLE_LENGTH = 0xffff;
 
 export interface Field {
@@ -14,6 +14,6 @@ export interface Field {
  */
 export interface Layout {
   readonly fields: readonly Field[];
-  /** Above zero for an options template: the first that many fields are its scope. */
+  /** Above zero for an options template: the number of leading fields that are its scope. */
   readonly scopeCount: number;
 }

@@ -10,7 +10,7 @@ export type MalformedCause =
   /** A fault of this program, not of the message. */
   | 'internal';
 
-/** Ends the check of a message. Its text is one sentence. */
+/** Thrown when a message is found to be malformed. Its text is one sentence. */
 export class MalformedError extends Error {
   constructor(
     readonly kind: MalformedCause,

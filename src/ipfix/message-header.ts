@@ -4,7 +4,7 @@ import type { MessageInfo } from './records';
 import { IPFIX, IPFIX_HEADER_LENGTH, NETFLOW_9, NETFLOW_9_HEADER_LENGTH, type Version } from './wire';
 
 /**
- * The header of the message in hand; one object serves them all.
+ * The header of the current message. One object is reused for all messages.
  *
  *     IPFIX       version 2 | length 2 | export time 4 | sequence 4 | observation domain 4
  *     NetFlow v9  version 2 | count 2 | uptime 4 | export time 4 | sequence 4 | source id 4
@@ -38,7 +38,7 @@ export class MessageHeader implements MessageInfo {
     this.sequence = readWord(bytes, this.setsStart - 8);
     this.domain = readUint32(bytes, this.setsStart - 4);
     this.uptimeMs = version === IPFIX ? NaN : readUint32(bytes, at + 4);
-    // Exporters disagree on what the count of NetFlow v9 counts, so only the datagram says where the message ends.
+    // Exporters disagree on what NetFlow v9's count field counts, so the message is taken to end with the datagram.
     this.end = version === IPFIX ? at + readUint16(bytes, at + 2) : bytes.length;
     if (this.end < this.setsStart || !isBoundary(bytes, this.end)) {
       const lengths = `${this.end - at} octets, but ${available} came`;

@@ -14,12 +14,14 @@ import {
   TEMPLATE_SET,
 } from './wire';
 
-/** Real messages have a few sets; the steps of a larger one are not kept for reuse. */
+/** This many step objects are kept for reuse. Real messages have only a few sets. */
 const REUSED_STEPS = 32;
-/** Each one visits every template of the session. */
+/**
+ * Limits the work that one message can cause: each withdrawal of all templates visits every template of the session.
+ */
 const MAX_WITHDRAWALS_OF_ALL = 16;
 
-/** One thing that a message does: a template record, or else a data set. */
+/** One action of a message: a template record to apply, or a data set to decode. */
 export class Step {
   template: TemplateRecord | undefined = undefined;
   setId = 0;
@@ -31,33 +33,33 @@ export class Step {
 }
 
 export interface PlanContext {
-  /** The templates of the message's session and domain before it. */
+  /** The templates that the message's session and domain had before this message. */
   stored: LayoutSource | undefined;
   known: KnownLayouts;
   honoursWithdrawals: boolean;
-  /** Whether the exporter has just counted its template ids up to their end. */
+  /** Whether the exporter's latest template id was near 65,535, so that its next ids may wrap around. */
   idsAreWrapping: boolean;
 }
 
-/** Whether withdrawing `withdrawnId` takes away every template like this one (RFC 7011, section 8.1). */
+/** Whether `withdrawnId` withdraws all templates of this layout's kind: data or options (RFC 7011, section 8.1). */
 export function withdrawsAllLike(withdrawnId: number, layout: RecordLayout): boolean {
   return withdrawnId === (layout.scopeCount > 0 ? OPTIONS_TEMPLATE_SET : TEMPLATE_SET);
 }
 
-/** Checks a whole message and lists what it does, changing nothing: a malformed one must leave no trace. */
+/** Validates a whole message and lists its actions without applying them, so that a malformed one changes nothing. */
 export class MessagePlan implements LayoutSource, KnownLayouts {
-  /** The first `length` are this message's. */
+  /** Only the first `length` steps belong to the current message. */
   readonly steps: Step[] = [];
   length = 0;
 
   private readonly checker = new RecordChecker();
-  // What the message has done to the stored templates so far. Undefined marks a withdrawn one.
+  // The template changes that this message has made so far. Undefined marks a withdrawn template.
   private readonly staged = new Map<number, RecordLayout | undefined>();
   private readonly newLayouts = new Map<string, RecordLayout>();
   private readonly withdrawnKinds = new Set<number>();
   private withdrawalsOfAll = 0;
   private hasTemplates = false;
-  /** A template with a reserved id, which holds for the very next set only. */
+  /** A template whose id has wrapped into the reserved range. It applies only to the set that follows it. */
   private wrapped: { id: number; layout: RecordLayout } | undefined;
 
   constructor(private readonly context: PlanContext) {}
@@ -147,7 +149,7 @@ export class MessagePlan implements LayoutSource, KnownLayouts {
 
   private addDefinition(record: TemplateRecord): void {
     if (record.action === 'define') {
-      // Equal templates in one set were each read as new.
+      // Identical templates in one set were each parsed into a new layout. Make them share one.
       record.layout = this.get(record.layout.key) ?? record.layout;
       this.newLayouts.set(record.layout.key, record.layout);
     }
@@ -166,7 +168,7 @@ export class MessagePlan implements LayoutSource, KnownLayouts {
       }
       this.withdrawnKinds.add(record.id);
       for (const [id, layout] of this.staged) {
-        // A stored template of the other kind must not show through.
+        // Mark it as withdrawn instead of deleting it, or `layoutOf` would fall back to a stored template.
         if (layout && withdrawsAllLike(record.id, layout)) this.staged.set(id, undefined);
       }
     } else return;

@@ -1,19 +1,20 @@
-// Some routers move to a new source port without sending their templates again, and some addresses hide two exporters
-// whose ids clash. These conditions tell the first from the second.
+// Some routers move to a new UDP source port without sending their templates again, so data from the new port has to
+// borrow a template from the old one. But one address can also hide two exporters whose template ids clash. The
+// conditions here allow borrowing in the first case and prevent it in the second.
 
 import type { Scope, Template } from './scope';
 
-/** How long a set waits for a template from its own port. */
+/** How long a set waits for a template from its own port before it may borrow one. */
 export const BORROW_AFTER_MS = 5000;
-/** Messages from the old port may trail those from the new one by this much. */
+/** Messages from the old port may still arrive for this long after the first message from the new one. */
 const HANDOVER_MS = 1000;
-/** Sets are padded to a multiple of four octets, or rarely eight; more is the sign of another layout. */
+/** Sets are padded to a multiple of four octets, or rarely eight. More left-over octets mean a wrong template. */
 const ALIGNMENTS = [4, 8];
 const TEMPLATE_IDS = 0x10000;
 
-/** The templates that an exporter's UDP sessions could lend each other, at one moment. */
+/** A snapshot of the templates that an exporter's UDP sessions could borrow from each other. */
 export class Lenders {
-  /** Null where the ports disagree. */
+  /** Null where two ports have different layouts for the id. */
   private readonly byId = new Map<number, Template | null>();
 
   constructor(scopes: Iterable<Scope>, wantedIds: ReadonlySet<number>) {
@@ -46,7 +47,7 @@ export function runSideBySide(lender: Scope, borrower: Scope): boolean {
   return lender.firstSeenMs <= borrower.lastDataMs && lender.lastDataMs > borrower.firstSeenMs + HANDOVER_MS;
 }
 
-/** Whether what is left after the last record is no more than an exporter adds to align a set of that length. */
+/** Whether the octets left after the last record can be padding that aligns a set of that length. */
 export function isAlignment(padding: number, setLength: number): boolean {
   return padding === 0 || ALIGNMENTS.some((alignment) => padding < alignment && setLength % alignment === 0);
 }

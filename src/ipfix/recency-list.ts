@@ -1,4 +1,4 @@
-/** Something that can stand in one RecencyList. It carries its own links, so moving it allocates nothing. */
+/** An entry of at most one RecencyList. It carries its own links, so moving it allocates nothing. */
 export class Listed<T extends Listed<T>> {
   list: RecencyList<T> | undefined = undefined;
   older: T | undefined = undefined;
@@ -11,7 +11,7 @@ export class RecencyList<T extends Listed<T>> {
   oldest: T | undefined = undefined;
   private newest: T | undefined = undefined;
 
-  /** Makes `entry` the newest here, taking it from whichever list had it. */
+  /** Makes `entry` the newest in this list, and removes it from any other. */
   touch(entry: T): void {
     if (this.newest === entry) return;
     entry.list?.remove(entry);

@@ -7,7 +7,7 @@ import { valueEnd, valueStart } from './variable-length';
 
 export const MAX_LIST_DEPTH = 16;
 
-/** Proves that every length in a data set is possible, so that nothing after it needs to check bounds. */
+/** Validates every length in a data set, so that the code that reads it needs no bounds checks. */
 export class RecordChecker {
   /** Octets left after the last record of the set just checked. */
   padding = 0;
@@ -42,7 +42,7 @@ export class RecordChecker {
     return count;
   }
 
-  /** As `check`, for a set that was held and whose message can no longer be refused: zero if it is unsound. */
+  /** Like `check`, but returns zero for a malformed set. It is for held sets, whose message was already accepted. */
   countIfSound(layout: RecordLayout, bytes: Uint8Array, source: LayoutSource): number {
     try {
       return this.check(layout, bytes, 0, bytes.length, source);

@@ -11,7 +11,10 @@ export function isListType(type: DataType): type is ListType {
   return type in LIST_HEADER_LENGTHS;
 }
 
-/** The kind of list that a field holds. A short or contested fixed-length field is some exporter's number instead. */
+/**
+ * The kind of list that a field holds, if any. A fixed-length field that is too short for a list, or has a contested
+ * id, is not a list: the exporter uses that id for something else.
+ */
 export function listTypeOf(id: number, enterprise: number, length: number): ListType | undefined {
   const type = enterprise === 0 ? elementById(id)?.dataType : undefined;
   if (type === undefined || !isListType(type)) return undefined;
@@ -19,23 +22,23 @@ export function listTypeOf(id: number, enterprise: number, length: number): List
   return length >= LIST_HEADER_LENGTHS[type] && !isContestedId(id) ? type : undefined;
 }
 
-/** Finds a template of the same transport session and domain, as lists of records need. */
+/** Finds a template of the same transport session and domain, which is needed to decode a nested list of records. */
 export interface LayoutSource {
   layoutOf(templateId: number): RecordLayout | undefined;
 }
 
-/** A layout with all that can be worked out once for every record of it. */
+/** A layout, together with everything that can be computed once for all its records. */
 export class RecordLayout implements Layout {
-  /** Of the shortest record, which is that of every record when the layout is fixed. */
+  /** The length of the shortest possible record. In a fixed layout, every record has this length. */
   readonly minLength: number;
   readonly isFixed: boolean;
-  /** True of every record when the layout is fixed. */
+  /** Where each field starts in a record. Valid only for a fixed layout. */
   readonly offsets: Int32Array;
-  /** As the template gives them. */
+  /** The field lengths as the template gives them. */
   readonly lengths: Int32Array;
   readonly listTypes: readonly (ListType | undefined)[];
   readonly hasLists: boolean;
-  /** How many stored templates have this layout, by exporter. The first of these is charged for it. */
+  /** How many stored templates of each exporter have this layout. The first exporter is charged for its memory. */
   readonly users = new Map<ExporterQuota, number>();
 
   constructor(

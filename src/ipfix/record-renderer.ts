@@ -26,7 +26,7 @@ const SEMANTICS: Record<number, string | undefined> = {
 
 const columnsByLayout = new WeakMap<Layout, Column[]>();
 
-/** Shows the records of one checked set as plain objects. For people and scripts: it makes many objects. */
+/** Turns the records of one validated set into plain objects. It allocates freely, so it is not for ingest. */
 export class RecordRenderer {
   private readonly bytes: Uint8Array;
   private readonly templates: LayoutSource;

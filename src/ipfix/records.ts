@@ -11,7 +11,7 @@ export interface RecordCursor {
   /** The templates that lists in these records may name. */
   readonly templates: LayoutSource;
   readonly bytes: Uint8Array;
-  /** Of the same octets. */
+  /** A view of `bytes`. */
   readonly view: DataView;
   /** The value of field `i` starts at `bytes[start + offsets[i]]` and has `lengths[i]` octets, without any prefix. */
   readonly start: number;
@@ -27,7 +27,7 @@ export interface MessageInfo {
   readonly exportSeconds: number;
   /** The uptime in a NetFlow v9 header; NaN in IPFIX. */
   readonly uptimeMs: number;
-  /** When the message came, also for a set that was then held. NaN in a file that does not say. */
+  /** When the message arrived, even if the set was held and decoded later. NaN if a file does not say. */
   readonly arrivalMs: number;
 }
 

@@ -3,7 +3,7 @@ import type { Scope, SessionKey } from './scope';
 import { readTemplateSet, type KnownLayouts } from './template-records';
 import type { Version } from './wire';
 
-/** The UDP templates of one domain and source port, as JSON. A connection's templates end with it. */
+/** The UDP templates of one domain and source port, as JSON. TCP and TLS templates end with their connection. */
 export interface SavedScope {
   port: SessionKey;
   domainKey: number;
@@ -22,7 +22,7 @@ export function saveScope({ session, domainKey, templates }: Scope): SavedScope 
   return { port: session, domainKey, layouts: [...indexes.keys()], templates: saved };
 }
 
-/** Reads it as the wire's own templates are read, under the same limits. */
+/** Parses a layout's key with the parser for received templates, so that the same limits apply. */
 export function layoutOfKey(key: string, known: KnownLayouts): RecordLayout | undefined {
   const [, version, kind, record] = /^(\d+)([ot])(.*)$/s.exec(key) ?? [];
   const anyId = '\x01\x00';

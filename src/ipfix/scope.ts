@@ -7,10 +7,10 @@ import { IPFIX, type Version } from './wire';
 export type SessionKey = number | string;
 export type DecoderTransport = 'udp' | 'stream' | 'file';
 
-/** What a Scope takes of the heap, with its maps and counters, rounded up. */
+/** The heap size of a Scope with its maps and counters, rounded up. */
 export const SCOPE_BYTES = 2048;
 
-/** One number for a domain and the protocol that it speaks, whose templates are kept apart. */
+/** Combines domain and protocol version in one number, since IPFIX and NetFlow v9 templates are kept apart. */
 export function domainKeyOf(version: Version, domain: number): number {
   return version === IPFIX ? domain : -1 - domain;
 }
@@ -27,7 +27,7 @@ export class Template extends Listed<Template | Scope> {
   }
 }
 
-/** One observation domain in one transport session: where a template id and a sequence number have their meaning. */
+/** One observation domain in one transport session: the scope of template ids and sequence numbers. */
 export class Scope extends Listed<Template | Scope> implements LayoutSource {
   readonly templates = new Map<number, Template>();
   readonly sequence = new SequenceTracker();

@@ -27,9 +27,9 @@ const CONVENTIONS = [
 ];
 
 /**
- * Counts the loss in one session and domain. No message says which convention it follows, so all are followed at once,
- * and the one that has been wrong least often speaks. Counting who was right most often would not do: while templates
- * are missing, only the conventions that count messages can foretell anything.
+ * Counts the loss in one session and domain. Messages do not say which convention they follow, so all conventions are
+ * tracked, and the one with the fewest wrong predictions is reported. Counting right predictions would not work: while
+ * templates are missing, only the conventions that count messages can predict anything.
  */
 export class SequenceTracker {
   private readonly counters = CONVENTIONS.map(({ includesOwn }) => new GapCounter(includesOwn));
@@ -63,7 +63,7 @@ export class SequenceTracker {
   }
 }
 
-/** Between conventions that fit equally well, the one that accuses the network of less. */
+/** Prefers fewer wrong predictions, then less reported loss, then more right predictions. */
 function isBetter(counter: GapCounter, other: GapCounter): boolean {
   return (counter.misses - other.misses || counter.lost - other.lost || other.hits - counter.hits) < 0;
 }

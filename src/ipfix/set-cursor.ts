@@ -7,7 +7,7 @@ const NO_BYTES = new Uint8Array(0);
 const NO_VIEW = new DataView(NO_BYTES.buffer);
 const NO_FIELDS = new Int32Array(0);
 
-/** The RecordCursor over checked records. For a fixed layout a step is one addition. */
+/** The RecordCursor over validated records. In a fixed layout, moving to the next record is one addition. */
 export class SetCursor implements RecordCursor {
   layout!: RecordLayout;
   templates!: LayoutSource;

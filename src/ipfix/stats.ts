@@ -17,9 +17,9 @@ export interface DecoderStats {
   setsNeverDecodable: number;
   /** Data sets decoded with the template of another source port. */
   setsBorrowed: number;
-  /** Templates past the limits on fields, and templates in use that had to go for lack of room. */
+  /** Templates that exceeded the limits on fields, and templates in use that were evicted for lack of memory. */
   templatesRefused: number;
-  /** In what the exporter's sequence numbers count: records or messages. `lost` falls when a late message comes. */
+  /** In the unit of the exporter's sequence numbers: records or messages. `lost` falls when a late message comes. */
   sequence: { received: number; lost: number };
   /** How often a sequence started anew within one session. */
   restarts: number;

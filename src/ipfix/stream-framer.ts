@@ -20,7 +20,7 @@ export class StreamFramer {
     return this.filled;
   }
 
-  /** A message's bytes are valid only during `onMessage`. Returns why the stream cannot go on, if it cannot. */
+  /** A message's bytes are valid only during `onMessage`. Returns the reason if the stream cannot be framed. */
   push(chunk: Uint8Array, onMessage: (bytes: Uint8Array) => void): string | undefined {
     let at = 0;
     while (at < chunk.length && this.failure === undefined) {

@@ -5,19 +5,19 @@ import { RecordLayout } from './record-layout';
 import { ENTERPRISE_BIT, ENTERPRISE_NUMBER_LENGTH, IPFIX, SPECIFIER_LENGTH, type Version } from './wire';
 
 export const MAX_FIELDS = 2048;
-/** A field of no length costs time in every record and no space, so many of them would multiply a message's work. */
+/** A zero-length field takes time to decode but no space, so many of them would let a small message cause much work. */
 export const MAX_EMPTY_FIELDS = 64;
 
 const TEMPLATE_HEADER_LENGTH = 4;
 const OPTIONS_HEADER_LENGTH = 6;
 
 const EXPORTING_PROCESS_ID = 144;
-/** NetFlow v9 numbers its scopes apart from its fields: system, interface, line card, cache and template. */
+/** Maps NetFlow v9's scope types (system, interface, line card, cache and template) to IPFIX elements. */
 const ELEMENT_OF_SCOPE: Record<number, number | undefined> = { 1: EXPORTING_PROCESS_ID, 2: 10, 3: 141, 4: 143, 5: 145 };
 
 export type TemplateRecord =
   | { action: 'define'; id: number; layout: RecordLayout }
-  /** `refuse` is a definition past the limits. */
+  /** `refuse` stands for a definition that exceeds the limits on fields. */
   | { action: 'withdraw' | 'refuse'; id: number };
 
 /** The layouts that are already stored, by key. */
@@ -52,7 +52,7 @@ export function readTemplateSet(set: TemplateSet, known: KnownLayouts): Template
   const { bytes, end, version, isOptions } = set;
   const shortest = isOptions && version !== IPFIX ? OPTIONS_HEADER_LENGTH : TEMPLATE_HEADER_LENGTH;
   const records: TemplateRecord[] = [];
-  // No record starts with four zeros, so there the padding does.
+  // No template record starts with four zero octets, so these mark the start of the padding.
   for (let at = set.start; end - at >= shortest && !isAllZero(bytes, at, at + TEMPLATE_HEADER_LENGTH);) {
     const extent = measure(set, at);
     const { id, fieldCount } = extent;
@@ -117,7 +117,7 @@ function readLayout({ bytes, version, isOptions }: TemplateSet, extent: Extent, 
   if (emptyFields === fields.length) throw malformed(extent.id, 'describes records of no length');
   if (emptyFields > MAX_EMPTY_FIELDS) return undefined;
   if (isOptions && extent.scopeCount === 0) {
-    // NetFlow v9 options may have no scope. An absent one keeps them from passing for flow records.
+    // A NetFlow v9 options template may have no scope. Add an empty one, so its records are not taken for flows.
     return new RecordLayout([{ id: EXPORTING_PROCESS_ID, length: 0, enterprise: 0 }, ...fields], 1, key);
   }
   return new RecordLayout(fields, extent.scopeCount, key);

@@ -7,7 +7,7 @@ import { Scope, SCOPE_BYTES, Template, type DecoderTransport, type SessionKey } 
 import type { DecoderStats } from './stats';
 import { FIRST_TEMPLATE_ID } from './wire';
 
-// What each takes of the heap, rounded up. A layout's share covers the reader that a sink makes from it.
+// Heap sizes, rounded up. A layout's size includes the reader that a sink builds for it.
 const TEMPLATE_BYTES = 192;
 const LAYOUT_BYTES = 4096;
 const FIELD_BYTES = 128;
@@ -16,14 +16,15 @@ const FIELD_BYTES = 128;
 export class TemplateStore implements ExporterQuota {
   usedBytes = 0;
   private readonly sessions = new Map<SessionKey, Map<number, Scope>>();
-  // The longest of these lists gives way first, so that a flood of ports or ids pushes out only its own kind.
+  // Eviction takes from the longest of these lists, so that a flood of new ports or template ids evicts only entries of
+  // its own kind, not the templates in regular use.
   private readonly withoutTemplates = new RecencyList<Template | Scope>();
   private readonly usedOnce = new RecencyList<Template | Scope>();
   private readonly usedAgain = new RecencyList<Template | Scope>();
 
   constructor(
     private readonly pool: Pool,
-    /** Of all exporters, since routers of one make send the same few. */
+    /** Shared by all exporters, since routers of one make send the same few layouts. */
     readonly layouts: Map<string, RecordLayout>,
     private readonly stats: DecoderStats,
   ) {}
@@ -48,7 +49,7 @@ export class TemplateStore implements ExporterQuota {
     for (const domains of this.sessions.values()) yield* domains.values();
   }
 
-  /** Marks what a later message has used. */
+  /** Marks a template or scope as used again, which protects it from eviction by a flood. */
   touch(entry: Template | Scope): void {
     if (entry.list) (entry.list === this.withoutTemplates ? entry.list : this.usedAgain).touch(entry);
   }
@@ -72,7 +73,7 @@ export class TemplateStore implements ExporterQuota {
     this.charge(TEMPLATE_BYTES);
   }
 
-  /** Removes one template, or all of a kind for the id of a template set. Says whether there was any. */
+  /** Removes one template, or all of one kind if `id` is that of a template set. Returns whether any was removed. */
   withdraw(scope: Scope, id: number): boolean {
     const before = scope.templates.size;
     if (id < FIRST_TEMPLATE_ID) {
@@ -84,7 +85,7 @@ export class TemplateStore implements ExporterQuota {
     return scope.templates.size < before;
   }
 
-  /** Forgets the UDP templates and sessions last heard of before that time. */
+  /** Removes the UDP templates and sessions that were last received before `beforeMs`. */
   expire(beforeMs: number): void {
     for (const scope of this.scopes()) {
       if (scope.transport !== 'udp') continue;

@@ -17,7 +17,7 @@ interface ScalarFormat {
 const MICROSECOND_FRACTION_MASK = ~0x7ff;
 const BOOLEANS: Record<number, boolean | undefined> = { 1: true, 2: false };
 
-/** A number where JSON readers keep it exactly, else its digits as text. */
+/** A number if JSON parsers can hold it exactly, otherwise its digits as text. */
 export function exactInteger(value: bigint): number | string {
   return Number.isSafeInteger(Number(value)) ? Number(value) : value.toString();
 }
@@ -84,7 +84,7 @@ const FORMATS: Record<ScalarType, ScalarFormat> = {
   octetArray: upTo(Infinity, hexOf),
 };
 
-/** Whether a value of that type can have that many octets (RFC 7011, section 6). None means that it is absent. */
+/** Whether a value of that type can have that many octets (RFC 7011, section 6). Length 0 means an absent value. */
 export function allowsLength(type: ScalarType, length: number): boolean {
   return length === 0 || FORMATS[type].allows(length);
 }

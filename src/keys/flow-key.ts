@@ -1,13 +1,15 @@
 /*
- * A flow key is a string of 32-bit words, the same whatever template its record came in:
+ * A flow key is a sequence of 32-bit words. It does not depend on the template that its record came in:
  *
  *     [ held | marked ] [ held | marked ]... [ the held parts' values, in the order of their numbers ]
  *
- * The first pair of masks is for parts 0 to 30, the next for 31 to 61, and so on. The top bit of `held` says that another
- * pair follows, and the last pair is the last that has a bit set. So a key does not change when parts are added later.
+ * `held` and `marked` are bit masks with one bit for each part. The first pair is for parts 0 to 30, the next for 31 to
+ * 61, and so on. The top bit of `held` says that another pair follows. Trailing empty pairs are left out, so a key does
+ * not change when a later release adds parts.
  *
- * A part that is only held has a value. If it is held and marked, that value is an IPv6 address. If it is only marked, it
- * had a value, which was folded away.
+ *     held only         the part has a value
+ *     held and marked   the part has a value, which is an IPv6 address
+ *     marked only       the part had a value, which was folded away
  */
 import { FOLD_LEVELS } from '../model/dimension-row';
 import {
@@ -22,12 +24,12 @@ import {
   type PartSet,
 } from './parts';
 
-/** The words of one pair of masks. */
+/** The number of words in one pair of masks. */
 export const MASK_WORDS = 2;
 /** The bit of `held` that says that another pair follows. It makes the word negative. */
 export const MORE_MASKS = 1 << PARTS_PER_MASK;
 
-/** Values of `KeyReader.lengthOf` that stand for no words at all. */
+/** What `KeyReader.lengthOf` returns for a part that has no value in the key. */
 export const ABSENT = -1;
 export const FOLDED = -2;
 
@@ -63,7 +65,7 @@ export function addHeldParts(words: Int32Array, key: number, into: PartSet): voi
   }
 }
 
-/** Finds the parts of one key after another. */
+/** Locates the parts of a key. One reader is reused for many keys. */
 export class KeyReader {
   words: Int32Array = new Int32Array(MASK_WORDS);
   /** How many pairs of masks the key has. */
@@ -115,7 +117,7 @@ export class KeyReader {
     return this.held(mask) & bit ? this.lengths[part] : this.marked(mask) & bit ? FOLDED : ABSENT;
   }
 
-  /** Copies the values of those `bits` of one mask, which must all be held. Returns where they end in `into`. */
+  /** Copies the values of the parts in `bits`, which must all be held in that mask. Returns their end in `into`. */
   copyValues(mask: number, bits: number, into: Int32Array, start: number): number {
     const { words } = this;
     let at = start;

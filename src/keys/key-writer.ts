@@ -28,7 +28,7 @@ export class KeyWriter {
     this.omitted = omitted;
   }
 
-  /** Starts with the words of a key that has one pair of masks. Call `begin` first. */
+  /** Starts the key as a copy of `key`, which must have one pair of masks. Call `begin` first. */
   beginLike(key: readonly number[]): void {
     const { words } = this;
     for (let i = 0; i < key.length; i++) words[i] = key[i];
@@ -39,7 +39,7 @@ export class KeyWriter {
     if (this.hold(part)) this.words[this.length++] = value;
   }
 
-  /** Takes 4 or 16 octets. Returns false for an all-zero address, which is no value. */
+  /** Takes 4 or 16 octets. An all-zero address counts as missing: nothing is written, and it returns false. */
   address(part: number, bytes: Uint8Array, at: number, length: number): boolean {
     const last = readWord(bytes, at + length - 4);
     if (length === 16) {
@@ -83,7 +83,7 @@ export class KeyWriter {
     this.length++;
   }
 
-  /** Returns the number of words that were appended. An empty list is no value. */
+  /** Returns the number of words that were appended. An empty list counts as a missing value. */
   endList(part: number): number {
     const count = this.length - this.listStart - 1;
     if (count > MAX_LIST_WORDS) {
@@ -98,7 +98,7 @@ export class KeyWriter {
     return count;
   }
 
-  /** `ioamNode` or `hopTo`. */
+  /** Writes an IOAM node id. `part` is `ioamNode` or `hopTo`. */
   nodeId(part: number, high: number, low: number): void {
     const { words } = this;
     if (!this.hold(part)) return;
@@ -107,7 +107,7 @@ export class KeyWriter {
     words[this.length++] = low;
   }
 
-  /** Takes those parts from another key, as they are there. */
+  /** Copies those parts from another key, unchanged. */
   copy(source: KeyReader, parts: PartSet): void {
     const { words } = this;
     for (let mask = 0; mask < source.maskCount; mask++) {
@@ -121,7 +121,7 @@ export class KeyWriter {
     }
   }
 
-  /** Whether the part has been written, be it as folded. */
+  /** Whether the part has been written, with a value or as folded. */
   has(part: number): boolean {
     const mask = maskOf(part);
     const at = mask * MASK_WORDS;
@@ -143,7 +143,7 @@ export class KeyWriter {
     return isKept;
   }
 
-  /** Where that pair of masks lies, once the key has it. */
+  /** The index of that pair of masks in `words`. Adds the pair if the key does not have it yet. */
   private placeOf(mask: number): number {
     while (this.maskCount <= mask) this.addMasks();
     return mask * MASK_WORDS;

@@ -22,7 +22,7 @@ export const PART_LIMIT = KEY_PARTS[KEY_PARTS.length - 1].part + 1;
 /** Each of `FOLD_LEVELS` by its position. */
 export const Level = Object.fromEntries(FOLD_LEVELS.map((level, i) => [level, i])) as Record<FoldLevel, number>;
 
-/** A mask is one word. Its last bit is not a part's: it says that another mask follows. */
+/** A mask is one word, whose top bit is reserved to say that another mask follows. */
 export const PARTS_PER_MASK = 31;
 export const MASK_COUNT = Math.ceil(PART_LIMIT / PARTS_PER_MASK);
 
@@ -30,7 +30,7 @@ export const MASK_COUNT = Math.ceil(PART_LIMIT / PARTS_PER_MASK);
 export const maskOf = (part: number): number => (part < PARTS_PER_MASK ? 0 : (part / PARTS_PER_MASK) | 0);
 export const bitOf = (part: number): number => 1 << (part < PARTS_PER_MASK ? part : part % PARTS_PER_MASK);
 
-/** Some parts, as a bit for each in masks like those of a key. */
+/** A set of parts, as bit masks in the same layout as those of a key. */
 export type PartSet = Int32Array;
 
 export function partsWhere(isMember: (part: KeyPart) => boolean): PartSet {
@@ -42,7 +42,7 @@ export function partsWhere(isMember: (part: KeyPart) => boolean): PartSet {
 export const hasPart = (set: PartSet, part: number): boolean => (set[maskOf(part)] & bitOf(part)) !== 0;
 
 export const NO_PARTS = partsWhere(() => false);
-/** By level. */
+/** The parts of each fold level. */
 export const LEVEL_PARTS = FOLD_LEVELS.map((name) => partsWhere(({ level }) => level === name));
 
 /** 768 standard communities, 256 large ones or 192 segments. A longer list is stored as folded. */
@@ -50,7 +50,7 @@ export const MAX_LIST_WORDS = 768;
 const LIST = { isList: true, maxWords: 1 + MAX_LIST_WORDS };
 const WORD = { isList: false, maxWords: 1 };
 
-/** How each type of value lies in a key. A list starts with the number of words that follow. */
+/** How each type of value is laid out in a key. A list starts with the number of words that follow. */
 const SHAPES: Record<KeyPart['type'], { isList: boolean; maxWords: number }> = {
   number: WORD,
   enum: WORD,

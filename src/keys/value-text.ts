@@ -13,10 +13,10 @@ export interface Value {
   length: number;
 }
 
-/** How one type of value is spelled. */
+/** Converts one type of value to and from text. */
 export interface ValueFormat {
   format(value: Value): string;
-  /** Reads any spelling. Left out where values are compared as text. */
+  /** Accepts any valid notation of a value. It is absent for types whose values are compared as text. */
   parse?: (text: string) => ArrayLike<number> | undefined;
   /** Completes the sentence "… is not". */
   expected?: string;

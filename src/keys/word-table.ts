@@ -14,7 +14,7 @@ export function mixWord(hash: number, word: number): number {
   return product ^ (product >>> 15);
 }
 
-/** Two words in one step, since each step has to wait for the one before. */
+/** Hashes two words in one step. This is faster, because each step has to wait for the result of the one before. */
 function mixPair(hash: number, first: number, second: number): number {
   const product = Math.imul(second, 0xcc9e2d51);
   return mixWord(hash, (first + ((product << 15) | (product >>> 17))) | 0);
@@ -27,7 +27,7 @@ export function hashWords(words: Int32Array, start: number, length: number): num
   return finishHash(hash);
 }
 
-/** Copies a string to the start of `into`, and gives its `hashWords` for no more than the copy costs. */
+/** Copies a string to the start of `into` and returns its `hashWords`, in a single pass. */
 export function copyAndHash(words: Int32Array, length: number, into: Int32Array): number {
   let hash = length & 1 ? mixWord(length, (into[length - 1] = words[length - 1])) : length;
   for (let i = 1; i < length; i += 2) hash = mixPair(hash, (into[i - 1] = words[i - 1]), (into[i] = words[i]));
@@ -48,8 +48,9 @@ export function withRoom(array: Int32Array, length: number): Int32Array {
 }
 
 /**
- * Interns strings of 32-bit words without making an object for any. A string is known by its offset in `data`, and by
- * a small id that outlives `retain`. The caller's own notes lie beside it, so that one cache miss fetches both:
+ * Interns strings of 32-bit words without allocating an object for each. A string is identified by its offset in
+ * `data`, and also by a small id that `retain` does not change. The caller can keep words of its own ("notes") next to
+ * each string, so that one cache miss fetches both:
  *
  *     [ notes... | id | length | words... ]
  *                                ^ offset
@@ -67,7 +68,7 @@ export class WordTable {
   private offsets: Int32Array = new Int32Array(FIRST_SIZE);
   private nextFreeId = 0;
 
-  /** Reserved words cost no memory until they are written, and spare a large table from being copied as it grows. */
+  /** `reservedWords` saves a large table from being copied as it grows. They use no memory until they are written. */
   constructor(
     private readonly noteWords = 0,
     reservedWords = FIRST_SIZE,
@@ -75,7 +76,7 @@ export class WordTable {
     this.data = new Int32Array(reservedWords);
   }
 
-  /** What the strings take, with their share of the index at its emptiest. */
+  /** The memory that the strings use, including their share of the index at its lowest load factor. */
   get bytes(): number {
     return (this.usedWords + this.size * 6) * WORD_BYTES;
   }
@@ -107,12 +108,12 @@ export class WordTable {
     return this.index[this.probe(hash, words, start, length) + 1];
   }
 
-  /** Reads the index where a look-up of that hash would start. */
+  /** Reads the index where a look-up of that hash would start, to bring it into the processor's cache. */
   peekIndex(hash: number): number {
     return this.index[(hash << 1) & (this.index.length - 1)];
   }
 
-  /** The offset of some string with that hash, without looking at the string. */
+  /** The offset of the first string with that hash. The words are not compared, so it may be a different string. */
   guess(hash: number): number {
     const { index } = this;
     const mask = index.length - 1;
@@ -128,7 +129,7 @@ export class WordTable {
     return found === NOT_FOUND ? this.add(hash, place, words, start, length) : found;
   }
 
-  /** Gives the string that was last added that many words after its own. Not for a table that is to `retain`. */
+  /** Reserves that many words after the string that was added last. A table that uses this must not call `retain`. */
   extendLast(words: number): void {
     this.data = withRoom(this.data, (this.usedWords += words));
   }

@@ -14,14 +14,14 @@ export function octetsOf(words: Int32Array, start: number, octetCount: number): 
   return octets;
 }
 
-/** The canonical spelling of an address of one word or four. */
+/** The canonical text of an address of one word (IPv4) or four (IPv6). */
 export function addressText(words: Int32Array, start: number, length: number): string {
   if (length === 4) return formatAddress(octetsOf(words, start, 16));
   const word = words[start];
   return `${word >>> 24}.${(word >>> 16) & 0xff}.${(word >>> 8) & 0xff}.${word & 0xff}`;
 }
 
-/** Its results are stored, so they must never change. */
+/** These hashes are saved with the data, so the function must never change. */
 export function hashText(text: string): number {
   const words = wordsOf(Buffer.from(text));
   return finishHash(words.reduce((hash, word) => mixWord(hash, word), words.length));

@@ -9,12 +9,12 @@ const weightOf = (name = ''): number => Math.ceil(name.length / 48);
 
 const ENTRIES_PER_PIECE = 1000;
 
-/** A part of what routers have told. */
+/** A chunk of what was learned from routers, in the form in which it is saved. */
 export type LearnedNames =
   | { table: 'learned' | 'twins'; entries: [string, string][] }
   | { table: 'learnedBySender'; entries: [string, number][] };
 
-/** One name, for a store elsewhere. An address's "name" is the router that it stands for. */
+/** One name, for copying to ClickHouse. For the kind `address`, `name` is the router that has the address. */
 export interface NameEntry {
   kind: NameKind | 'node' | 'address';
   /** A router, a router and an index with a space between, or an address. */
@@ -23,12 +23,15 @@ export interface NameEntry {
 }
 
 const IOAM_PREFIX = 'ioam ';
-/** How `Names` knows a node of an IOAM trace. */
+/** The key under which `Names` knows a node of an IOAM trace. */
 export const ioamRouter = (id: string): string => IOAM_PREFIX + id;
 
-/** Names of nodes, interfaces and VRFs. They are looked up when queried, so a late or changed one splits no series. */
+/**
+ * Names of nodes, interfaces and VRFs. They are looked up at query time, so a name that arrives late or changes does
+ * not split a series.
+ */
 export class Names {
-  /** Changes with any name. */
+  /** Changes whenever a name does. */
   revision = 0;
   private configured = new Map<string, NodeSettings>();
   private nodeByAddress = new Map<string, string>();
@@ -36,7 +39,7 @@ export class Names {
   private readonly learned = new Map<string, string>();
   private readonly learnedBySender = new Map<string, number>();
   private learnedWeight = 0;
-  /** Pairs, both ways, of a sender's address and the one exporter address that its records declare. */
+  /** Maps a sender's address to the one exporter address that its records declare, and the other way round. */
   private readonly twins = new Map<string, string>();
 
   configure(settings: Settings): void {
@@ -88,21 +91,24 @@ export class Names {
     return true;
   }
 
-  /** Routers often declare their address in flow records but not in options records, or the other way round. */
+  /**
+   * Lets both addresses share their learned names. Routers often declare their address in flow records but not in
+   * options records, or the other way round.
+   */
   pair(sender: string, exporter: string): void {
     if (sender === exporter || this.twins.size >= MAX_NAMES) return;
     this.twins.set(sender, exporter).set(exporter, sender);
     this.revision++;
   }
 
-  /** For a sender that turns out to relay the records of several routers. */
+  /** Undoes `pair`, for a sender that turns out to relay the records of several routers. */
   unpair(sender: string, exporter: string): void {
     if (this.twins.get(sender) === exporter) this.twins.delete(sender);
     if (this.twins.get(exporter) === sender) this.twins.delete(exporter);
     this.revision++;
   }
 
-  /** What the look-ups would find, each subject once. */
+  /** Every name that the look-ups can return, with one entry for each subject. */
   *entries(): Generator<NameEntry> {
     const addresses = new Set<string>();
     for (const [router, node] of this.configured) {
@@ -129,7 +135,7 @@ export class Names {
     for (const entries of inPieces(this.learnedBySender)) yield { table: 'learnedBySender', entries };
   }
 
-  /** What was learned since the start is newer, and stays. */
+  /** Restores saved names. A name learned since the start is newer, and is not replaced. */
   restore({ table, entries }: LearnedNames): void {
     const known: Map<string, string | number> = this[table];
     for (const [key, value] of entries) {

@@ -8,14 +8,14 @@ export interface Prefix {
 
 const IPV4_MAPPED_BITS = 96;
 
-/** Reads any spelling of an address. Octal, hexadecimal and short IPv4 forms are refused: they hide typing errors. */
+/** Parses an IPv4 or IPv6 address. Octal, hexadecimal and short IPv4 forms are refused because they hide typos. */
 export function parseAddress(text: string): number[] | undefined {
   const bare = text.trim().replace(/^\[(.*)\]$/, '$1');
   if (ipaddr.IPv4.isValidFourPartDecimal(bare)) return ipaddr.IPv4.parse(bare).toByteArray();
   return ipaddr.IPv6.isValid(bare) ? ipaddr.process(bare).toByteArray() : undefined;
 }
 
-/** The canonical spelling: dotted decimal, or RFC 5952. */
+/** The canonical text form: dotted decimal for IPv4, RFC 5952 for IPv6. */
 export function formatAddress(octets: ArrayLike<number>): string {
   const address = ipaddr.fromByteArray(Array.from(octets));
   if (!(address instanceof ipaddr.IPv6)) return address.toString();
@@ -27,7 +27,7 @@ export function canonicalAddress(text: string): string | undefined {
   return octets && formatAddress(octets);
 }
 
-/** Reads `192.0.2.0/24`, or a bare address as the prefix that holds it alone. */
+/** Parses `192.0.2.0/24`. A bare address is taken as a host prefix (/32 or /128). */
 export function parsePrefix(text: string): Prefix | undefined {
   const [address, bits, ...rest] = text.trim().split('/');
   const octets = parseAddress(address);

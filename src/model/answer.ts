@@ -20,7 +20,7 @@ export type Answer<Kind extends QueryKind = QueryKind> = {
 
 export const hasSeries = (answer: Answer): answer is SeriesAnswer | HopSeriesAnswer => isOverTime(answer);
 
-/** The answer as it is released in JSON. Whoever asked knows the kind and the view. */
+/** The answer as it is sent in JSON: without `kind` and `view`, which the caller knows from its query. */
 export function resultOf(answer: Answer): object {
   return Object.fromEntries(Object.entries(answer).filter(([key]) => key !== 'kind' && key !== 'view'));
 }

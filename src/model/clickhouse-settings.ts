@@ -11,7 +11,7 @@ export const DEFAULT_RETENTION = {
 };
 export type Retention = typeof DEFAULT_RETENTION;
 
-/** Names that stand in SQL as they are, since no parameter can name a cluster. */
+/** A name that is written into SQL as it is, since a query parameter cannot name a cluster. Hence the pattern. */
 const identifier = (pattern: RegExp, expected: string): z.ZodType<string, string> =>
   parsed((text) => (pattern.test(text) ? text : undefined), expected);
 
@@ -41,7 +41,7 @@ export const clickHouseSchema = section({
   user: z.string().trim().min(1).max(256).default('default'),
   cluster: identifier(/^[\w.-]{1,64}$/, 'a name of letters, digits, dots, dashes and underscores').optional(),
   createSchema: z.boolean().default(true),
-  /** What is not given stays as the database has it, so that a collector with defaults shortens nothing. */
+  /** A retention that is not set stays as it is in the database, so a collector with defaults never shortens it. */
   retention: section({ tenSeconds: keptFor, minutes: keptFor, quarterHours: keptFor, flows: keptFor }).prefault({}),
   collectorName: z.string().trim().min(1).max(128).optional(),
   spool: parsed(parseSize, 'a size like 1GiB')
@@ -56,6 +56,6 @@ export type ClickHouseSettings = z.output<typeof clickHouseSchema>;
 
 export interface ClickHouseSecrets {
   clickhousePassword?: string;
-  /** The authority that is trusted for the server's HTTPS, as PEM text. */
+  /** The CA certificate (PEM text) to trust for the server's HTTPS. */
   clickhouseCa?: string;
 }

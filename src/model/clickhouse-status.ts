@@ -4,7 +4,7 @@ export interface OutdatedSchema {
   cause: string;
 }
 
-/** How writing to ClickHouse goes: for one collector, or added up over all that a reader knows. */
+/** The state of writing to ClickHouse: for one collector, or added up over all collectors that a reader knows. */
 export interface ClickHouseStatus {
   url: string;
   /** Whether the latest attempt to write failed. */
@@ -15,12 +15,12 @@ export interface ClickHouseStatus {
   lastWrittenAt: number | null;
   /** Records that are in no batch yet. */
   unbatchedRecords: number;
-  /** Batches that wait. A crash loses only the `recordsInMemory` among them. */
+  /** Batches that are waiting to be written. A crash loses only the `recordsInMemory` among them. */
   backlog: { batches: number; records: number; bytes: number; recordsInMemory: number; oldestAt: number | null };
   written: { batches: number; records: number };
-  /** What a full spool gave up, or a damaged one lost. */
+  /** Batches that were dropped because the spool was full or damaged. */
   dropped: { batches: number; records: number; lastAt: number | null };
-  /** Only in a collector's status, and only while it is so. */
+  /** Only in a collector's status, and only while the schema is outdated. */
   outdatedSchema?: OutdatedSchema;
   /** Only in a reader's status. */
   collectors?: { name: string; reportedAt: number; isWorking: boolean }[];

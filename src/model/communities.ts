@@ -45,7 +45,7 @@ export function parseLargeCommunity(text: string): number[] | undefined {
   return parseDecimals(text, 3, MAX_UINT32);
 }
 
-/** Each value has one text and each text one value, so a small AS number in the four-octet form gets an `L`. */
+/** Different values must have different texts, so a small AS number in the four-octet form gets an `L`. */
 export function formatExtendedCommunity([high, low]: number[]): string {
   const type = high >>> 24;
   const name = SUBTYPE_NAMES.get((high >>> 16) & 0xff);

@@ -1,6 +1,6 @@
 import { PathDelayError, type ErrorCode } from './errors';
 
-/** Without a byte-order mark, UTF-16 shows by the zero beside its first, ASCII, character. */
+/** Without a byte-order mark, UTF-16 is recognised by the zero octet in its first character, assumed to be ASCII. */
 function encodingOf([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return 'utf-16be';

@@ -1,4 +1,4 @@
-// What a row of the dimension table must say. No property is optional unless leaving it out is plainly right.
+// The types of the rows in the dimension table. A property is optional only where the default is plainly right.
 
 /** How much detail a flow key has, coarsest first. To save memory, a key loses its finest level. */
 export const FOLD_LEVELS = ['node', 'interfaces', 'path', 'flow'] as const;
@@ -27,15 +27,15 @@ export interface ElementSource {
   id: number;
   /** IANA's name, which queries may use for the dimension. A vendor's early use of a number has none. */
   name?: string;
-  /** The least and the most octets. A field of another length is some prototype's use of the number. */
+  /** The allowed field lengths. A field of another length is a pre-standard exporter's use of the same id. */
   octets: readonly [min: number, max: number];
-  /** The value is only this many of the field's first bits. */
+  /** Only this many of the field's leading bits are the value. */
   topBits?: number;
   /** Routers send a fixed number of these fields, and fill those that they do not need with zeros. */
   isUnusedIfZero?: true;
 }
 
-/** A place in the flow key. */
+/** A part of the flow key. */
 export interface PartRow {
   /** Stored keys carry this number, so it must never change or be reused. It means nothing else. */
   part: number;
@@ -48,12 +48,12 @@ export type Reading = { elements: readonly ElementSource[] } & (
   | {
       type: 'number';
       readFrom: 'field' | 'messageHeader' | 'outerHeader' | 'innerHeader';
-      /** Whether 0 is a value, as for a port, or the lack of one, as for an interface. */
+      /** Whether 0 is a real value, as for a port, or means that there is no value, as for an interface. */
       zero: 'value' | 'none';
       /** What kind of index the number is, if routers name it. */
       names: NameKind | null;
     }
-  /** `labels` names the numbers from 0 on. Any other number is no value. */
+  /** `labels` names the numbers from 0 on. Any other number is treated as a missing value. */
   | { type: 'enum'; readFrom: 'field'; labels: readonly string[] }
   | { type: 'address'; readFrom: 'field' | 'sender' | 'outerHeader' | 'innerHeader' }
   | { type: 'segments'; readFrom: 'segmentList' }

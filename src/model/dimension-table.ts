@@ -1,6 +1,7 @@
 /*
- * The one table of dimensions. The flow key's layout, the reading of templates, folding, filters, the editor's lists and
- * the reference page all follow from it. `dimension-row.ts` explains the properties, and CONTRIBUTING.md how to add a row.
+ * The one table of dimensions. The flow key's layout, the reading of templates, folding, filters, the editor's lists
+ * and the reference page all follow from it. `dimension-row.ts` explains the properties, and CONTRIBUTING.md how to add
+ * a row.
  */
 import type { DimensionRow, InternalRow } from './dimension-row';
 
@@ -296,8 +297,8 @@ export const INTERNAL_PARTS = {
   /** An IOAM node id. It stands for the node in place of the exporter. */
   ioamNode: { part: 1, level: 'node', subject: 'arrival', type: 'nodeId', readFrom: 'code' },
   /**
-   * The IOAM id of the next node in a trace. It makes the key that of a hop: its buckets hold the hop's own delay, which
-   * may be negative, and the other parts are those of the node that the hop leaves.
+   * The IOAM id of the next node in a trace. A key that has it describes a hop: its buckets hold the hop's own delay,
+   * which may be negative, and its other parts describe the node that the hop leaves.
    */
   hopTo: { part: 2, level: 'node', subject: 'forwarding', type: 'nodeId', readFrom: 'code' },
   /** Set in the key of a node whose hops are stored too, so that they need not be inferred. */

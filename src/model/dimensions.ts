@@ -6,7 +6,7 @@ import { nearest } from './suggest';
 
 /** The label of a value that the record lacks. */
 export const NONE = '(none)';
-/** The label of a value that was given up to save memory. */
+/** The label of a value that was folded to save memory, or left out by the settings. */
 export const OTHER = '(other)';
 /** Where a path starts when its first node already reports a delay. */
 export const ENTRY = '(entry)';
@@ -19,13 +19,13 @@ export type StoredName = NameWhere<{ source: 'key' }>;
 /** The stored dimensions that are an index which routers name. */
 export type IndexName = NameWhere<{ names: NameKind }>;
 
-/** What the API tells of a dimension. */
+/** What the API reports about a dimension. */
 export interface DimensionInfo {
   name: string;
   title: string;
   description: string;
   type: ValueType;
-  /** IANA names of the elements that feed it; accepted in its place. */
+  /** The IANA names of the elements that it is read from. Queries may use them in place of `name`. */
   aliases: readonly string[];
 }
 
@@ -33,21 +33,21 @@ export type StoredDimension = DimensionInfo & StoredRow & { name: StoredName };
 export type DerivedDimension = DimensionInfo & DerivedRow & NamesAnIndex;
 type NamesAnIndex = { source: Exclude<DimensionRow['source'], 'indexName'> } | { source: 'indexName'; of: IndexName };
 
-/** An element that the settings make a dimension. */
+/** A dimension that the setting `dimensions.extra` adds for an information element. */
 export interface ExtraDimension extends DimensionInfo {
   source: 'extra';
   subject: 'traffic';
   id: number;
   enterprise: number;
   format: 'number' | 'address' | 'text' | 'hex';
-  /** Marks its values in flow keys, so that what is stored keeps its meaning when the settings change. */
+  /** Identifies its values in flow keys, so that stored data keeps its meaning when the settings change. */
   tag: number;
 }
 
 /** Anything that a query can group or filter by. */
 export type Dimension = StoredDimension | DerivedDimension | ExtraDimension;
 
-/** The annotation refuses a name dimension whose `of` is no named index. */
+/** The type annotation makes it a compile error if the `of` of a name dimension is not an index that has names. */
 const ROWS: Record<DimensionName, DimensionRow & NamesAnIndex> = DIMENSION_TABLE;
 
 function aliasesOf(name: string, row: DimensionRow): string[] {
@@ -62,12 +62,12 @@ export const DIMENSIONS = Object.entries(ROWS).map(([name, row]) => ({
   aliases: aliasesOf(name, row),
 })) as readonly (StoredDimension | DerivedDimension)[];
 
-/** Those that `dimensions.omit` may name. The exporter is needed to tell whose a record is. */
+/** The dimensions that `dimensions.omit` may name. The exporter must stay: it says which router a record is from. */
 export const OMITTABLE_DIMENSIONS = DIMENSIONS.filter(
   (dimension): dimension is StoredDimension => dimension.source === 'key' && dimension.readFrom !== 'sender',
 );
 
-/** What filters of a `hops` query may name besides. They choose among the hops, after the paths are worked out. */
+/** Further names that a `hops` query can filter on. These filters select hops after the paths are worked out. */
 export const HOP_ENDS: readonly DimensionInfo[] = [
   { name: 'from', title: 'From node', description: 'The node that a hop leaves', type: 'name', aliases: [] },
   { name: 'to', title: 'To node', description: 'The node that a hop reaches', type: 'name', aliases: [] },
@@ -90,7 +90,7 @@ export const looksOnward = ({ subject }: Dimension): boolean => SUBJECTS[subject
 export const nameKindOf = (dimension: Dimension): NameKind | null =>
   dimension.source === 'key' && dimension.type === 'number' ? dimension.names : null;
 
-/** What kind of index it is, or gives the names of. Each router numbers those in its own way. */
+/** The kind of index that the dimension is, or gives the names of. Each router numbers its indexes in its own way. */
 export const indexKindOf = (dimension: Dimension): NameKind | null =>
   dimension.source === 'indexName' ? DIMENSION_TABLE[dimension.of].names : nameKindOf(dimension);
 
@@ -114,7 +114,10 @@ export function findDimension<T extends DimensionInfo>(typed: string, known: rea
   return known.find((dimension) => namesOf(dimension).some((name) => name.toLowerCase() === wanted));
 }
 
-/** The usual form of a name, for code that cannot know the extra dimensions. One that may be an extra's is left as it is. */
+/**
+ * Corrects the letter case of a dimension's name and resolves an alias, for code that does not know the extra
+ * dimensions. A name that could belong to an extra dimension is returned unchanged.
+ */
 export function canonicalName(typed: string): string {
   return findDimension(typed, isReservedName(typed) ? DIMENSIONS : HOP_ENDS)?.name ?? typed;
 }

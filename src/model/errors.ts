@@ -22,7 +22,7 @@ export const ERROR_STATUS = {
 
 export type ErrorCode = keyof typeof ERROR_STATUS;
 
-/** A failure meant for a person: the message names the cause and the mend. */
+/** A failure to show to the user. Its message gives the cause and says what to do about it. */
 export class PathDelayError extends Error {
   constructor(
     readonly code: ErrorCode,

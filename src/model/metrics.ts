@@ -1,7 +1,7 @@
 export interface MetricInfo {
   title: string;
   description: string;
-  /** A Grafana unit id. Microseconds are spelled with U+00B5, the only spelling that Grafana knows. */
+  /** A Grafana unit id. The µ must be U+00B5, the only form that Grafana knows. */
   unit: 'µs' | 's' | 'short' | 'percent';
 }
 
@@ -16,7 +16,7 @@ export const DELAY_METRICS = {
   clockFaults: { title: 'Clock faults', unit: 'short', description: 'Records with a negative or impossible delay' },
 } as const satisfies Record<string, MetricInfo>;
 
-/** What follows for a hop's extremes from those of its two nodes. The extremes themselves need per-packet data. */
+/** Bounds on a hop's minimum and maximum, derived from its two nodes. The exact values need per-packet data. */
 export const HOP_BOUNDS = {
   minAtLeast: { title: 'Min at least', unit: 'µs', description: 'No packet crossed the hop faster than this' },
   minAtMost: { title: 'Min at most', unit: 'µs', description: 'Some packet crossed the hop at least this fast' },

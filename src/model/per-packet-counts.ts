@@ -1,24 +1,24 @@
-/** What became of the packets that an exporter reported one by one. Each counts packets. */
+/** The outcomes for packets that an exporter reported one by one. Every counter counts packets. */
 export const PER_PACKET_COUNTERS = [
-  /** Gave a delay by itself. */
+  /** The report gave a delay without having to be joined with another. */
   'packetsMeasured',
-  /** Its whole trace had been counted already, from another report. */
+  /** The whole trace had already been counted from another report. */
   'tracesRepeated',
-  /** Some node found no room in its trace. */
+  /** A node found no room left in the trace. */
   'tracesOverflowed',
-  /** Its section ends inside the option, or before an SRH's TLV. */
+  /** The packet section ends inside the option, or before the TLVs of an SRH. */
   'optionsCut',
   'optionsMalformed',
-  /** Its timestamps cannot be of the namespace's format. */
+  /** The timestamps cannot be in the format that is set for their namespace. */
   'formatRuledOut',
-  /** Its trace lacks timestamps or node ids, or its postcard a sequence number. */
+  /** A trace lacks timestamps or node ids, or a postcard lacks a sequence number. */
   'fieldsMissing',
-  /** Its record does not say precisely when it was seen. */
+  /** The record does not say precisely when the packet was observed. */
   'observationTimeMissing',
-  /** Its SRH has an experimental TLV, but none of the type that is set for Alternate Marking. */
+  /** The SRH has an experimental TLV, but none of the type that is set for Alternate Marking. */
   'tlvTypeNotSet',
   'postcardsJoined',
-  /** Its node had reported it already. */
+  /** The same node had already reported the packet. */
   'postcardsRepeated',
   'postcardsUnmatched',
 ] as const;

@@ -18,7 +18,7 @@ export interface KindOptions {
 
 export type QueryKind = keyof KindOptions;
 export type MetricOf<Kind extends QueryKind> = KindOptions[Kind]['metric'];
-/** How an answer is shown. Only `series` changes what it holds; the others choose among Grafana's frames. */
+/** How an answer is shown. Only the view `series` changes its content; the others choose among Grafana's frames. */
 export type View<Kind extends QueryKind = QueryKind> = KindOptions[Kind]['view'];
 
 export interface KindInfo<Kind extends QueryKind = QueryKind> {
@@ -28,9 +28,9 @@ export interface KindInfo<Kind extends QueryKind = QueryKind> {
   defaultGroupBy: readonly string[];
   /** The first is the default. Empty where the kind takes neither `view` nor `flowBy`. */
   views: readonly View<Kind>[];
-  /** When its answer is series over time, and so has a step. */
+  /** In which cases the answer is a time series, and so has a step. */
   overTime: 'always' | 'inSeriesView' | 'never';
-  /** Whether its rows are hops, whose ends `from` and `to` filters may name. */
+  /** Whether its rows are hops, so that filters may name `from` and `to`. */
   hasHopEnds: boolean;
 }
 

@@ -40,10 +40,10 @@ export interface QueryInput {
   to?: number;
   stepMs?: number;
   limit?: number;
-  /** Grafana's interval and width: lower bounds for a step that is left to us. */
+  /** Grafana's interval and panel width. They set a lower bound on the step when `stepMs` is not given. */
   intervalMs?: number;
   maxDataPoints?: number;
-  /** The asker cannot see notices, so an incomplete answer is an error. Set for alert rules. */
+  /** Makes an incomplete answer an error. It is set for alert rules, which cannot show notices. */
   strict?: boolean;
 }
 
@@ -53,7 +53,7 @@ export interface ValuesInput extends Pick<QueryInput, 'filters' | 'from' | 'to' 
   search?: string;
 }
 
-/** A filter as far as it can be judged from labels alone. */
+/** A filter that can be evaluated on the labels of a result, without the stored data. */
 export interface LabelFilter {
   dimension: DimensionInfo;
   op: FilterOp;
@@ -136,7 +136,7 @@ const querySchema = z.object(
 );
 
 const QUERY_KEYS = Object.keys(querySchema.shape);
-/** What Grafana and the query editor keep beside the query. */
+/** Keys that Grafana and the query editor store in the same object as the query. */
 const PASSENGER_KEYS = new Set(
   'refId datasource datasourceId queryCachingTTL queryType hide key legend live'.split(' '),
 );
@@ -147,7 +147,10 @@ function oneOf<T extends string>(what: string, typed: string, choices: readonly 
   return choice;
 }
 
-/** A misspelt key would silently give another answer, so it is an error. Any other may be a later Grafana's. */
+/**
+ * A misspelt key would silently change the answer, so it is an error. Any other unknown key gives only a notice,
+ * because a later Grafana may add keys of its own.
+ */
 function checkKeys(input: object): Notice[] {
   const unknown = Object.keys(input).filter((key) => !QUERY_KEYS.includes(key) && !PASSENGER_KEYS.has(key));
   for (const key of unknown.slice(0, MAX_NAMES)) {
@@ -199,7 +202,7 @@ export function parseQuery(input: unknown, known: readonly Dimension[] = DIMENSI
     op: oneOf('filter operator', op, FILTER_OPS),
     values,
   }));
-  // The lists in `KINDS` hold the metrics and the view to those of the kind.
+  // The cast is safe because the metrics and the view are checked against the kind's lists in `KINDS`.
   return {
     kind,
     metrics: isGrouped ? unique((given.metrics ?? defaultMetrics).map((name) => oneOf('metric', name, metrics))) : [],

@@ -4,8 +4,8 @@ import { MINUTE_MS } from './units';
 export const LINES_PER_MINUTE = 10;
 
 /**
- * Lets each message through a few times a minute; the next line that passes says how many were held back.
- * Messages are fixed texts, with everything variable in their fields, so the table stays small.
+ * Logs each message at most a few times a minute. The next line that is logged says how many were suppressed. Messages
+ * are fixed texts, with everything variable in their fields, so the map of messages stays small.
  */
 export function rateLimited(log: Logger, now: () => number): Logger {
   const byMessage = new Map<string, { sinceMs: number; lines: number; suppressed: number }>();

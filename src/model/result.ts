@@ -17,7 +17,7 @@ export interface Labelled {
 export type TableRow = Labelled & { [metric in Metric]?: number | null };
 
 export interface Series extends Labelled {
-  /** Bucket starts, ascending. A bucket with no record is left out. */
+  /** The start times of the buckets, ascending. A bucket with no record is left out. */
   times: number[];
   values: { [metric in Metric]?: (number | null)[] };
 }
@@ -34,7 +34,7 @@ export interface SeriesResult {
   notices: Notice[];
 }
 
-/** What put a hop's two nodes in order, best first. */
+/** The evidence for the order of a hop's two nodes, strongest first. */
 export const ORDER_EVIDENCE = ['trace', 'nextHop', 'segment', 'hopLimit', 'delay'] as const;
 export type OrderEvidence = (typeof ORDER_EVIDENCE)[number];
 
@@ -72,12 +72,12 @@ export interface ChangeRow extends Move {
   meanAfter: number | null;
 }
 
-/** The changes that one cause made, to however many flows. */
+/** Path changes that are taken to have one cause, however many flows they affect. */
 export interface ChangeEvent {
   time: number;
   timeEnd: number;
   flows: number;
-  /** The few that moved most flows. */
+  /** The few moves that affected the most flows. */
   moves: (Move & { flows: number })[];
   /** Averages over the flows. */
   meanBefore: number | null;
@@ -87,7 +87,7 @@ export interface ChangeEvent {
 export interface ChangesResult {
   rows: ChangeRow[];
   events: ChangeEvent[];
-  /** Counted before the limit cuts the lists. */
+  /** Counted before the query's limit is applied to the lists. */
   count: { changes: number; flows: number; events: number };
   notices: Notice[];
 }
@@ -99,7 +99,7 @@ export interface DimensionsResult {
 
 export interface ValuesResult {
   values: string[];
-  /** Readable names for values that are an index, where the filters leave only one. */
+  /** Readable names for values that are an index, where the index has only one name among the filtered records. */
   names: Record<string, string>;
   notices: Notice[];
 }

@@ -5,7 +5,7 @@ import type { Status } from './status';
 
 /** What can be asked of a collector, whether it runs in this process or elsewhere. Failures are `PathDelayError`s. */
 export interface DelayService {
-  /** Checks the input itself, so it may come straight from a request. */
+  /** Validates `input`, which may therefore come straight from a request. */
   query(input: QueryInput, signal?: AbortSignal): Promise<Answer>;
   dimensions(signal?: AbortSignal): Promise<DimensionsResult>;
   values(input: ValuesInput, signal?: AbortSignal): Promise<ValuesResult>;

@@ -55,7 +55,7 @@ const nodeSchema = section({
   addresses: z.array(address).max(1000).default([]),
   interfaces: namesByIndex.default({}),
   vrfs: namesByIndex.default({}),
-  /** Read this numbering whatever the lengths of its elements. */
+  /** Forces this numbering, even where the lengths of the elements do not match it. */
   numbering: choice('numbering', NUMBERINGS).optional(),
   forbidNumberings: z.array(choice('numbering', NUMBERINGS)).default([]),
   delayElements: z
@@ -132,7 +132,7 @@ const settingsSchema = section({
   dimensions: dimensionsSchema.prefault({}),
   perPacket: perPacketSchema,
   tls: section({
-    /** Common names or DNS names of the exporters' certificates. Nobody is trusted until named. */
+    /** Common names or DNS names of the exporters' certificates. A certificate with none of them is refused. */
     allowNames: z.array(z.string().trim().min(1).max(253)).max(MAX_NODES).default([]),
   }).prefault({}),
   limits: section({
@@ -141,7 +141,7 @@ const settingsSchema = section({
     idleTimeout: duration.prefault('15m'),
     templateLifetime: duration.prefault('24h'),
   }).prefault({}),
-  /** The shortest range of the alert rules, so that an exporter too slow for them is pointed out. */
+  /** The shortest time range of the alert rules. The status warns of an exporter that is too slow for it. */
   alertWindow: duration.prefault('5m'),
   clickhouse: clickHouseSchema.prefault({}),
   /** Where the command finds its `Secrets`. A data source has them in `secureJsonData`. */
@@ -164,17 +164,17 @@ export type Settings = z.output<typeof settingsSchema>;
 export type NodeSettings = Settings['nodes'][number];
 export type ExtraDimensionSettings = Settings['dimensions']['extra'][number];
 
-/** Keys, certificates (PEM text) and tokens. They never stand among the settings. */
+/** Keys, certificates (PEM text) and tokens. They are always kept apart from the settings. */
 export interface Secrets extends ClickHouseSecrets {
-  /** The TLS listener's certificate and key, and the authority that signs exporters' certificates. */
+  /** The TLS listener's certificate and key, and the CA that signs the exporters' certificates. */
   tlsCert?: string;
   tlsKey?: string;
   tlsCa?: string;
-  /** The HTTP API's bearer token: demanded by a collector, sent by a remote data source. */
+  /** The HTTP API's bearer token. A collector requires it, and a remote data source sends it. */
   httpToken?: string;
   httpsCert?: string;
   httpsKey?: string;
-  /** The authority that a remote data source trusts for its collector's HTTPS. */
+  /** The CA that a remote data source trusts for its collector's HTTPS. */
   httpsCa?: string;
 }
 

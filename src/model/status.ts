@@ -50,10 +50,10 @@ export interface ListenerStatus {
   address: string;
   listening: boolean;
   error: string | null;
-  /** Of a UDP socket, where the system tells: its buffer, and the datagrams dropped because that was full. */
+  /** For UDP, where the system reports them: the socket's buffer size, and datagrams dropped for lack of room. */
   receiveBufferBytes?: number;
   socketDrops?: number;
-  /** Open now, on TCP and TLS. */
+  /** For TCP and TLS: the connections that are open now. */
   connections?: number;
 }
 
@@ -69,7 +69,7 @@ export interface ExporterStatus {
   recordsWithoutPackets: number;
   /** Records whose times were moved by the clock offset. */
   shiftedRecords: number;
-  /** Records dated after their own message, which took its export time. */
+  /** Records dated later than the export time of their message. They were stored at the export time instead. */
   futureRecords: number;
   /** Records older than the retention, which were not stored. */
   expiredRecords: number;
@@ -82,7 +82,7 @@ export interface ExporterStatus {
   setsNeverDecodable: number;
   /** Data sets decoded with a template from another source port. */
   setsBorrowed: number;
-  /** Missing by its sequence numbers: records or messages, whichever it counts. */
+  /** Loss according to the sequence numbers: in records or in messages, whichever the exporter counts. */
   lostInSequence: number;
   restarts: number;
   /** Only for an exporter that reports single packets. */
@@ -108,14 +108,14 @@ export interface RefusedSender {
   /** Datagrams and connections. */
   messages: number;
   lastSeen: number;
-  /** It is not on the allow list, or TLS refused it; then `detail` says why. */
+  /** `address`: the sender is not on the allow list. `certificate`: TLS refused it, and `detail` says why. */
   reason: 'address' | 'certificate';
   detail?: string;
 }
 
 export interface DataFolderStatus {
   path: string;
-  /** In the last four nothing is saved, and `error` says why. */
+  /** In the last four states nothing is saved, and `error` says why. */
   state: 'loading' | 'saving' | 'failing' | 'inUse' | 'newerFormat' | 'changed';
   error: string | null;
   /** Whether answers include all that the folder held. */

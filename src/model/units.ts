@@ -39,7 +39,7 @@ export function parseSize(text: string): number | undefined {
   return parseQuantity(text, SIZE_UNITS);
 }
 
-/** The largest unit that spells the duration exactly. */
+/** Uses the largest unit in which the duration is a whole number. */
 export function formatDuration(ms: number): string {
   const [name, unit] = [...DURATION_UNITS].find(([, size]) => ms !== 0 && ms % size === 0) ?? ['s', SECOND_MS];
   return `${ms / unit}${name}`;

@@ -21,15 +21,15 @@ function isVlan(type: number): boolean {
 }
 
 /**
- * Finds the headers of one packet. It is reusable, allocates nothing and never throws; a packet that is cut off gives
- * what it holds. Positions are indexes into the given octets, and every number is -1 when absent.
+ * Finds the headers of one packet. It is reusable, allocates nothing and never throws. From a truncated packet it gives
+ * the headers that are there. Positions are indexes into the given octets, and every number is -1 when absent.
  */
 export class PacketHeaders {
   /** The first label ahead of the outer IP header. */
   mplsTopLabel = -1;
   /** The outer header's SRv6 segment list, in wire order: the last segment first. */
   segmentsAt = -1;
-  /** -1 also where the list is cut off. */
+  /** Also -1 if the list is truncated. */
   segmentCount = -1;
   segmentsLeft = -1;
   /** The first IP header. */
@@ -62,7 +62,7 @@ export class PacketHeaders {
     this.inner.clear();
   }
 
-  // Each read method tells whether it reached an IP header.
+  // Each read method returns whether it reached an IP header.
 
   private readEthernet(bytes: Uint8Array, at: number, end: number): boolean {
     const payloadAt = at + ETHERNET_HEADER_SIZE;

@@ -42,14 +42,14 @@ export class IpHeader {
   destinationPort = -1;
   /** Where the header of `protocol` starts. Absent in every fragment but the first. */
   payloadAt = -1;
-  /** Where the packet ends by its own length field: past the given octets if it was cut off. */
+  /** Where the packet ends according to its length field. In a truncated packet this is past the given octets. */
   end = -1;
   segmentRoutingAt = -1;
   /** Where the first `optionsHeaderCount` Hop-by-Hop and Destination Options headers start. */
   readonly optionsHeadersAt = new Int32Array(MAX_OPTIONS_HEADERS);
   optionsHeaderCount = 0;
 
-  /** Where this fragment's share of the datagram starts. Absent in a whole packet. */
+  /** Where this fragment's data starts. Absent if the packet is not a fragment. */
   fragmentAt = -1;
   fragmentOffset = -1;
   fragmentId = -1;
@@ -79,7 +79,7 @@ export class IpHeader {
     return true;
   }
 
-  /** Fills a cleared header from what follows a fixed IPv6 header, where that itself is not at hand. */
+  /** Fills a cleared header from the payload of an IPv6 packet whose fixed header is not available. */
   parseIpv6Payload(bytes: Uint8Array, nextHeader: number, at: number, end: number): void {
     this.end = end;
     this.skipExtensionHeaders(bytes, nextHeader, at, end);

@@ -5,7 +5,7 @@ import { IPV6_ADDRESS_SIZE, SRH_FIXED_SIZE } from './numbers';
 export const OptionKind = { preallocatedTrace: 0, incrementalTrace: 1, edgeToEdge: 3, directExport: 4, altMark: 0x12 };
 
 const PAD1 = 0;
-/** RFC 9486 assigns each IOAM Option-Type one of these, but implementations mix them up. */
+/** The two IPv6 option types of RFC 9486. Each IOAM Option-Type belongs in one, but implementations mix them up. */
 const IOAM_CHANGING = 0x31;
 const IOAM_FIXED = 0x11;
 const PROOF_OF_TRANSIT = 2;
@@ -13,7 +13,10 @@ const PROOF_OF_TRANSIT = 2;
 const FIRST_ALT_MARK_TLV = 124;
 const LAST_ALT_MARK_TLV = 126;
 const MAX_OPTIONS = 8;
-/** A header's own padding is shorter, and the header after it does not open with so many zeros. */
+/**
+ * This many zeros after an option can only be an exporter's padding: an extension header's own padding is shorter, and
+ * the next header does not start with so many zeros.
+ */
 const TELLING_ZEROS = 8;
 
 export function isIoamOption(type: number): boolean {
@@ -27,14 +30,14 @@ export function isAltMarkTlv(type: number): boolean {
 /** The IOAM and Alternate Marking options of one packet. It is reusable, allocates nothing and never throws. */
 export class TelemetryOptions {
   count = 0;
-  /** Whether one more began, but the octets ended inside it. Its end, which is its oldest part, is then lost. */
+  /** Whether the octets ended inside a further option. The end of a trace holds its first nodes, so these are lost. */
   isCut = false;
-  /** Whether the octets ended before an SRH's TLVs did, and before any for Alternate Marking. */
+  /** Whether the octets ended before the last TLV of an SRH, and no Alternate Marking TLV had been found. */
   areTlvsCut = false;
-  /** Whether one claimed to be longer than its header. */
+  /** Whether an option has an impossible length, such as one that runs past its extension header. */
   isMalformed = false;
   readonly kinds = new Int32Array(MAX_OPTIONS);
-  /** An option's data: after the IOAM Option-Type, or after the length. */
+  /** Where each option's data starts: after the IOAM Option-Type, or for other options after the length. */
   readonly starts = new Int32Array(MAX_OPTIONS);
   readonly ends = new Int32Array(MAX_OPTIONS);
 
@@ -64,7 +67,10 @@ export class TelemetryOptions {
     this.ends[this.count++] = end;
   }
 
-  /** Takes the last option for cut if zeros run from inside it to `end`: they stand where the packet was cut off. */
+  /**
+   * Treats the last option as truncated if zeros run from inside it to `end`. They are then the exporter's padding,
+   * which starts where the packet was cut off.
+   */
   dropIfPadded(bytes: Uint8Array, end: number): void {
     const optionEnd = this.count === 0 ? end : this.ends[this.count - 1];
     if (end - optionEnd < TELLING_ZEROS) return;
@@ -73,7 +79,7 @@ export class TelemetryOptions {
     this.isCut = true;
   }
 
-  /** Looks in the outer header, and failing that in the inner. Returns the one that it looked in last. */
+  /** Adds the options of the outer header, or of the inner one if the outer has none. Returns the header it used. */
   addPacket(bytes: Uint8Array, { outer, inner }: PacketHeaders, end: number): IpHeader {
     this.addHeader(bytes, outer, end);
     if (!this.isEmpty || inner.at < 0) return outer;
