@@ -20,7 +20,7 @@ function splitList(text: string): string[] {
   return items.filter((item) => item !== '');
 }
 
-/** A list, which the empty text spells too. Repeating the option adds to it. */
+/** A comma-separated list; an empty text is an empty list. Repeating the option adds to the list. */
 export function listArgument(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...splitList(text)];
 }

@@ -36,7 +36,7 @@ export async function askClickHouse<Answer>(
   }
 }
 
-/** Puts one question to the collector at `url`. */
+/** Runs one request against the collector at `url`. */
 export async function askCollector<Answer>(
   url: string,
   flags: RemoteFlags,

@@ -12,7 +12,7 @@ export class DelayContext {
   readonly names = new Names();
   readonly traces: SeenTraces;
   readonly writer: DelayWriter;
-  /** How many declared exporters the readers remember between them. */
+  /** The number of declared exporters that all readers together keep track of. */
   relayedExporters = 0;
   readonly postcards: PostcardJoin;
   private readonly plans = new WeakMap<Layout, TemplatePlan>();
@@ -34,7 +34,7 @@ export class DelayContext {
     return plan;
   }
 
-  /** Ends the waits that are over. To be called about once a second. */
+  /** Expires old traces and settles the postcards whose wait is over. Call about once a second. */
   advance(nowMs: number): void {
     this.traces.advance(nowMs);
     this.postcards.advance(nowMs);

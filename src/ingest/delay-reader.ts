@@ -14,11 +14,11 @@ import { Sighting } from './per-packet/sighting';
 import type { TemplatePlan } from './template-plan';
 
 const MAX_CLOCK_OFFSET_SECONDS = 60;
-/** The export time is cut to whole seconds, so a record may honestly be up to one ahead of it. */
+/** The export time is truncated to whole seconds, so a correct record can be up to one second later than it. */
 const MAX_AHEAD_OF_MESSAGE_MS = 1000;
 const MAX_BOOT_TIMES = 64;
 
-/** The latest is last. */
+/** The boot time of each observation domain, with the most recently reported one last. */
 export type BootTimes = [domain: number, bootMs: number][];
 
 // One record is read at a time, so every reader shares these.
@@ -50,7 +50,7 @@ export class DelayReader implements RecordSink {
     return [...this.bootMsByDomain];
   }
 
-  /** Of no effect once the sender has told one itself. */
+  /** Does nothing if the sender has already reported a boot time since the start. */
   restoreBootTimes(saved: BootTimes): void {
     if (this.bootMsByDomain.size === 0) for (const [domain, bootMs] of saved) this.noteBoot(domain, bootMs);
   }
@@ -115,7 +115,7 @@ export class DelayReader implements RecordSink {
     this.stats.noteGap(this.context.sink.add(words, length, observation, this.owner, hash));
   }
 
-  /** Epoch seconds on the collector's clock. */
+  /** The time at which to store a record, in epoch seconds on the collector's clock. */
   private date(timeMs: number, { exportSeconds }: MessageInfo, shiftSeconds: number): number {
     const isFuture = timeMs > exportSeconds * 1000 + MAX_AHEAD_OF_MESSAGE_MS;
     if (isFuture) this.stats.futureRecords++;
@@ -127,7 +127,7 @@ export class DelayReader implements RecordSink {
     return (this.packetReader ??= new PacketReader(new Sighting(this.context, this.stats, this.owner, key)));
   }
 
-  /** For a record without delay elements, whose packet has IOAM or Alternate Marking. */
+  /** Reads a record that has no delay elements, but a packet with IOAM or Alternate Marking. */
   private readPacket(
     record: RecordCursor,
     { domain, arrivalMs }: MessageInfo,
@@ -150,7 +150,7 @@ export class DelayReader implements RecordSink {
     if (hasDelay && identity.isDeclared) identity.noteDelay(arrivalMs);
   }
 
-  /** Fills `observation` and counts the outcome. False if the record enters no metric. */
+  /** Fills `observation` and counts the outcome. Returns false if the record contributes to no metric. */
   private measure(record: RecordCursor, measurements: MeasurementReader, observation: Observation): boolean {
     const { stats } = this;
     const outcome = measurements.read(record, observation);
@@ -167,13 +167,13 @@ export class DelayReader implements RecordSink {
     return false;
   }
 
-  /** What is too dear to note for every record. */
+  /** Updates the statistics that are too costly to update for every record. */
   private noteSet({ numbering }: MeasurementReader, { arrivalMs }: MessageInfo, seconds: number): void {
     if (numbering && numbering !== this.numbering) this.stats.numberings.add((this.numbering = numbering));
     this.noteLag(seconds, arrivalMs);
   }
 
-  /** One sample for each second, or a burst of old records after an outage would be all that is remembered. */
+  /** Keeps one sample a second, the lowest. Otherwise a burst of old records after an outage would fill the sample. */
   private noteLag(seconds: number, arrivalMs: number): void {
     const arrivalSeconds = Math.floor(arrivalMs / 1000);
     if (!(arrivalSeconds > 0)) return;

@@ -19,7 +19,7 @@ export const exactly =
 export const anyLength: LengthTest = (length) => length > 0;
 export const isVariable: LengthTest = (length) => length === VARIABLE_LENGTH;
 
-/** Indexes of an element's occurrences. One of an impossible length is some prototype's use of the number. */
+/** The indexes of an element's occurrences. A field of the wrong length is skipped: it is another use of that id. */
 export function findFields(layout: Layout, id: number, fits: LengthTest, enterprise = 0): number[] {
   const indexes: number[] = [];
   for (
@@ -78,7 +78,7 @@ export function unsignedField(record: RecordCursor, index: number): number {
   return unsignedAt(record, record.start + record.offsets[index], record.lengths[index]);
 }
 
-/** Reads several fields, NaN for a `MISSING` one. Numbers that pass through an array need no boxing. */
+/** Reads several fields, with NaN for a `MISSING` one. Returning them in a typed array avoids boxing the numbers. */
 export function unsignedFields(record: RecordCursor, indexes: readonly number[], into: Float64Array): void {
   const { start, offsets, lengths } = record;
   for (let i = 0; i < indexes.length; i++) {

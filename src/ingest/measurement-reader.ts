@@ -6,17 +6,17 @@ import { findDelayFields, type DelayField, type DelayFields } from './numberings
 import type { Observation } from './observation';
 
 const PACKET_DELTA_COUNT = 2;
-/** The number that the RFC's figures print for packetDeltaCount. The real element 5 has a single octet. */
+/** The id that the figures of RFC 9951 print for packetDeltaCount. The real element 5 has a single octet. */
 const MISPRINTED_PACKET_DELTA_COUNT = 5;
 
-/** Exporters cast a negative delay to unsigned. */
+/** Exporters cast a negative delay to unsigned, so a value from this one on stands for a negative delay. */
 export const NEGATIVE_US = 2 ** 31;
-/** VPP does that to nanoseconds, and then divides. */
+/** VPP casts the delay in nanoseconds and then divides by 1000, so its threshold is lower. */
 const VPP_NEGATIVE_US = Math.ceil(2 ** 31 / 1000);
 
 export const Outcome = { measured: 0, clockFault: 1, noDelay: 2, noPackets: 3 } as const;
 
-/** The numbers of the record in hand, as they were sent. */
+/** The values of the current record, as they were sent. */
 const raw = new Float64Array(5);
 const enum Raw {
   packets,
@@ -30,7 +30,7 @@ const enum Raw {
 export class MeasurementReader {
   readonly numbering: string | null;
   readonly hasMax: boolean;
-  /** The maximum cannot pass 65,535 µs. */
+  /** Whether the field for the maximum is so short that it cannot exceed 65,535 µs. */
   readonly hasShortMax: boolean;
   private readonly fields: DelayFields;
   /** In the order of `Raw`. */
@@ -55,7 +55,7 @@ export class MeasurementReader {
     this.indexes = [counted, fields.mean.index, fields.min.index, fields.max.index, fields.sum.index];
   }
 
-  /** Of the record that was last read; NaN where it has no packet count. */
+  /** The packet count of the record that was last read, or NaN if it has none. */
   get packets(): number {
     return raw[Raw.packets];
   }
@@ -78,7 +78,8 @@ export class MeasurementReader {
 
     if (mean < 0 || min < 0 || max < 0 || min > max) {
       into.setPacket(NaN);
-      // A skewed clock must not silence an alert. A negative mean implies a negative minimum.
+      // Keep the maximum if only the minimum is negative, so that a skewed clock does not silence an alert. A negative
+      // mean implies a negative minimum.
       if (max >= 0 && (min < 0 || (mean < 0 && Number.isNaN(min)))) into.max = max;
       return Outcome.clockFault;
     }

@@ -9,9 +9,9 @@ interface Numbering {
   enterprise: number;
   /** Mean, min, max and sum. */
   ids: number[];
-  /** The lengths that tell it from other uses of those ids. */
+  /** The field lengths that distinguish this numbering from other uses of the same ids. */
   lengths?: number[];
-  /** Elements that it never comes with. */
+  /** A template that has any of these elements does not use this numbering. */
   without?: number[];
   isVpp?: boolean;
 }

@@ -6,7 +6,7 @@ export const BATCH_SIZE = 32;
 /** Room for any key but one with very long lists. */
 export const BATCH_KEY_WORDS = 128;
 
-/** Observations that wait for a moment, so that the memory they will touch can be fetched for all of them at once. */
+/** Observations that are collected before they are stored, so that the sink can prefetch the memory for all at once. */
 export class ObservationBatch {
   readonly keys = Array.from({ length: BATCH_SIZE }, () => new Int32Array(BATCH_KEY_WORDS));
   readonly keyLengths = new Int32Array(BATCH_SIZE);

@@ -1,13 +1,16 @@
 import { Observation } from './observation';
 import type { ObservationBatch } from './observation-batch';
 
-/** A string of words, from the start of its array. */
+/** A key, in the first `length` items of `words`. */
 export interface Key {
   readonly words: Int32Array;
   readonly length: number;
 }
 
-/** One packet's delays under several keys. Its own words determine those keys, and are far cheaper to come by. */
+/**
+ * One packet's delays under several flow keys. The set's own words determine all those keys and are much cheaper to
+ * build, so a sink can cache its look-ups by them.
+ */
 export interface DelaySet extends Key {
   readonly hash: number;
   readonly size: number;
@@ -15,7 +18,7 @@ export interface DelaySet extends Key {
   readonly delaysUs: Float64Array;
   readonly seconds: number;
   readonly owner: number;
-  /** For the sink to set: the seconds since the last such set (0 if there is none), or `EXPIRED`. */
+  /** The sink sets this to the seconds since the previous set with these words (0 if there is none), or `EXPIRED`. */
   gapSeconds: number;
   /** A key is valid only during its call. */
   forEachKey(use: (key: Key, member: number) => void): void;
@@ -26,7 +29,7 @@ export const EXPIRED = -1;
 
 export interface ObservationSink {
   /**
-   * `owner` stands for the sender, whose share of memory the key counts against. `hash` is the key's, if known.
+   * `owner` identifies the sender whose share of memory the key counts against. `hash` is the key's hash, if known.
    * Returns the seconds since the key's previous observation (0 if there is none), or `EXPIRED`.
    */
   add(key: Int32Array, keyLength: number, observation: Observation, owner: number, hash?: number): number;
@@ -38,7 +41,7 @@ export interface ObservationSink {
 
 const packet = new Observation();
 
-/** Adds a set the slow way, key by key. Returns what `add` did for the first. */
+/** Adds a set the slow way, key by key. Returns what `add` returned for the first key. */
 export function addEachKey(sink: Pick<ObservationSink, 'add'>, set: DelaySet): number {
   let firstGapSeconds = 0;
   packet.seconds = set.seconds;

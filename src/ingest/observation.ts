@@ -20,7 +20,7 @@ export class Observation {
   /** Epoch seconds, on the collector's clock. */
   seconds = 0;
 
-  /** Makes it that of one packet. NaN stands for a clock fault. */
+  /** Sets the values to those of a single packet with this delay. NaN stands for a clock fault. */
   setPacket(delayUs: number): void {
     const isFault = Number.isNaN(delayUs);
     this.min = isFault ? Infinity : delayUs;

@@ -16,7 +16,8 @@ function readText(record: RecordCursor, index: number): string {
   const { buffer, byteOffset } = record.bytes;
   const padded = Buffer.from(buffer, byteOffset + record.start + record.offsets[index], record.lengths[index]);
   const bytes = padded.includes(0) ? padded.subarray(0, padded.indexOf(0)) : padded;
-  // RFC 7011 has ill-formed strings ignored. The cut comes first, since a slice of a string keeps all of it alive.
+  // RFC 7011 says to ignore ill-formed strings. The octets are truncated before decoding, because a slice of a string
+  // would keep the whole string in memory.
   return isUtf8(bytes) ? bytes.toString('utf8', 0, MAX_NAME_LENGTH).trim() : '';
 }
 

@@ -15,7 +15,7 @@ export class DelayRules {
   /** The parts of the flow key that are left out. */
   readonly omitted: PartSet;
   readonly prefixes = new PrefixTable<PrefixCommunities>();
-  /** The nodes whose delay elements are chosen by hand, by address. */
+  /** The nodes whose settings choose or restrict their delay elements, by address. */
   readonly nodesWithOwnNumbering: Map<string, NodeSettings>;
   readonly perPacket: PerPacketRules;
 

@@ -14,7 +14,7 @@ export class TemplatePlan {
   readonly exporterFields: number[];
   readonly options: OptionsReader;
   readonly measurements: MeasurementReader;
-  /** Set if the records may each describe one packet that carries a time. */
+  /** Set if the template has a field that could hold IOAM or Alternate Marking options. */
   readonly carriers: Carriers | undefined;
   private keyPlan: KeyPlan | undefined;
   private timeReader: TimeReader | undefined;
@@ -30,7 +30,7 @@ export class TemplatePlan {
     this.carriers = Carriers.find(layout, rules);
   }
 
-  // These two wait until they are needed, since most templates carry no delay.
+  // These two are built on first use, since most templates carry no delay.
   get key(): KeyPlan {
     return (this.keyPlan ??= new KeyPlan(this.layout, this.rules));
   }

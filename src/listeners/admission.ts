@@ -5,12 +5,12 @@ import type { Logger } from '../model/logger';
 import { AllowList } from './allow-list';
 import { RefusedSenders } from './refused-senders';
 
-/** Decides which senders are heard, on every listener, and finds the exporter of each. */
+/** Applies the allow list for all listeners, and finds the exporter of each allowed sender. */
 export class Admission {
   readonly refused: RefusedSenders;
   readonly now: () => number;
   datagrams = 0;
-  /** Keyed by the socket's own text for the address, so that a datagram costs one look-up and no parsing. */
+  /** Keyed by the address as the socket reports it, so that a datagram costs one look-up and no parsing. */
   private readonly admitted = new Map<string, Exporter>();
   private allowList: AllowList;
 
@@ -42,7 +42,7 @@ export class Admission {
     (this.admitted.get(sender) ?? this.admit(sender))?.receiveDatagram(bytes, port, this.now());
   }
 
-  /** The sender's exporter, made if it is new. A sender that is not allowed, or finds the table full, is counted. */
+  /** The sender's exporter, created if it is new. Undefined, and counted, if it is not allowed or the table is full. */
   admit(sender: string): Exporter | undefined {
     const address = canonicalAddress(sender) ?? sender;
     if (!this.allows(address)) {

@@ -2,7 +2,7 @@ import { wordsOf } from '../keys/words';
 import { PrefixTable } from '../metadata/prefix-table';
 import { parseAddress, type Prefix } from '../model/address';
 
-/** The trusted senders. A look-up costs the same however long the list is. */
+/** The addresses from which export is accepted. A look-up costs one probe for each prefix length in the list. */
 export class AllowList {
   private readonly prefixes = new PrefixTable<true>();
 

@@ -17,7 +17,7 @@ export function checkCertificate(name: string, pem: string | undefined): X509Cer
   return readPem(name, 'a certificate', pem, (text) => new X509Certificate(text));
 }
 
-/** `prefix` begins the names of the two secrets. */
+/** `prefix` says which secrets an error names: `tlsCert` and `tlsKey`, or `httpsCert` and `httpsKey`. */
 export function checkKeyPair(prefix: 'tls' | 'https', cert: string | undefined, key: string | undefined): void {
   const certificate = checkCertificate(`${prefix}Cert`, cert);
   const privateKey = readPem(`${prefix}Key`, 'a private key without a passphrase', key, createPrivateKey);

@@ -15,15 +15,15 @@ export interface Connection {
   readonly port: number | undefined;
   /** Under TLS, the raw socket at first and the secure one after the handshake. */
   socket: Socket;
-  /** Only a whole message counts, so that a trickle of octets cannot hold a place. */
+  /** Only a whole message counts as activity, so that a trickle of octets cannot keep a connection open. */
   lastMessageMs: number;
   /** The names in its certificate, once TLS has accepted it. */
   names?: string[];
 }
 
-/** The open TCP and TLS connections: their limits, and the way from their octets to the decoder. */
+/** The open TCP and TLS connections. It enforces their limits and passes their messages to the decoder. */
 export class Connections {
-  /** Connections of trusted senders that met a limit. */
+  /** Counts the connections of allowed senders that were closed because of a connection limit. */
   turnedAway = 0;
   private readonly bySender = new Map<string, Set<Connection>>();
   private readonly open = new Set<Connection>();
@@ -35,7 +35,7 @@ export class Connections {
     private readonly log: Logger,
   ) {}
 
-  /** Takes a new connection in, or closes it. */
+  /** Registers a new connection, or closes it if its sender is not allowed or a limit is reached. */
   accept(socket: Socket, transport: Transport): Connection | undefined {
     // A reset is an ordinary end, and 'close' follows it.
     socket.on('error', () => {});
@@ -58,7 +58,7 @@ export class Connections {
     return [...fromSender].findLast((known) => known.transport === transport && known.port === socket.remotePort);
   }
 
-  /** Decodes what the connection brings, until it ends. */
+  /** Decodes the connection's messages until it closes. */
   read(connection: Connection): void {
     const { socket, address } = connection;
     const exporter = this.admission.admit(address);

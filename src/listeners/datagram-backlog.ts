@@ -2,7 +2,9 @@ import { MIB } from '../model/units';
 
 export type DatagramHandler = (bytes: Uint8Array, sender: string, port: number) => void;
 
-/** Node reads at most 32 datagrams in one turn of the event loop, so there nothing ever waits. */
+/**
+ * Node reads at most 32 datagrams in one turn of the event loop, fewer than this, so under Node none is ever queued.
+ */
 const CHECK_EVERY = 64;
 const SLICE_MS = 2;
 export const MAX_BACKLOG_BYTES = 16 * MIB;
@@ -10,8 +12,8 @@ const OVERHEAD_BYTES = 256;
 
 /**
  * Bun reads a socket until it is empty, so an exporter that sends faster than we decode would keep queries, saving and
- * shutdown from ever running. Once a turn of the event loop has lasted too long, datagrams only join this queue. That
- * empties the socket, and they are decoded in slices between other work.
+ * shutdown from ever running. Once one turn of the event loop has brought too many datagrams, further ones are queued
+ * here instead of decoded. That empties the socket, and the queue is decoded in time slices between other work.
  */
 export class DatagramBacklog {
   /** Datagrams that found the queue full. */
@@ -33,7 +35,7 @@ export class DatagramBacklog {
     }
   }
 
-  /** Decodes what waits, for at most that long. */
+  /** Decodes queued datagrams for at most `limitMs`. */
   drain(limitMs: number): void {
     const deadline = performance.now() + limitMs;
     while (this.next < this.waiting.length && performance.now() < deadline) {

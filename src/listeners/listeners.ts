@@ -21,7 +21,7 @@ const ALL_OFF: Problem = {
 export class Listeners {
   readonly admission: Admission;
   readonly connections: Connections;
-  /** `identity` holds everything whose change needs a new socket. */
+  /** `identity` combines the settings and secrets that need a new socket when they change. */
   private readonly byTransport = new Map<Transport, { listener: Listener; identity: string }>();
   private allowedNames = new Set<string>();
 
@@ -36,7 +36,7 @@ export class Listeners {
     this.plan(settings, secrets);
   }
 
-  /** Closes what the new settings no longer want. `ensureOpen` opens the rest. */
+  /** Closes the listeners and connections that the new settings do not allow. `ensureOpen` opens the new listeners. */
   async configure(settings: Settings, secrets: Secrets): Promise<void> {
     this.admission.configure(settings.allow);
     const obsolete = this.plan(settings, secrets);

@@ -10,24 +10,24 @@ export interface Reading {
   recvStop(): unknown;
 }
 
-/** `node:dgram` has no way to pause, but Node's handle beneath it has. Undefined where there is none, as in Bun. */
+/** Node's internal handle of a socket, which can pause reading although `node:dgram` cannot. Bun has none. */
 export function readingOf(socket: Socket): Reading | undefined {
-  // Elsewhere, a turn of the event loop that reads nothing is not known to mean an empty socket.
+  // Only on Linux is it known that a turn of the event loop without a datagram means that the socket is empty.
   if (process.platform !== 'linux') return undefined;
   const states = Object.getOwnPropertySymbols(socket).map((key) => Reflect.get(socket, key) as unknown);
   const handles = states.map((state) => (state as { handle?: Partial<Reading> } | undefined)?.handle);
   return handles.find((handle): handle is Reading => Boolean(handle?.recvStart && handle.recvStop));
 }
 
-/** As long as a burst at a gigabit takes to fill half the socket's buffer; 0 where that is too short to help. */
+/** The time in which a gigabit burst fills half the socket's buffer, or 0 if such a pause is too short to help. */
 export function restMsFor(receiveBufferBytes = 0): number {
   const restMs = Math.min(MAX_REST_MS, Math.floor(receiveBufferBytes / 2 / GIGABIT_BYTES_PER_MS));
   return restMs < MIN_REST_MS ? 0 : restMs;
 }
 
 /**
- * Waking the process costs more than decoding a datagram. So once a busy socket is empty it is left alone for a moment,
- * and what has come meanwhile is read in one go.
+ * Waking the process costs more than decoding a datagram. So when a busy socket has been emptied, reading pauses for a
+ * few milliseconds, and the datagrams that arrive meanwhile are then read in one go.
  */
 export class ReadPacer {
   private hasRead = false;
@@ -48,12 +48,12 @@ export class ReadPacer {
     setImmediate(this.onTurn);
   }
 
-  /** Stops resting, and resolves once what waits in the socket has been read, or the time is up. */
+  /** Stops pausing, and resolves once the socket has been emptied or `limitMs` has passed. */
   async end(limitMs: number): Promise<void> {
     const deadline = performance.now() + limitMs;
     this.hasEnded = true;
     if (this.rest) this.resume();
-    // The first turn may be past its reading already.
+    // Wait at least two turns, because the current one may already be past the phase in which sockets are read.
     for (let turn = 0; turn < 2 || (this.isWatching && performance.now() < deadline); turn++) await nextTurn();
   }
 

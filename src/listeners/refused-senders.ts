@@ -4,7 +4,7 @@ import { DAY_MS } from '../model/units';
 
 export const MAX_REFUSED_SENDERS = 1000;
 
-/** Counts every refusal, and remembers the latest senders by name. */
+/** Counts every refusal, and remembers the addresses of the most recently refused senders. */
 export class RefusedSenders {
   total = 0;
   /** Least recently refused first. */
@@ -34,7 +34,7 @@ export class RefusedSenders {
     for (const sender of this.byAddress.values()) if (isMended(sender)) this.forget(sender.address);
   }
 
-  /** Those of the last day, the busiest first. */
+  /** The senders refused in the last day, the busiest first. */
   list(nowMs: number): RefusedSender[] {
     this.forgetWhere(({ lastSeen }) => nowMs - lastSeen > DAY_MS);
     return [...this.byAddress.values()].sort((a, b) => b.messages - a.messages);

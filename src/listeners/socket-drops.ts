@@ -13,7 +13,7 @@ function hostOf(hex: string): string {
   return formatAddress(endianness() === 'LE' ? octets.swap32() : octets);
 }
 
-/** Our socket is never shared, so its address finds it. */
+/** Finds our socket's line by its local address, which is unique because the socket is bound exclusively. */
 export function findSocketDrops(table: string, { host, port }: HostPort): number | undefined {
   const portSuffix = `:${port.toString(16).toUpperCase().padStart(4, '0')}`;
   for (const line of table.split('\n')) {
@@ -27,7 +27,7 @@ export function findSocketDrops(table: string, { host, port }: HostPort): number
   return undefined;
 }
 
-/** Reads how many datagrams the kernel dropped at this socket; undefined on a system that does not tell. */
+/** Returns a function that reads the kernel's drop count for this socket, or undefined where there is none. */
 export function socketDropCounter(address: HostPort): () => number | undefined {
   const path = address.host.includes(':') ? '/proc/net/udp6' : '/proc/net/udp';
   let drops: number | undefined;

@@ -27,7 +27,7 @@ export async function openStreamServer(
     address,
     figures: () => ({ connections: connections.count(transport) }),
     close() {
-      // The port is free at once. The callback would also wait for every socket's last event.
+      // The port is freed at once. Do not wait for the callback, which comes only after every socket has closed.
       server.close();
       connections.closeWhere((connection) => connection.transport === transport);
       return Promise.resolve();

@@ -10,7 +10,7 @@ import type { Connections } from './connections';
 const HANDSHAKE_TIMEOUT_MS = 10 * SECOND_MS;
 const MAX_NAMES_SHOWN = 3;
 
-/** The common names and DNS names. One that holds a comma is quoted, with the comma escaped, so splitting is safe. */
+/** The common names and DNS names. Node escapes a comma inside an alternative name, so splitting at commas is safe. */
 function namesOf(certificate: Partial<PeerCertificate>): string[] {
   const alternatives = (certificate.subjectaltname ?? '').split(', ').filter((name) => name.startsWith('DNS:'));
   return [certificate.subject?.CN ?? [], alternatives.map((name) => name.slice('DNS:'.length))].flat();
@@ -24,7 +24,7 @@ function faultOf(socket: TLSSocket, names: string[], allowsName: (name: string) 
   return `its certificate is for ${[...new Set(names)].slice(0, MAX_NAMES_SHOWN).map(quote).join(', ')}, not in tls.allowNames`;
 }
 
-/** A server for mutual TLS. Throws when the secrets are not sound. */
+/** A server for mutual TLS. Throws if a certificate or the key is missing or invalid. */
 export function createTlsServer(
   { tlsCert: cert, tlsKey: key, tlsCa: ca }: Secrets,
   allowsName: (name: string) => boolean,

@@ -14,11 +14,11 @@ import { socketDropCounter } from './socket-drops';
 
 export const WANTED_RECEIVE_BUFFER_BYTES = 16 * MIB;
 const SMALLEST_RECEIVE_BUFFER_BYTES = MIB / 4;
-/** Saving must still fit in the two seconds that a stop may take. */
+/** Time limits for the last datagrams at shutdown, which has two seconds in all and must also save the data. */
 const LAST_READ_MS = 200;
 const LAST_DRAIN_MS = 500;
 
-/** Returns the size granted. Linux silently caps the request and reports twice what it gave; others refuse it. */
+/** Returns the size granted. Linux silently caps a large request and reports twice the size; other systems throw. */
 function enlargeReceiveBuffer(socket: Socket): number | undefined {
   for (let bytes = WANTED_RECEIVE_BUFFER_BYTES; bytes >= SMALLEST_RECEIVE_BUFFER_BYTES; bytes /= 2) {
     try {

@@ -17,7 +17,7 @@ export interface RecordFormat<Source> {
   encode(source: Source): ExportRecord;
 }
 
-/** Most values recur in every interval, and encoding them is most of what making the history costs. */
+/** Caches encoded values. Most recur in every interval, and encoding is the main cost of generating the history. */
 function columnEncoder<Source>([id, length, valueOf]: Column<Source>): (source: Source) => Uint8Array {
   const fields = [field(id, length)];
   const known = new Map<FieldValue, Uint8Array>();

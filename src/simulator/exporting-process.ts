@@ -43,7 +43,7 @@ export class ExportingProcess {
     return this.message([...this.form.templates, ...NAME_TEMPLATES].map(encodeTemplateSet), 0);
   }
 
-  /** Each message is dated and numbered only when it is taken. */
+  /** A message gets its export time and sequence number only when the caller takes it from the generator. */
   *dataMessages(records: readonly ExportRecord[]): Generator<Uint8Array> {
     for (const load of messageLoads(records)) {
       const templateIds = new Set(load.map(({ templateId }) => templateId));

@@ -1,4 +1,4 @@
-// What a node that computes RFC 9951's elements makes of the packets: one record for each flow and interval.
+// The export of a node that computes RFC 9951's elements itself: one record for each flow and interval.
 import { encodeBasicList, field } from '../ipfix/encoder';
 import { VARIABLE_LENGTH } from '../ipfix/layout';
 import { parseCommunity, parseExtendedCommunity, parseLargeCommunity } from '../model/communities';
@@ -15,7 +15,7 @@ const INGRESS = 0;
 interface Measurement extends Visit {
   flow: Flow;
   packets: Packet[];
-  /** Of each packet, at this node. */
+  /** The delay of each packet at this node. */
   delaysUs: number[];
 }
 

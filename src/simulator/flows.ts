@@ -17,7 +17,7 @@ export interface Application {
   destinationPort: number;
   dscp: number;
   packetOctets: number;
-  /** Of the packets that carry the timestamp. */
+  /** Counts only the packets that carry a timestamp. */
   packetsPerSecond: number;
 }
 

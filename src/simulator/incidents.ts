@@ -1,4 +1,4 @@
-// Incidents recur with the clock, so that two runs, or a run and its history, always agree.
+// Incidents follow the wall clock, so that two runs, or a run and its history, always agree.
 import { MINUTE_MS } from '../model/units';
 import { STUDIO, type Flow } from './flows';
 import { R1_R2, SECOND_PATH, type Link, type Path } from './topology';

@@ -19,7 +19,7 @@ export interface ExtensionHeader {
   bytes: Uint8Array;
 }
 
-/** Pairs of a length and a value. */
+/** Encodes pairs of a length in octets and a value. */
 function octets(...values: [number, FieldValue][]): Uint8Array {
   return encodeRecord(
     values.map(([length]) => field(0, length)),

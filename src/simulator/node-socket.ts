@@ -16,7 +16,7 @@ async function connectFrom(source: string | undefined, { host, port }: HostPort)
   }
 }
 
-/** A connected UDP socket, because only such a socket is told when nobody listens at the other end. */
+/** A connected UDP socket, because only a connected one gets an error when nothing listens at the other end. */
 export class NodeSocket {
   private constructor(
     private readonly socket: Socket,

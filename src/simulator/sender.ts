@@ -1,6 +1,6 @@
-// Sends the simulated network to a collector, in rounds: templates first, then every interval that is due.
-// UDP has no acknowledgement, but a closed port answers with an ICMP error. The templates are therefore also the probe,
-// and records are held back while it fails, so history reaches a collector that starts late, and reaches it once.
+// Sends the simulated network's export to a collector, in rounds: templates first, then every interval that is due. UDP
+// has no acknowledgement, but a closed port answers with an ICMP error. The templates therefore double as a probe, and
+// records are held back while it fails. A collector that starts late thus gets the history, exactly once.
 import { lookup } from 'node:dns/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { formatHostPort, type HostPort } from '../model/address';
@@ -45,7 +45,7 @@ export interface Simulator {
   readonly historySent: Promise<boolean>;
   /** Flow records so far. */
   readonly recordsSent: number;
-  /** Why nothing is being sent, while that is so. */
+  /** Why sending fails at present, or undefined if it works. */
   readonly failure: string | undefined;
   stop(): Promise<void>;
 }
@@ -118,7 +118,7 @@ class NetworkSender implements Simulator {
     while (this.sentUntilMs < dueUntilMs && !this.roundFailure) {
       const length = Math.min(INTERVALS_PER_BATCH, (dueUntilMs - this.sentUntilMs) / INTERVAL_MS);
       const batch = Array.from({ length }, (_, i) => trafficAt(seed, this.sentUntilMs + i * INTERVAL_MS));
-      // Counted as sent before it is: after a failure, a gap is better than records that count twice.
+      // Mark the batch as sent before sending it: after a failure, a gap is better than records that count twice.
       this.sentUntilMs += length * INTERVAL_MS;
       for (const exporter of this.exporters) {
         const records = batch.flatMap((traffic) => form.records(exporter.process.node, traffic));

@@ -28,7 +28,7 @@ export interface Link {
   egress: Interface;
   to: NetworkNode;
   ingress: Interface;
-  /** The mean, when nothing is wrong. */
+  /** The mean delay outside incidents. */
   delayUs: number;
 }
 

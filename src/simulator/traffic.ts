@@ -1,4 +1,4 @@
-// The network's packets, one by one. Every form of export is made from these, so all forms tell the same story.
+// Generates the network's packets. Every form of export is made from the same packets, so all forms agree.
 import { SECOND_MS } from '../model/units';
 import { FLOWS, type Flow } from './flows';
 import { visitsOf, type Visit } from './forwarding';
@@ -17,7 +17,7 @@ const MAX_JITTER = 8;
 export interface Packet {
   /** When it reached the entry node. */
   enteredMs: number;
-  /** Whole microseconds since then, on arrival at each visit. The first is 0. */
+  /** Whole microseconds from then until it reached each node of the path. The first is 0. */
   delaysUs: number[];
 }
 

@@ -61,7 +61,10 @@ function folderArgument(path: string): string {
   return path;
 }
 
-/** A disk that is full may recover, so the collector carries on. A folder that is not its to use will not become so. */
+/**
+ * Fails if the data folder is in use, of a newer format or changed by another program, since that will not pass. A
+ * failing disk, such as a full one, may recover, so then the collector carries on.
+ */
 function refuseForeignFolder({ dataFolder }: Collector): void {
   const status = dataFolder?.status;
   const failure = status && status.state !== 'failing' && describeFailure(status);

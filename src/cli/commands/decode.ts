@@ -19,7 +19,7 @@ Examples:
   pathdelay decode --summary monday.ipfix tuesday.pcapng.gz
   tcpdump -U -w - udp port 4739 | pathdelay decode -`;
 
-/** Output is handed over at least this often, in characters, so that no string grows without end. */
+/** Output is written once it has this many characters, so that the string does not grow without limit. */
 const BATCH_LENGTH = 1 << 20;
 
 export function decodeCommand(): Command {

@@ -44,7 +44,7 @@ async function udpAddressOf(collector: Collector): Promise<HostPort> {
   return udp;
 }
 
-/** On the usual port if it is free, so that `pathdelay status` finds it, else on any. */
+/** Listens on the usual port if it is free, so that `pathdelay status` finds the API, and otherwise on any port. */
 function serveApi(collector: Collector, usualPort: number): Promise<HttpServer> {
   const listen = (port: number): Promise<HttpServer> =>
     startHttpServer(collector, { host: LOOPBACK, port }, {}, logErrors);

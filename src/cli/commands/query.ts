@@ -67,7 +67,7 @@ function queryOf(flags: QueryFlags): QueryInput {
 }
 
 async function queryFiles(paths: string[], settings: Settings, input: QueryInput, only?: Content): Promise<Answer> {
-  // Asked once while empty, so that a wrong query fails before a long read.
+  // The query is first run on the empty database, so that a mistake in it fails before a long read.
   const database = await readIntoDatabase(paths, settings, only, (empty) => empty.query(input));
   return database.query(input);
 }
@@ -94,7 +94,7 @@ async function query(paths: string[], flags: QueryFlags, command: Command): Prom
 
   const input = queryOf(flags);
   const settings = await loadSettings(flags.config);
-  // A config file that names a server is enough to ask it.
+  // With neither files nor --url, a config file that sets clickhouse.url implies --clickhouse.
   const isOfClickHouse = flags.clickhouse || (paths.length === 0 && url === undefined && settings.clickhouse.url);
   if (isOfClickHouse) return print(await askClickHouse(settings, (reader) => reader.query(input)), input, flags.format);
   if (paths.length === 0 && url === undefined) command.error('error: Give files to read, or a collector with --url.');

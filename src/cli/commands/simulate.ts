@@ -16,7 +16,7 @@ import { stopSignal } from '../stop-signal';
 const MAX_HISTORY_MS = DAY_MS;
 /** Below the longest wait that a timer can hold. */
 const MAX_DURATION_MS = 21 * DAY_MS;
-/** With a duration, the run must end even if no collector ever comes. */
+/** How often to check, after the duration, whether sending has failed. The run must end even without a collector. */
 const CHECK_EVERY_MS = 100;
 
 interface SimulateOptions {

@@ -46,7 +46,7 @@ function keepNumbersAsTyped(document: Document): void {
   });
 }
 
-/** Where in the file a problem lies: at its setting, or as near to it as the file has. */
+/** The offset in the file of the setting that has the problem, or of its nearest parent if it is not there. */
 function offsetOf(document: Document, { path, message }: SettingsProblem): number {
   const unknownKey = /^Unknown setting "([^"]*)"/.exec(message)?.slice(1) ?? [];
   let node: unknown = document.contents;

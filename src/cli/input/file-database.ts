@@ -37,14 +37,17 @@ class Filling {
   }
 }
 
-/** Reads files into a database: their export if it has any delay, else their packets. `check` sees it while empty. */
+/**
+ * Reads files into a database: their export if it has any delay, otherwise their captured packets. `check` is called
+ * with the empty database before anything is read.
+ */
 export async function readIntoDatabase(
   paths: string[],
   settings: Settings,
   only: Content | undefined,
   check: (empty: DelayDatabase) => Promise<unknown>,
 ): Promise<DelayDatabase> {
-  // Which of the two will count is known only at the end, and standard input cannot be read again.
+  // Both are read in one pass: which one is used is known only at the end, and standard input cannot be read twice.
   const exported = new Filling(settings);
   let packets: Filling | undefined;
   await check(exported.database);
@@ -56,7 +59,7 @@ export async function readIntoDatabase(
     },
   });
 
-  // Only then is it known whether postcards gave a delay.
+  // Postcards are joined by `finish`, so only afterwards is it known whether they gave a delay.
   exported.database.finish();
   packets?.database.finish();
   if (exported.hasDelay && packets?.hasDelay) warn(bothContentsText('export'));

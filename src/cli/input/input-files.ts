@@ -15,7 +15,7 @@ export interface DecodedSender {
 const MAX_SENDERS = 10_000;
 const MAX_SENDER_WARNINGS = 20;
 
-/** Reads files for a command, with a progress bar and warnings on standard error. Tells how many messages they had. */
+/** Reads files for a command, with a progress bar and warnings on standard error. Returns the number of messages. */
 export async function readInputFiles(
   paths: string[],
   options: Omit<CaptureOptions, 'onWarning' | 'onProgress'>,
@@ -82,11 +82,14 @@ function warningsAbout({ sender, stats }: DecodedSender): string[] {
 
 export interface DecodeOptions {
   afterChunk?(): Promise<void>;
-  /** Asked once, if a captured packet has IOAM or Alternate Marking. Such packets come as records of packet sections. */
+  /** Called once, at the first captured packet with IOAM or Alternate Marking. The sink gets packet sections. */
   packetSink?: () => RecordSink;
 }
 
-/** Decodes files into one sink for each sender, and warns of all that could not be decoded. Without sinks, skips export. */
+/**
+ * Decodes files into one sink for each sender, and warns of anything that could not be decoded. If `sinkFor` is
+ * undefined, export is skipped.
+ */
 export async function decodeFiles(
   paths: string[],
   sinkFor: ((sender: string | null) => RecordSink) | undefined,

@@ -19,7 +19,7 @@ export async function loadToken(tokenFile: string | undefined, files: Settings['
   return token;
 }
 
-/** The password comes from the environment, else from its file. Only a line break at its end is not part of it. */
+/** The password comes from the environment, otherwise from its file. Only trailing line breaks are removed from it. */
 export async function loadClickHouseSecrets(files: Settings['files']): Promise<ClickHouseSecrets> {
   const read = async (name: keyof ClickHouseSecrets): Promise<string | undefined> =>
     files?.[name] && (await readTextFile(files[name], `files.${name}`));

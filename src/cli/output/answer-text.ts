@@ -19,7 +19,7 @@ interface KindOutput<Kind extends QueryKind> {
   /** The key of the query whose dimensions become the label columns. */
   labelsFrom: 'groupBy' | 'flowBy';
   flatten: (answer: Answer<Kind>, shape: ResultShape) => FlatResult;
-  /** Text for people that is more than the flat rows, where the answer has any. */
+  /** A richer rendering for the terminal. Where it is absent or returns undefined, the flat table is shown. */
   draw?: (answer: Answer<Kind>, shape: ResultShape) => string | undefined;
 }
 
@@ -45,7 +45,7 @@ export function formatAnswerCsv<Kind extends QueryKind>(answer: Tagged<Kind>, sh
   return formatCsv(output.flatten(answer, shape));
 }
 
-/** Nothing if the answer has no rows. */
+/** Undefined if the answer has no rows. */
 export function formatAnswerText<Kind extends QueryKind>(answer: Tagged<Kind>, shape: ResultShape): string | undefined {
   const output: KindOutput<Kind> = KIND_OUTPUTS[answer.kind];
   const flat = output.flatten(answer, shape);

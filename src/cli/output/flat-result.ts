@@ -20,10 +20,10 @@ export interface FlatResult {
   rows: Cell[][];
 }
 
-/** What was asked, as far as it decides the columns. */
+/** The parts of the query that decide the columns. */
 export interface ResultShape {
   metrics: Metric[];
-  /** Matters only for an empty result, which does not show them. */
+  /** Used only for an empty result, which has no labels to take the columns from. */
   dimensions?: string[];
 }
 

@@ -2,7 +2,7 @@ import { stringify } from 'csv-stringify/sync';
 import type { Cell, FlatResult } from './flat-result';
 import { printable } from './terminal-text';
 
-/** Where the list separator is a semicolon, a spreadsheet starts a new cell after one, so those count as starts too. */
+/** Finds cells that start like a formula. In some locales a spreadsheet also starts a new cell after a semicolon. */
 const FORMULA_START = /(^|;)(?=[\s"]*[=+\-@＝＋－＠])/g;
 
 function csvValue(cell: Cell): string | number | null {

@@ -21,7 +21,7 @@ export function formatFlat({ columns, rows }: FlatResult): string {
   );
 }
 
-/** Bars on one scale from one axis: negative values reach to its left. An estimate is shaded. */
+/** Draws bars on a common scale and axis. Negative values extend to the left, and an estimate is shaded. */
 function barsOf(hops: HopRow[], metric: Metric): string[] {
   const values = hops.map((hop) => hop[metric] ?? 0);
   const lowest = Math.min(0, ...values);

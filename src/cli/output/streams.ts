@@ -1,6 +1,6 @@
 import { printable, printableLines } from './terminal-text';
 
-/** A reader that has had enough, such as `head`, is no failure. A full disk is. */
+/** A closed pipe, as after `| head`, is not a failure. Any other error, such as a full disk, is. */
 function exitOnOutputError(error: NodeJS.ErrnoException): void {
   if (error.code === 'EPIPE') process.exit(0);
   process.stderr.write(`error: Cannot write the output: ${error.message}\n`);

@@ -7,7 +7,7 @@ import { WordTable } from '../../keys/word-table';
 import { SECOND_MS } from '../../model/units';
 import { cellsOfKey, type Cell } from './key-fields';
 
-/** As exporters write a negative delay. A collector counts the record as a clock fault. */
+/** Encoded as all ones, which is how exporters write a negative delay. A collector counts it as a clock fault. */
 const NEGATIVE_DELAY = -1;
 
 interface Total {

@@ -28,7 +28,9 @@ const IPV4_MAPPED = 0xffffn << 32n;
 
 const key = new KeyReader();
 
-/** The fields from which a collector makes this flow key again. It covers what a packet's own headers can give. */
+/**
+ * The fields from which a collector rebuilds this flow key. Only the parts that a captured packet can give are covered.
+ */
 export function cellsOfKey(words: Int32Array, start: number): Cell[] {
   key.open(words, start);
   const cells: Cell[] = [];
@@ -40,7 +42,7 @@ export function cellsOfKey(words: Int32Array, start: number): Cell[] {
   if (key.lengthOf(Part.activeSegment) === SEGMENT_WORDS)
     cells.push([fieldOf(DIMENSION_TABLE.activeSegment), octets(Part.activeSegment)]);
   if (has(Part.segmentList)) cells.push([field(497, VARIABLE_LENGTH), segmentsInWireOrder()]);
-  // Repeated elements count outer first, so an outer header without ports must still give some.
+  // Repeated elements are read outer header first, so an outer header without ports must still give zeros for them.
   cells.push(...headerCells(Part.sourceAddress, has(Part.innerProtocol)));
   cells.push(...headerCells(Part.innerSourceAddress, false));
   return cells;

@@ -3,7 +3,7 @@ import { HOUR_MS, SECOND_MS } from '../../model/units';
 
 /** A socket buffer is filled by octets as well as by datagrams, so a long message counts as several. */
 export const PACED_MESSAGE_SIZE = 1500;
-/** Timers fire late. This much is made up for; more would be a burst that a socket buffer cannot hold. */
+/** Timers fire late, and the pacer catches up by at most this much. A longer burst could overflow a socket buffer. */
 const MAX_CATCH_UP_MS = 10;
 
 export interface Pace {
@@ -21,7 +21,7 @@ export class Pacer {
 
   constructor(private readonly pace: Pace) {}
 
-  /** Books the next message, and tells how long after `nowMs` it may go. */
+  /** Schedules the next message, and returns how long after `nowMs` it may be sent. */
   book(size: number, capturedMs: number, nowMs: number): number {
     const dueMs = Math.max(this.nextFreeMs, nowMs - MAX_CATCH_UP_MS, this.capturedTurn(capturedMs, nowMs));
     this.nextFreeMs = dueMs + (Math.max(1, size / PACED_MESSAGE_SIZE) * SECOND_MS) / this.pace.rate;

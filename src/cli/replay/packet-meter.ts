@@ -29,7 +29,7 @@ export class PacketMeter {
     { perPacket }: Settings,
     private readonly onMessage: (message: CapturedMessage) => void,
   ) {
-    // What to leave out, and what to add, is for the collector's own settings to say.
+    // Only `perPacket` is used. Omitted and extra dimensions are left to the receiving collector's settings.
     this.context = new DelayContext(new DelayRules({ ...parseSettings({}), perPacket }), this.totals);
     this.reader = new DelayReader(null, this.context);
     this.decoder = new ExporterDecoder(this.reader, new DecoderBudget({ fromFile: true }));

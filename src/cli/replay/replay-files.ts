@@ -22,7 +22,7 @@ async function resolveTarget({ host, port }: HostPort): Promise<HostPort> {
   if (literal) return { host: literal, port };
   try {
     const addresses = (await lookup(host, { all: true })).map(({ address }) => address);
-    // Of localhost's two addresses, only this one lets senders stay apart.
+    // Prefer IPv4 loopback for `localhost`: only there can each sender get its own source address.
     return { host: addresses.find(isIpv4Loopback) ?? addresses[0], port };
   } catch (error) {
     const text = `Cannot find the address of ${quote(host)} (${messageOf(error)}). Check --to.`;
@@ -52,7 +52,7 @@ function logAround(bar: ProgressBar): ReplayLog {
   };
 }
 
-/** Sends the export messages in the files to `to`, unchanged and one to a datagram, or else records of their packets. */
+/** Sends the export messages in the files to `to`, unchanged and one in each datagram, or records of their packets. */
 export async function replayFiles(paths: string[], to: HostPort, pace: Pace, content: ReplayContent): Promise<void> {
   const target = await resolveTarget(to);
   const bar = new ProgressBar();
@@ -79,7 +79,7 @@ export async function replayFiles(paths: string[], to: HostPort, pace: Pace, con
     }
   }
 
-  // The timer and the reading both send, and must take turns.
+  // Both the timer and the file reader start sends, so these are chained to run one at a time.
   let sending = Promise.resolve();
   const startSending = (): Promise<void> => (sending = sending.then(sendTaken));
   async function sendQueue(): Promise<void> {

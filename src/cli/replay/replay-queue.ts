@@ -13,8 +13,8 @@ export interface ReplayContent {
 }
 
 /**
- * What is to be sent of the input: its export or its packets, whichever comes first. Never both, since a live capture
- * may hold the very messages that are being sent for its packets.
+ * The messages to send: from the input's export or from its packets, whichever comes first. Never from both, since a
+ * live capture may contain the very messages that are being sent for its packets.
  */
 export class ReplayQueue {
   private readonly messages: CapturedMessage[] = [];
@@ -46,7 +46,7 @@ export class ReplayQueue {
     return this.messages.splice(0);
   }
 
-  /** For a live capture, whose next packet may be long in coming, and whose end may never come. */
+  /** Queues pending records and shows new warnings. A live capture may pause for long, and may never end. */
   flush(): void {
     this.meter?.flush();
     const texts = this.meter ? perPacketWarnings(this.meter.stats) : [];

@@ -27,7 +27,7 @@ async function canBind(address: string): Promise<boolean> {
  * All are connected to the target: nothing can go elsewhere, and the system reports a closed port.
  */
 export class SessionSockets {
-  /** The least lately used comes first. */
+  /** The least recently used comes first. */
   private readonly sockets = new Map<string, Socket>();
   private readonly addresses: SourceAddresses;
   private hasWarned = false;

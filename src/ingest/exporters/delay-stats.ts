@@ -4,7 +4,7 @@ import type { UnmatchedCause } from '../per-packet/unmatched';
 
 const SAMPLE_SIZE = 63;
 
-/** The latest few values of something, for a figure that no single outlier moves. */
+/** The latest few samples of a value, for a quantile that a single outlier does not move. */
 export class RecentValues {
   private readonly values: number[] = [];
   private next = 0;
@@ -26,7 +26,7 @@ export class RecentValues {
   }
 }
 
-/** A router that a sender's records name in element 130 or 131, and when its latest flow record and delay arrived. */
+/** A router that a sender's records name in element 130 or 131, with the arrival of its latest record and delay. */
 export interface DeclaredExporter {
   address: string;
   lastRecordMs: number | undefined;
@@ -36,9 +36,9 @@ export interface DeclaredExporter {
 /** What one sender's records held, counted since the start. */
 export class DelayStats {
   records = 0;
-  /** Of all flow records, with or without a delay. */
+  /** The packets counted by all flow records, with or without a delay. */
   packets = 0;
-  /** Records with a delay and some packets; clock faults are among them. */
+  /** Records with a delay and at least one packet, including those with a clock fault. */
   delayRecords = 0;
   recordsWithoutDelay = 0;
   recordsWithoutPackets = 0;
@@ -59,26 +59,26 @@ export class DelayStats {
   samplingRate: number | null = null;
   readonly declaredExporters: DeclaredExporter[] = [];
   readonly perPacket = noPerPacketCounts();
-  /** Says which namespace's timestamps last ruled out their format, and how. */
+  /** A sentence on the latest timestamps that did not fit their format: their namespace, and what was wrong. */
   lastRuledOut = '';
   lastUnmatched: UnmatchedCause = 'alone';
   readonly numberings = new Set<string>();
   readonly gapsSeconds = new RecentValues();
   readonly lagsSeconds = new RecentValues();
-  /** Whether delays to several places, such as two captures, went under the node `(none)`. */
+  /** Whether delays at several observation points, such as two captures, were merged under the node `(none)`. */
   hasMergedPlaces = false;
   private unnamedPlace: number | undefined;
   private postcards = 0;
   private waitSeconds = 0;
   private lagsAtLastPostcard = 0;
 
-  /** Its records that are not yet counted as with or without a delay. */
+  /** Postcards that still wait in the join, and so are not yet counted as records with or without a delay. */
   get postcardsWaiting(): number {
     const { postcardsJoined, postcardsRepeated, postcardsUnmatched } = this.perPacket;
     return this.postcards - postcardsJoined - postcardsRepeated - postcardsUnmatched;
   }
 
-  /** Takes what the sink returned for that many records. */
+  /** Takes what the sink returned for that many records: the seconds since the key's previous one, or `EXPIRED`. */
   noteGap(gapSeconds: number, records = 1): void {
     if (gapSeconds > 0) this.gapsSeconds.add(gapSeconds);
     else if (gapSeconds === EXPIRED) this.expiredRecords += records;
@@ -89,13 +89,15 @@ export class DelayStats {
     return this.gapsSeconds.quantile(0.25);
   }
 
-  /** The lower quartile, because a backlog that is sent at the start or after an outage is no habit. */
+  /** The lower quartile, because a backlog that is sent at the start or after an outage is not the usual lag. */
   get lagSeconds(): number | null {
     const seconds = this.lagsSeconds.quantile(0.25);
     return seconds === null ? null : seconds + this.postcardWaitSeconds;
   }
 
-  /** The part of the lag that passes in the collector. It counts while postcards are among the lag's samples. */
+  /**
+   * The part of the lag that postcards spend waiting in the collector. Zero if no recent lag sample is a postcard's.
+   */
   get postcardWaitSeconds(): number {
     return this.lagsSeconds.added - this.lagsAtLastPostcard < SAMPLE_SIZE ? this.waitSeconds : 0;
   }

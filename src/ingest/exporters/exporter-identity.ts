@@ -9,11 +9,11 @@ import { parseAddress } from '../../model/address';
 import { NONE } from '../../model/dimensions';
 import type { DeclaredExporter } from './delay-stats';
 
-/** The routers behind relaying senders that the status tells apart. Queries tell all of them apart. */
+/** Limits on how many routers behind relays the status keeps track of. They do not limit what queries tell apart. */
 const MAX_RELAYED_BY_ONE = 4096;
 const MAX_RELAYED_BY_ALL = 20_000;
 
-/** The exporter of records that declare none, and a key that holds it alone. */
+/** The exporter for records that do not declare one, and a flow key that holds only that exporter. */
 interface Fallback {
   text: string;
   key: number[];
@@ -21,14 +21,14 @@ interface Fallback {
 
 const scratch = new KeyWriter();
 
-/** Tells which router a sender's record is from: the one it declares in element 130 or 131, else the sender. */
+/** Finds which router a record is from: the one that it declares in element 130 or 131, otherwise its sender. */
 export class ExporterIdentity {
   readonly sender: string;
-  /** The exporter of the record that was last given to `write`, and whether the record said so itself. */
+  /** The exporter of the record last given to `write`. `isDeclared` says whether the record named it. */
   current: string;
   isDeclared = false;
   private fallback: Fallback;
-  /** Gives a declared address its place in `declaredExporters`. */
+  /** The id of an address in this table is its index in `declaredExporters`. */
   private declared: WordTable | undefined;
   private currentEntry: DeclaredExporter | undefined;
 
@@ -87,7 +87,7 @@ export class ExporterIdentity {
 
     if (declared.size === 0) context.names.pair(this.sender, address);
     if (declared.size === 1) context.names.unpair(this.sender, declaredExporters[0].address);
-    // Every sender has room for two, which is what it takes to know a relay.
+    // The limits always allow two exporters for a sender, since it takes two to recognise a relay.
     if (declared.size >= 2 && (declared.size >= MAX_RELAYED_BY_ONE || context.relayedExporters >= MAX_RELAYED_BY_ALL))
       return;
     context.relayedExporters++;

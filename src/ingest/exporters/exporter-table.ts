@@ -10,21 +10,21 @@ import { RECENT_MS } from './recent-counts';
 const TOTALS = ['records', 'delayRecords', 'packets', 'malformedMessages'] as const;
 export type Totals = Record<(typeof TOTALS)[number], number>;
 
-/** What it takes to read a sender's next datagram after a restart. */
+/** What is saved of an exporter so that its first datagram after a restart can be decoded. */
 export interface SavedExporter {
   address: string;
   scopes: SavedScope[];
   bootTimes: BootTimes;
 }
 
-/** Keeps one `Exporter` for each sender that is heard. */
+/** Keeps one `Exporter` for each allowed sender. */
 export class ExporterTable {
-  /** Datagrams and connections of trusted senders that found the table full. */
+  /** Counts the datagrams and connections of allowed senders that were dropped because the table was full. */
   turnedAway = 0;
-  /** Told of exporters that have left the table. */
+  /** Called with the exporters that were removed from the table. */
   onForget: ((gone: ReadonlySet<Exporter>) => void) | undefined;
   private readonly byAddress = new Map<string, Exporter>();
-  /** Known from before a restart, and in no status until they are heard again. */
+  /** Exporters restored from before a restart. They are not shown in the status until they send again. */
   private readonly dormant = new Map<string, Exporter>();
   private readonly forgotten: Totals = { records: 0, delayRecords: 0, packets: 0, malformedMessages: 0 };
   private readonly budget: DecoderBudget;
@@ -48,7 +48,7 @@ export class ExporterTable {
     return this.byAddress.get(address) ?? this.add(address);
   }
 
-  /** Every exporter, brought up to date. */
+  /** Every exporter, with its counters brought up to date. */
   sampled(): Exporter[] {
     const nowMs = this.now();
     const exporters = [...this.byAddress.values()];
@@ -56,14 +56,14 @@ export class ExporterTable {
     return exporters;
   }
 
-  /** Since the start, as of the last sample; exporters that were forgotten included. */
+  /** The totals since the start, as of the last sample. They include exporters that have been removed. */
   totals(): Totals {
     const totals = { ...this.forgotten };
     for (const { counts } of this.byAddress.values()) for (const name of TOTALS) totals[name] += counts[name];
     return totals;
   }
 
-  /** Changes with templates and boot times. */
+  /** Changes whenever a template or a boot time does. */
   get revision(): string {
     let bootChanges = 0;
     for (const { reader } of this.byAddress.values()) bootChanges += reader.bootChanges;
@@ -97,7 +97,7 @@ export class ExporterTable {
       exporter.decoder.tick(nowMs);
       exporter.sample(nowMs);
     }
-    // A full table gives way to newcomers, but never at the cost of an exporter that has sent delay.
+    // A full table removes idle exporters sooner, to make room for new ones, but not those that have sent delay.
     const isFull = this.isFull;
     const keepMs = Math.max(DAY_MS, this.settings.limits.templateLifetime);
     this.forgetWhere(({ lastSeenMs, lastDelayMs, connections }) => {

@@ -29,7 +29,7 @@ export type ExporterCounter =
 
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 
-/** One trusted sender: its decoder, and what is known of its past. */
+/** One allowed sender: its decoder, its counters and when it was last seen. */
 export class Exporter {
   readonly decoder: ExporterDecoder;
   readonly recent: RecentCounts<ExporterCounter>;
@@ -69,7 +69,7 @@ export class Exporter {
     this.decoder.decode(bytes, session, nowMs, 'stream');
   }
 
-  /** A stream held something that is no message, or ended inside one. It counts as one malformed message. */
+  /** Counts one malformed message for a stream that held something other than IPFIX, or ended inside a message. */
   countBrokenStream(text: string, nowMs: number): void {
     this.messages++;
     this.brokenStreams++;
@@ -99,7 +99,7 @@ export class Exporter {
     return fault?.malformedBefore === malformedMessages ? fault.text : (lastMalformed ?? '');
   }
 
-  /** Brings `counts`, `recent` and the times up to date. It is kept off the path of a datagram. */
+  /** Brings `counts`, `recent` and the times up to date. It is not called for each datagram, to keep those cheap. */
   sample(nowMs: number): void {
     const counts = this.readCounts();
     if (counts.records > this.counts.records) this.lastRecordMs = this.lastSeenMs;
@@ -132,7 +132,7 @@ export class Exporter {
       templatesRefused: wire.templatesRefused,
       sequenceReceived: wire.sequence.received,
       sequenceLost: wire.sequence.lost,
-      // Last, or the engine would make a slow dictionary of the whole.
+      // The spread must come last, or the engine would store the whole object as a slow dictionary.
       ...delay.perPacket,
     };
   }

@@ -21,14 +21,17 @@ export class RecentCounts<Name extends string> {
     this.sampledMs = startedMs;
   }
 
-  /** Books what the counters gained since the last call. Keeps `totals`, so pass a fresh object with the same keys in the same order. */
+  /**
+   * Adds the counters' growth since the last call. It keeps `totals`, so pass a new object each time, with the same
+   * keys in the same order.
+   */
   sample(totals: Record<Name, number>, nowMs: number): void {
     const index = slotOf(nowMs);
     const oldest = slotOf(nowMs - RECENT_MS);
-    // A slot from the future is left by a system clock that was set back.
+    // A slot lies in the future if the system clock was set back.
     const isKept = (slot: { index: number }): boolean => slot.index >= oldest && slot.index <= index;
     if (!this.slots.every(isKept)) this.slots = this.slots.filter(isKept);
-    // By position, which is several times faster than by name, and this runs for every exporter every second.
+    // Access by position is several times faster than by name, and this runs for every exporter every second.
     const before = Object.values<number>(this.totals);
     for (const [i, total] of Object.values<number>(totals).entries()) {
       if (total === before[i]) continue;
@@ -39,7 +42,7 @@ export class RecentCounts<Name extends string> {
     this.sampledMs = nowMs;
   }
 
-  /** Never negative, though a counter of loss falls again when a late message comes. */
+  /** The growth over the recent past. It is never negative, although a loss counter falls when a late message comes. */
   count(name: Name): number {
     const i = this.names.indexOf(name);
     const total = this.slots.reduce((sum, slot) => sum + slot.growth[i], 0);

@@ -31,7 +31,7 @@ const DURATION_MICROSECONDS = 162;
 interface TimeField {
   index: number;
   encoding: Encoding;
-  /** For a start time: the field that leads from it to the end. */
+  /** For a start time: the duration field that is added to it to give the end time. */
   durationIndex: number;
   durationUnitMs: number;
 }
@@ -79,7 +79,7 @@ export class TimeReader {
     return message.exportSeconds * 1000;
   }
 
-  /** NaN for a field that is unset or cannot be placed. */
+  /** NaN for a field that is unset or cannot be converted to an absolute time. */
   private readField(
     record: RecordCursor,
     field: TimeField,
@@ -115,7 +115,7 @@ export class TimeReader {
   }
 }
 
-/** The value of a wrapping counter that lies nearest to `near`. */
+/** Adds to a wrapping counter's `value` the multiple of `range` that brings it nearest to `near`. */
 export function nearestTurn(value: number, range: number, near: number): number {
   return value + Math.round((near - value) / range) * range;
 }

@@ -11,17 +11,17 @@ export const DOMAIN = -2;
 export interface FieldStep {
   part: number;
   field: number;
-  /** Whether zero is a value, as for a port, and not the lack of one, as for an interface. */
+  /** Whether zero is a real value, as for a port. Otherwise it means that there is no value, as for an interface. */
   keepsZero?: boolean;
   /** The bits to drop from the right. */
   shift?: number;
-  /** The numbers from this one on are no value. */
+  /** Numbers from this one on are treated as a missing value. */
   limit?: number;
 }
 
 export type WritePart = (record: RecordCursor, key: KeyWriter) => void;
 
-/** Writes what takes more than copying a field, such as a list. It runs after the field steps of its part. */
+/** Writes a part that needs more than copying a field, such as a list. It runs after the field steps of its part. */
 export interface CodeStep {
   part: number;
   write: WritePart;
@@ -31,11 +31,14 @@ export type Step = FieldStep | CodeStep;
 export type WriteKey = (record: RecordCursor, domain: number, key: KeyWriter) => void;
 type Compiled = (record: RecordCursor, domain: number, key: KeyWriter, writers: WritePart[]) => void;
 
-/** Exporters of one make share their code, which keeps it warm. */
+/** Compiled functions by their source. Exporters of one make share a function, so the engine optimises it only once. */
 const compiled = new Map<string, Compiled>();
 const MAX_COMPILED = 1000;
 
-/** The compiled code keeps the first pair of masks and the key's length in variables, except while it calls out. */
+/**
+ * The compiled code keeps the first pair of masks and the key's length in local variables. It stores them in the key
+ * before it calls other code, and loads them again afterwards.
+ */
 const LOAD = 'held = words[0]; marked = words[1]; length = key.length;';
 const STORE = 'words[0] = held; words[1] = marked; key.length = length;';
 const callOut = (code: string): string => `${STORE} ${code}; ${LOAD}`;
@@ -71,9 +74,9 @@ function codeOf(layout: Layout, step: FieldStep, isFirstOfPart: boolean, omitted
 }
 
 /**
- * Compiles the writing of a record's key. This is the inner loop of ingest, and straight code with its offsets filled in
- * runs several times faster than a loop over the steps. Only our own numbers enter the source, never a router's text.
- * Of several steps for one part, the first that has a value counts.
+ * Compiles a function that writes a record's key. This is the inner loop of ingest, and straight-line code with
+ * constant offsets runs several times faster than a loop over the steps. Only numbers enter the generated source, never
+ * text from a router. Of several steps for one part, the first that has a value is used.
  */
 export function compileSteps(layout: Layout, steps: readonly Step[], omitted: PartSet): WriteKey {
   const writers: WritePart[] = [];

@@ -10,7 +10,7 @@ import type { DelayRules } from '../rules';
 import type { FieldStep } from './field-steps';
 import { PacketSection } from './packet-section';
 
-/** Where a record keeps one IP header's addresses, and its numbers. Each is -1 when absent. */
+/** One IP header of a record: the positions of its addresses, and its ports and protocol. Each is -1 when absent. */
 export interface Header {
   readonly addressLength: number;
   readonly sourceAt: number;
@@ -86,7 +86,7 @@ export class HeaderLocator {
     this.section = new PacketSection(layout, rules);
   }
 
-  /** The header's fields, if every record of the template has its only header in the same ones. */
+  /** Steps that read the header from fixed fields. Undefined if the header has to be located in each record. */
   asSteps(): FieldStep[] | undefined {
     if (this.pairs.length > 1 || this.section.index !== MISSING) return undefined;
     const { source = MISSING, destination = MISSING } = this.pairs[0] ?? {};
@@ -99,7 +99,7 @@ export class HeaderLocator {
     ];
   }
 
-  /** `parsed` is the record's packet section, if that is already at hand. */
+  /** `parsed` is the record's packet section, if the caller has already parsed it. */
   locate(record: RecordCursor, parsed?: PacketHeaders): void {
     const { bytes, start, offsets } = record;
     let found = 0;

@@ -10,8 +10,8 @@ export const IOAM_DOMAIN_NAME = Buffer.from('ioam');
 const IOAM_DOMAIN_WORD = readWord(IOAM_DOMAIN_NAME, 0);
 
 /**
- * IANA has no element for an IOAM node id. A record that speaks for a node of a trace therefore gives the id as its
- * observationPointId, and says so by the observationDomainName "ioam".
+ * IANA has no element for an IOAM node id. A record about a node of a trace therefore gives the id as its
+ * observationPointId, and marks this with the observationDomainName "ioam".
  */
 export function ioamNodeSteps(layout: Layout): CodeStep[] {
   const id = findField(layout, [OBSERVATION_POINT_ID], exactly(8));

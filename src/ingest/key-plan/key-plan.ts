@@ -25,7 +25,7 @@ function fieldSteps(layout: Layout, row: Extract<KeyPart, { type: 'number' | 'en
     }));
 }
 
-/** How the template gives one row of the dimension table. `headers` is set if they are located in each record. */
+/** The steps that read one part of the key from a template. `headers` is set if they are located in each record. */
 function stepsOf(layout: Layout, row: KeyPart, headers: HeaderLocator | undefined): Step[] {
   switch (row.readFrom) {
     case 'field':
@@ -102,7 +102,7 @@ export class KeyPlan {
     return !key.hasCutList;
   }
 
-  /** Of the record that was last written. */
+  /** The outer IP header of the record that was last written. */
   outerHeader(record: RecordCursor): Header {
     if (!this.locatesHeaders) this.headers.locate(record);
     return this.headers.outer;

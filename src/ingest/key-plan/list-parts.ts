@@ -37,7 +37,7 @@ export function segmentSteps(layout: Layout, row: Reading & PartRow, headers: He
     for (let i = 0; i < fields.length; i++) {
       const at = record.start + record.offsets[fields[i]];
       const length = record.lengths[fields[i]];
-      // A basicList has a header of 5 or 9 octets, so its length tells it from bare segments.
+      // A basicList has a header of 5 or 9 octets, so its length is never that of a plain run of segments.
       const isBare = length % IPV6_ADDRESS_SIZE === 0;
       if (!isBare && !(list.open(bytes, at, length) && list.elementLength === IPV6_ADDRESS_SIZE)) continue;
       if (writeInTravelOrder(bytes, isBare ? at : list.start, isBare ? at + length : list.end, key) > 0) return;
@@ -57,7 +57,7 @@ export function communitySteps(layout: Layout, row: Reading & PartRow & { type: 
     .map(({ index }) => ({ part, write: (record, key) => writeCommunities(record, index, octets, part, key) }));
 }
 
-/** Gives a record without communities those of its destination's prefix in the settings. */
+/** If a record has no communities, adds those that the setting `prefixes` gives for its destination address. */
 export function prefixStep({ prefixes }: DelayRules, headers: HeaderLocator): CodeStep {
   const communitiesOf = (
     bytes: Uint8Array,

@@ -16,9 +16,9 @@ const SECTION_EXPORTED_OCTETS = 410;
 export class PacketSection {
   /** `MISSING` if the template has none. */
   readonly index: number;
-  /** Where the real octets of the section that was last parsed end. */
+  /** Where the section that was last parsed ends, without its padding. */
   end = 0;
-  /** Whether it has a fixed length, and no field says how much of that is the packet's. */
+  /** Whether the field has a fixed length, and no other field says how many of its octets are from the packet. */
   readonly mayBePadded: boolean;
   private readonly isFrame: boolean;
   private readonly frameType: number;
@@ -42,7 +42,7 @@ export class PacketSection {
     this.mayBePadded = this.exportedOctets === MISSING && !isVariable(layout.fields[this.index]?.length);
   }
 
-  /** False, with `into` unchanged, if there is no section that starts with a known header. */
+  /** Returns false, with `into` unchanged, unless the record has a section that starts at a known header. */
   parse(record: RecordCursor, into: PacketHeaders): boolean {
     const { index } = this;
     if (index === MISSING || this.hasOffset(record)) return false;

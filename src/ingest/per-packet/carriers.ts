@@ -41,16 +41,16 @@ const LEADING_PADDING = [0x0100, 0x0000];
 const packet = new PacketHeaders();
 const payload = new IpHeader();
 
-/** Where the records of one template may hold IOAM or Alternate Marking options. */
+/** Finds the IOAM and Alternate Marking options in the records of one template. */
 export class Carriers {
   /** The last record's packet section, if it could be parsed. */
   packet: PacketHeaders | undefined;
-  /** Of the last record: the IP header that had the options, and the innermost, if the record holds them. */
+  /** For the last record: the IP header that had the options, and the innermost one, if the record holds them. */
   header: IpHeader | undefined;
   innermost: Header | undefined;
-  /** The last segment in the SRH that had them, or -1. */
+  /** The position of the final segment in the SRH that goes with those options, or -1. */
   lastSegmentAt = -1;
-  /** Whether its Direct Export option is followed by the exporter's own entry. */
+  /** Whether the options came from a raw export element, in which the exporter's own entry may follow Direct Export. */
   hasOwnEntry = false;
   readonly liege: LiegeFields | undefined;
   private readonly section: PacketSection;
@@ -81,7 +81,7 @@ export class Carriers {
       .filter((index) => index !== MISSING);
   }
 
-  /** Undefined for a template that has none. */
+  /** Undefined for a template that has no field that could hold options. */
   static find(layout: Layout, rules: DelayRules): Carriers | undefined {
     const carriers = new Carriers(layout, rules);
     const { liege, section, payloadSection, srhSection, rawData } = carriers;
@@ -89,7 +89,7 @@ export class Carriers {
     return liege || hasSection || rawData.length > 0 ? carriers : undefined;
   }
 
-  /** The first carrier that has any options counts. A raw element comes first, since sections are often cut. */
+  /** Uses the first field that has any options. Raw export elements come first, since sections are often truncated. */
   findOptions(record: RecordCursor, into: TelemetryOptions): void {
     const { bytes, start, offsets, lengths } = record;
     const { section } = this;
@@ -115,12 +115,12 @@ export class Carriers {
     }
   }
 
-  /** False unless the record says to the microsecond when the exporter saw the packet. */
+  /** Reads when the exporter saw the packet. Returns false unless the record says so to the microsecond or better. */
   readTime({ bytes, start, offsets }: RecordCursor, nearSeconds: number, into: Instant): boolean {
     return this.time !== MISSING && into.readNtp(bytes, start + offsets[this.time], this.timeUnitNs, nearSeconds);
   }
 
-  /** Mixes into `hash` what the record says of where in the exporter the packet was seen. */
+  /** Mixes into `hash` the fields that identify the observation point within the exporter. */
   mixPoint(record: RecordCursor, hash: number): number {
     const { pointFields } = this;
     for (let i = 0; i < pointFields.length; i++) hash = mixWord(hash, unsignedField(record, pointFields[i]) | 0);
@@ -154,7 +154,10 @@ export class Carriers {
   }
 }
 
-/** A payload does not say what it begins with, but an options header that opens with IOAM has five telling octets. */
+/**
+ * A payload section does not name its first header. An options header that starts with IOAM can be recognised by five
+ * of its octets: the padding, the option type, the reserved octet and the IOAM Option-Type.
+ */
 function opensWithIoam(bytes: Uint8Array, at: number, end: number): boolean {
   if (at + 8 > end || !LEADING_PADDING.includes(readUint16(bytes, at + 2))) return false;
   return isIoamOption(bytes[at + 4]) && readUint16(bytes, at + 6) <= OptionKind.directExport;

@@ -14,7 +14,7 @@ export class DelayWriter {
 
   constructor(private readonly context: { sink: ObservationSink }) {}
 
-  /** To be filled, and then given to `addPath`. */
+  /** The object for the caller to fill and then pass to `addPath`. */
   get nextPath(): TracedPath {
     return this.paths[this.pathCount];
   }

@@ -9,14 +9,14 @@ const HEADER_OCTETS = 8;
 const FLOW_ID_BIT = 0;
 const SEQUENCE_BIT = 1;
 const EXTENSION_BITS = 8;
-/** A sequence number comes back only after a restart or a wrap. */
+/** Postcards with one sequence number are of one packet within this time. It repeats only after a restart or a wrap. */
 const SAME_PACKET_MS = MINUTE_MS;
 
 const layout = new EntryLayout();
 
 const isSet = (flags: number, bit: number): boolean => (flags & (0x80 >> bit)) !== 0;
 
-/** Each set flag has a field of four octets, whether it is known or not. */
+/** The offset of an extension field. Every set flag, known to us or not, has a field of four octets. */
 function octetsBefore(flags: number, bit: number): number {
   let octets = HEADER_OCTETS;
   for (let i = 0; i < bit; i++) if (isSet(flags, i)) octets += 4;
@@ -24,7 +24,7 @@ function octetsBefore(flags: number, bit: number): number {
 }
 
 // RFC 9326, section 3.2: namespace 2, flags 1, extension flags 1, Trace-Type 3, reserved 1, extensions
-/** In raw export, the exporter's own entry follows. */
+/** `mayHaveEntry` is set for raw export, in which the exporter's own node entry may follow the option. */
 export function readDirectExport(
   bytes: Uint8Array,
   at: number,
@@ -65,7 +65,7 @@ export function holdPostcard(
   if (exporter.entry.hasTimestamp && !timestamps.isTrusted()) return 'nothing';
   const traits = exporter.traits();
   const flow = `dex ${namespace} ${flowId === undefined ? `from ${traits.source}` : flowId >>> 0}`;
-  // Compressed segments change the destination on the way, so it is compared only for want of a flow id.
+  // Compressed SRv6 segments change the destination along the path, so it is compared only if there is no flow id.
   return exporter.hold(
     { flow, mark: sequence >>> 0, spanMs: SAME_PACKET_MS, isMarkReused: false },
     flowId === undefined ? traits : { ...traits, destination: '' },

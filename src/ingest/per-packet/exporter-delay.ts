@@ -14,9 +14,11 @@ import { nodeIdOf } from './trace-delays';
 const keys = new NodeKeys();
 const origin = new Instant();
 
-/** The delay at the exporter itself, for the options to which the nodes on the way add nothing. */
+/**
+ * Works out the delay at the exporter itself. It is for options other than traces, which transit nodes do not add to.
+ */
 export class ExporterDelay {
-  /** What the exporter wrote about itself. Mostly it is empty. */
+  /** The node entry that the exporter wrote about itself. It is usually empty. */
   readonly entry = new NodeEntry();
   /** When it saw the packet, once `findTime` has succeeded. */
   readonly time = new Instant();
@@ -35,7 +37,9 @@ export class ExporterDelay {
     return this;
   }
 
-  /** From its entry's timestamp, whose namespace must be open, or else from its record. */
+  /**
+   * Sets `time` from the entry's timestamp, whose namespace must be open, or else from the record. False if neither.
+   */
   findTime(): boolean {
     const { entry, sighting, time } = this;
     if (!entry.hasTimestamp) return this.carriers.readTime(this.record, sighting.exporterSeconds, time);
@@ -60,7 +64,7 @@ export class ExporterDelay {
     return 'packetsMeasured';
   }
 
-  /** Leaves a postcard for the join. */
+  /** Adds a postcard to the join, where it waits for those of the other nodes. */
   hold(identity: PacketIdentity, traits: PacketTraits): Yield {
     const { entry, sighting } = this;
     const { stats, owner, seconds, exporter } = sighting;

@@ -3,11 +3,14 @@ import { RecentMap } from './recent-map';
 import type { UnmatchedCause } from './unmatched';
 
 const MAX_TRANSIT_NODES = 20_000;
-/** A named node that also passes others' packets on must lead this many of a flow's, which one loss does not explain. */
+/**
+ * A node that is listed as encapsulating but is also a transit node must come first in this many packets of a flow
+ * before it is taken as the origin. A single lost postcard cannot explain that many.
+ */
 const PACKETS_TO_CONFIRM = 3;
 
 interface Origin {
-  /** More than one if their order is not known. */
+  /** The candidates for the flow's origin. There are several if their order on the path is not known. */
   nodes: string[];
   hopLimit: number;
   packets: number;
@@ -16,12 +19,13 @@ interface Origin {
 const isOnly = ({ nodes }: Origin, { node }: Postcard): boolean => nodes.length === 1 && nodes[0] === node;
 
 /**
- * Nothing in a postcard says that it is the encapsulating node's. Taking each packet's first would make every delay too
- * short whenever that one is lost, so a packet's first must agree with all that earlier packets have shown.
+ * Learns each flow's origin: its encapsulating node. Nothing in a postcard says that it is from that node. Simply
+ * taking each packet's first postcard would make every delay too short whenever the origin's postcard is lost, so the
+ * first postcard is accepted only if it agrees with what earlier packets have shown.
  */
 export class FlowOrigins {
   private flows: RecentMap<Origin>;
-  /** The nodes that have been, or may have been, between two others. These lead a packet whose first postcard is lost. */
+  /** Nodes that were, or may have been, between two others. They come first when the origin's postcard is lost. */
   private readonly transit = new RecentMap<true>(MAX_TRANSIT_NODES);
   private named: ReadonlySet<string> = new Set();
 
@@ -30,7 +34,7 @@ export class FlowOrigins {
     this.flows = new RecentMap(2 * keptFlows);
   }
 
-  /** Another list makes it forget the flows, which is how it is told that one has moved. */
+  /** Takes the setting `encapsulatingNodes`. A changed list clears the learned origins, since a flow may have moved. */
   setNamed(named: ReadonlySet<string>): void {
     if (named === this.named) return;
     const isSame = named.size === this.named.size && [...named].every((node) => this.named.has(node));
@@ -56,7 +60,7 @@ export class FlowOrigins {
     this.flows.set(flow, origin);
   }
 
-  /** For a packet that `learn` has seen. */
+  /** The postcard of the packet's origin, or why there is none. Call `learn` with the packet first. */
   originOf({ flow, cards }: PacketPostcards): Postcard | UnmatchedCause {
     const leaders = this.leadersOf(cards);
     const [first] = leaders;
@@ -69,7 +73,10 @@ export class FlowOrigins {
     return origin.packets >= PACKETS_TO_CONFIRM ? first : 'originUnconfirmed';
   }
 
-  /** A name decides between equals. It may be that of the far end, where traffic runs both ways, so the times must agree. */
+  /**
+   * The postcards that may be the first on the path. If hop limits leave several, a listed encapsulating node wins, but
+   * only if no other saw the packet earlier: where traffic runs both ways, the listed node may be the far end.
+   */
   private leadersOf(cards: readonly Postcard[]): Postcard[] {
     const leaders = leadersOf(cards);
     const named = leaders.filter((card) => this.isNamed(card));
@@ -80,7 +87,7 @@ export class FlowOrigins {
     return (origin.hopLimit >= 0 && card.hopLimit > origin.hopLimit) || this.isPeer(card, origin);
   }
 
-  /** Another way into the domain, as near the flow's source as the known one. */
+  /** Whether the node is a second entry into the domain: listed, never in transit, and as near the flow's source. */
   private isPeer(card: Postcard, { hopLimit }: Origin): boolean {
     return hopLimit >= 0 && card.hopLimit >= hopLimit && this.isNamed(card) && !this.transit.get(card.node);
   }

@@ -5,7 +5,7 @@ import { exactly, findField, MISSING, unsignedField } from '../fields';
 import { UNFILLED, type NodeEntry } from './node-entry';
 
 const UNIVERSITY_OF_LIEGE = 10383;
-/** Id and length. Its numbering of 2024 differs, and is told apart by the length of element 0. */
+/** The id and length of each element. The exporter's 2024 numbering differs, and has another length for element 0. */
 const ELEMENTS = {
   namespace: [0, 2],
   hopLimit: [1, 1],
@@ -28,7 +28,10 @@ function littleEndian(bytes: Uint8Array, at: number, length: number): number {
   return value;
 }
 
-/** The records of the University of Liège's ioam-exporter: one for each node, newest first, and one set for each packet. */
+/**
+ * Reads the records of the University of Liège's ioam-exporter. It sends one set for each packet, with one record for
+ * each node, newest first.
+ */
 export class LiegeFields {
   private constructor(private readonly indexes: Record<Element, number>) {}
 
@@ -40,7 +43,7 @@ export class LiegeFields {
     return new LiegeFields(Object.fromEntries(indexes) as Record<Element, number>);
   }
 
-  /** Each record is then a Direct Export postcard of its own. */
+  /** Whether each record is a Direct Export postcard, instead of one entry of a trace. */
   get isPostcard(): boolean {
     return this.indexes.sequence !== MISSING || this.indexes.flowId !== MISSING;
   }

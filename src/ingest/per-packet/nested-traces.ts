@@ -2,7 +2,10 @@ import type { TelemetryOptions } from '../../packet/telemetry-options';
 import type { Trace } from './trace';
 import { nodeIdOf } from './trace-delays';
 
-/** The indexes of a packet's traces, each after those that pass through its first node. `parse` may reuse its trace. */
+/**
+ * The indexes of a packet's traces, ordered so that a trace comes after those that pass through its first node. `parse`
+ * may return the same object each time.
+ */
 export function outermostFirst(options: TelemetryOptions, parse: (index: number) => Trace | undefined): number[] {
   const paths = new Map<number, bigint[]>();
   for (let index = 0; index < options.count; index++) {

@@ -54,7 +54,7 @@ export class NodeEntry {
   }
 }
 
-/** All zeros is padding, or room that nobody wrote to. */
+/** A timestamp of all zeros is not one: it is padding, or space that no node wrote to. */
 export function isTimestamp(seconds: number, fraction: number): boolean {
   return seconds !== UNFILLED && fraction !== UNFILLED && (seconds | fraction) !== 0;
 }

@@ -12,7 +12,7 @@ const INGRESS = only(Part.ingressInterface);
 const EGRESS = only(Part.egressInterface);
 const HOP_LIMIT = only(Part.hopLimit);
 
-/** The parts that a node's entry cannot give. They are copied in two runs, since parts must be written in order. */
+/** The parts that are copied from the record's key. They are split at the hop limit, as parts are written in order. */
 interface CopiedParts {
   beforeHopLimit: PartSet;
   afterHopLimit: PartSet;
@@ -29,7 +29,9 @@ const FOR_EXPORTER = copiedParts(() => true);
 /** How the exporter received and forwarded the packet says nothing of the other nodes. */
 const FOR_OTHER_NODES = copiedParts(({ subject }) => subject === 'exporter' || subject === 'traffic');
 
-/** Makes the keys of the nodes that one record speaks of, from the key of the record itself. Each replaces the last. */
+/**
+ * Builds the flow keys of the nodes in one record from the record's own key. A key is valid until the next is built.
+ */
 export class NodeKeys {
   private readonly source = new KeyReader();
   private readonly key = new KeyWriter();
@@ -40,19 +42,19 @@ export class NodeKeys {
     this.omitted = omitted;
   }
 
-  /** A node of a trace. */
+  /** The key of a node in a trace. */
   traced(node: NodeEntry): Key {
     this.begin(node).number(Part.traced, 1);
     return this.finishInTrace(node);
   }
 
-  /** Without `from`, the way from the domain's entry. */
+  /** The key of a hop. Without `from`, it is the hop from the domain's entry. */
   hop(from: NodeEntry | undefined, to: NodeEntry): Key {
     this.begin(from).nodeId(Part.hopTo, to.idHigh, to.idLow);
     return this.finishInTrace(from);
   }
 
-  /** The exporter itself, by its own entry. The record gives what that lacks. */
+  /** The key of the exporter itself, from its own node entry. What the entry lacks is taken from the record. */
   exporter(node: NodeEntry): Key {
     const { source } = this;
     const key = this.begin(node);

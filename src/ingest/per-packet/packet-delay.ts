@@ -2,7 +2,7 @@ import type { DelayStats } from '../exporters/delay-stats';
 import { NEGATIVE_US } from '../measurement-reader';
 import { NS_PER_US } from './timestamps';
 
-/** Whose packet a delay is, and when it counts. */
+/** Which sender reported a packet, and the time at which its delay is stored. */
 export interface Report {
   readonly stats: DelayStats;
   readonly owner: number;
@@ -10,7 +10,7 @@ export interface Report {
   readonly seconds: number;
 }
 
-/** The bound is that of exported delays, about 36 minutes. */
+/** A delay this long is a clock fault. It is the same bound as for exported delays: about 36 minutes. */
 const IMPOSSIBLE_NS = NEGATIVE_US * NS_PER_US;
 
 /** A packet's delay since it entered the domain. NaN for a clock fault, which is counted. */

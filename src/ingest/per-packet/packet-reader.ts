@@ -23,18 +23,21 @@ const exporter = new ExporterDelay();
 const isDelay = (result: Yield): boolean =>
   result === 'packetsMeasured' || result === 'tracesRepeated' || result === 'held';
 
-/** Works out delay from one sender's records of single packets. For each: `find`, fill the sighting, then `read`. */
+/**
+ * Works out delay from one sender's records of single packets. For each record, call `find`, fill in `report`, and then
+ * call `read`.
+ */
 export class PacketReader {
-  /** The records so far of a trace that comes as one record for each node. */
+  /** How many records have been read of a trace that is exported as one record for each node. */
   private entryRecords = 0;
 
   constructor(readonly sighting: Sighting) {}
 
-  /** False if the record has nothing to read, as most sampled packets do not. */
+  /** Finds the record's options. Returns false if it has none, as is the case for most sampled packets. */
   find(record: RecordCursor, carriers: Carriers): boolean {
     if (carriers.liege) return true;
     carriers.findOptions(record, options);
-    // Other TLVs are common, so a cut among them matters only where Alternate Marking is expected.
+    // Other TLVs are common, so truncated TLVs matter only if the settings expect Alternate Marking in one.
     if (options.areTlvsCut && this.sighting.context.rules.perPacket.altMark.tlvType) options.isCut = true;
     return !options.isEmpty;
   }
@@ -49,7 +52,7 @@ export class PacketReader {
 
     const { bytes } = record;
     sighting.flow = flowOf(bytes, carriers);
-    // A packet counts once at a node, so the first kind of option that gives a delay is the only one.
+    // A packet must count only once at a node, so stop at the first kind of option that gives a delay.
     let result = this.readTraces(bytes);
     for (let i = 0; i < options.count && !isDelay(result); i++) {
       const next = this.readOption(bytes, i, carriers, exporter.open(sighting, record, carriers, header));
@@ -150,7 +153,7 @@ export class PacketReader {
   }
 }
 
-/** The source address and the ports. The destination is of no use, since segment routing changes it on the way. */
+/** Hashes the source address and the ports. The destination is left out: segment routing changes it along the path. */
 function flowOf(bytes: Uint8Array, { innermost }: Carriers): number {
   if (!innermost || innermost.destinationPort < 0) return UNKNOWN_FLOW;
   let hash = mixWord(innermost.sourcePort, innermost.destinationPort << 16);

@@ -3,10 +3,10 @@ import { IPV6_ADDRESS_SIZE } from '../../packet/numbers';
 import type { Header } from '../key-plan/header-locator';
 import type { Carriers } from './carriers';
 
-/** What is the same in a packet's headers at every node. Each is empty where the record does not hold it. */
+/** The header fields that are the same at every node of a packet's path. Each is empty if the record lacks it. */
 export interface PacketTraits {
   readonly source: string;
-  /** The final one. */
+  /** The final destination: under segment routing, the last segment. */
   readonly destination: string;
   /** The addresses inside a tunnel. */
   readonly inner: string;
@@ -28,7 +28,7 @@ export function readTraits(bytes: Uint8Array, carriers: Carriers, keyHeader: Hea
   const innermost = carriers.innermost ?? header;
   const hex = (at: number, length: number): string =>
     at < 0 || length < 0 ? '' : bufferOf(bytes, at, at + length).toString('hex');
-  // A section that ends before the last segment shows only the active one.
+  // If the section ends before the segment list, the destination address may be only the active segment.
   const mayHideSegments = parsed !== undefined && (parsed.segmentRoutingAt >= 0 || parsed.payloadAt < 0);
   const destination = mayHideSegments ? '' : hex(header.destinationAt, header.addressLength);
   const { sourceAt, destinationAt, addressLength, sourcePort, destinationPort } = innermost;

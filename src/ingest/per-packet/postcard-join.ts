@@ -18,22 +18,22 @@ const PACKET_BYTES = 750;
 const RELIEVED_SHARE = 0.95;
 const MAX_POSTCARDS_PER_PACKET = 255;
 const MAX_PACKETS_PER_NAME = 256;
-/** No node holds a packet for so long. */
+/** No node holds a packet this long, so two of its postcards this far apart are of different packets. */
 const MAX_STAY_NS = NS_PER_SECOND;
 
-/** How postcards are known to be of one packet, unless their traits differ. */
+/** Postcards with the same identity are of the same packet, unless their `PacketTraits` differ. */
 export interface PacketIdentity {
   flow: string;
-  /** A sequence number or a colour, which come round again. */
+  /** A sequence number or an Alternate Marking colour. Both repeat in time. */
   mark: number;
   /** Postcards further apart than this are of different packets. */
   spanMs: number;
-  /** Whether only the span tells two packets apart. */
+  /** Whether marks repeat so soon that only the time tells two packets apart. */
   isMarkReused: boolean;
 }
 
 interface Pending extends PacketPostcards {
-  /** Its flow, mark and span of time. */
+  /** Its key in `byName`: the flow, the mark and the number of the time span. */
   readonly name: string;
   readonly sinceMs: number;
   /** It holds postcards of two packets, and nothing says which belong together. */
@@ -62,11 +62,14 @@ function flowOf({ flow, cards }: Pending): string {
   return `${flow} ${known('source')}>${known('destination')}`;
 }
 
-/** Holds the postcards of all exporters for a bounded time, and then stores each one's delay since its packet's origin. */
+/**
+ * Holds the postcards of all exporters for a bounded time. It then settles each packet: it finds the postcard of the
+ * encapsulating node, and stores every postcard's delay relative to that one.
+ */
 export class PostcardJoin {
   /** Oldest first. */
   private readonly pending = new Set<Pending>();
-  /** Packets of one name differ in their traits. */
+  /** Several packets can have the same name if their traits differ. */
   private readonly byName = new Map<string, Pending[]>();
   private readonly origins: FlowOrigins;
   private readonly budgetBytes: number;
@@ -79,7 +82,7 @@ export class PostcardJoin {
     fromFiles: boolean,
   ) {
     this.budgetBytes = fromFiles ? FILE_BUDGET_BYTES : LIVE_BUDGET_BYTES;
-    // All packets that wait may be of different flows, and be settled together.
+    // In the worst case, every waiting packet is of a different flow and all are settled together.
     this.origins = new FlowOrigins(Math.ceil(this.budgetBytes / (PACKET_BYTES + POSTCARD_BYTES)));
   }
 
@@ -96,7 +99,7 @@ export class PostcardJoin {
         packet.isAmbiguous = true;
         return countUnmatched(card, 'mixed');
       }
-      // A node may report a packet both as it comes and as it leaves. The first counts.
+      // A node may report a packet on both ingress and egress. Keep the earlier report.
       if (gapNs >= 0) return countRepeated(card);
       countRepeated(cards[twin]);
       this.usedBytes -= bytesOf(cards.splice(twin, 1)[0]);
@@ -114,12 +117,12 @@ export class PostcardJoin {
     this.settleWhile(({ sinceMs }) => !(Math.abs(nowMs - sinceMs) < waitMs));
   }
 
-  /** Settles all, since no more will come. */
+  /** Settles all packets. Call it at the end of the input. */
   finish(): void {
     this.settleWhile(() => true);
   }
 
-  /** Undefined if the postcard fits more than one packet, or there is no room for another of its name. */
+  /** Finds or adds the postcard's packet. Undefined if it fits several, or too many packets have the same name. */
   private packetOf({ flow, mark, spanMs }: PacketIdentity, card: Postcard, arrivalMs: number): Pending | undefined {
     const timeMs = millisecondsOf(card);
     const span = Math.floor(timeMs / spanMs);
@@ -130,7 +133,8 @@ export class PostcardJoin {
     const fitting = namesakes.filter(({ cards }) => cards.every(fits));
     if (fitting.length > 0) return fitting.length === 1 ? fitting[0] : undefined;
 
-    // Those that hold too little of the headers to tell may as well be of this new packet.
+    // This is a new packet. Earlier postcards that hold too little of the headers could belong to it just as well as to
+    // their own packet, so they are dropped.
     for (const { cards } of namesakes) {
       for (const vague of cards.filter(fits)) {
         this.usedBytes -= bytesOf(cards.splice(cards.indexOf(vague), 1)[0]);
@@ -152,7 +156,7 @@ export class PostcardJoin {
     for (const packet of this.pending) {
       if (!isDue(packet)) break;
       this.pending.delete(packet);
-      // The oldest of all is also the oldest of its name.
+      // The oldest packet overall is also the first in its `byName` list.
       const sameName = this.byName.get(packet.name);
       sameName?.shift();
       if (sameName?.length === 0) this.byName.delete(packet.name);
@@ -161,7 +165,7 @@ export class PostcardJoin {
       due.push(packet);
     }
     this.origins.setNamed(this.context.rules.perPacket.encapsulatingNodes);
-    // All teach before any is settled, so that even a flow's first packet is not measured from the wrong node.
+    // Learn from all packets before settling any, so that not even a flow's first is measured from the wrong node.
     for (const packet of due) if (!packet.isAmbiguous) this.origins.learn(packet);
     for (const packet of due) this.settle(packet);
     this.context.writer.flush();

@@ -2,7 +2,7 @@ import type { DelayStats } from '../exporters/delay-stats';
 import type { Report } from './packet-delay';
 import type { PacketTraits } from './packet-traits';
 
-/** One node's report that it saw a packet, which says nothing until it meets the encapsulating node's. */
+/** One node's report that it saw a packet. It gives a delay only when joined with the encapsulating node's postcard. */
 export interface Postcard extends Report {
   readonly stats: DelayStats;
   /** Its IOAM id, else its exporter's address. */
@@ -14,13 +14,13 @@ export interface Postcard extends Report {
   readonly hopLimit: number;
   /** When the node saw the packet. */
   readonly time: { seconds: number; nanoseconds: number };
-  /** The offset from UTC that was taken off that time. */
+  /** The offset from UTC that was subtracted from that time. */
   readonly offsetSeconds: number;
 }
 
 /** The postcards of one packet. */
 export interface PacketPostcards {
-  /** With its addresses, since two encapsulating nodes may give out the same id. */
+  /** Includes the addresses once the packet is settled, since two encapsulating nodes may assign the same flow id. */
   flow: string;
   readonly cards: Postcard[];
 }
@@ -28,7 +28,7 @@ export interface PacketPostcards {
 export const nanosecondsBetween = ({ time: from }: Postcard, { time: to }: Postcard): number =>
   (to.seconds - from.seconds) * 1e9 + (to.nanoseconds - from.nanoseconds);
 
-/** Those that may be the first on the path. Only hop limits tell that, since clocks can be off. */
+/** The postcards that may be the first on the path. Only hop limits are used, since clocks can be off. */
 export function leadersOf(cards: readonly Postcard[]): Postcard[] {
   const highest = Math.max(...cards.map(({ hopLimit }) => hopLimit));
   return cards.filter(({ hopLimit }) => hopLimit === highest || hopLimit < 0);

@@ -3,7 +3,7 @@ import type { Problem } from '../../model/status';
 import type { DelayStats } from '../exporters/delay-stats';
 import { UNMATCHED } from './unmatched';
 
-/** Each message follows a number of packets. */
+/** Each message completes a sentence that starts with a count, such as "12 packets". */
 const PROBLEMS: [PerPacketCounter, Problem][] = [
   [
     'optionsCut',
@@ -99,7 +99,7 @@ export function perPacketProblems(count: (counter: PerPacketCounter) => number, 
   });
 }
 
-/** The same since the start, as sentences for a command's user. */
+/** The same problems, counted since the start, as sentences for the command line. */
 export function perPacketWarnings(stats: DelayStats): string[] {
   const problems = perPacketProblems((name) => stats.perPacket[name], stats);
   const texts = problems.map(({ message, mend }) => `${message} ${mend}`);

@@ -1,4 +1,4 @@
-/** Keeps at least the latest `limit / 2` keys that were set, in two generations, so that the old go all at once. */
+/** A bounded map that keeps at least the latest `limit / 2` keys. The older of its two generations is dropped whole. */
 export class RecentMap<Value> {
   private recent = new Map<string, Value>();
   private older = new Map<string, Value>();

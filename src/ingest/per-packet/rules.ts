@@ -21,7 +21,7 @@ export function compilePerPacketRules(settings: PerPacketSettings): PerPacketRul
   };
 }
 
-/** `MISSING` also while the settings give the element no number. */
+/** The index of a raw export element. It is also `MISSING` if the settings give the element no id. */
 export function findRawField(layout: Layout, { rawExport }: PerPacketRules, element: RawExportElement): number {
   const id = rawExport[element];
   return id === undefined ? MISSING : findField(layout, [id], anyLength, rawExport.enterprise);

@@ -12,23 +12,28 @@ const MAX_AGE_MS = 120_000;
 const MAX_COMPARED = 256;
 export const UNKNOWN_FLOW = 0;
 
-/** A report in the log. `previous` and `first` are distances back: to the last report in its chain, and of its packet. */
+/**
+ * The words of one report in the log. `previous` is the distance back to the previous report in the same hash chain,
+ * and `first` the distance back to the first report of the same packet.
+ */
 const Word = { previous: 0, anchor: 1, flow: 2, point: 3, length: 4, first: 5, ruledOutFor: 6, hashes: 7 } as const;
-/** The word `length` of a packet's first report also holds, above these bits, how many of its entries have counted. */
+/** In a packet's first report, the bits of `length` above these hold how many of its entries have been counted. */
 const LENGTH_BITS = 8;
 const LENGTH_MASK = (1 << LENGTH_BITS) - 1;
 
 /**
- * Remembers traces, so that a packet counts once at each node however many nodes report it. Two reports are of one
- * packet if one trace continues or equals the other, their flows do not differ, and they are not the same length at the
- * same observation point: a point sees a packet once, so a repeat there is another packet with the same timestamps.
+ * Remembers traces, so that a packet counts once at each node however many nodes report it. Two reports are of the same
+ * packet if one trace equals or extends the other and their flows do not differ. The exception is two traces of the
+ * same length from the same observation point: a point sees a packet only once, so the second is another packet with
+ * the same timestamps.
  *
- * Reports lie in a circular log, chained by a hash of their first entry, with a hash of each of their trace's beginnings.
+ * Reports are kept in a circular log, and chained by a hash of their first entry. Each holds a hash of every prefix of
+ * its trace.
  */
 export class SeenTraces {
   private log = new Int32Array(0);
   private heads = new Float64Array(0);
-  /** Positions only grow, and wrap when used. Zero is none. */
+  /** Positions only grow, and `indexOf` maps them into the log. Zero means no position. */
   private end = 1;
   private oldest = 1;
   private readonly marks: { timeMs: number; end: number }[] = [];
@@ -37,12 +42,12 @@ export class SeenTraces {
   /** `logWords` is a power of two. */
   constructor(private readonly logWords = LOG_WORDS) {}
 
-  /** Nothing until the first trace comes. */
+  /** Zero until the first trace comes. */
   get usedBytes(): number {
     return this.log.byteLength + this.heads.byteLength;
   }
 
-  /** Notes a report, and tells how many entries of its trace, from the first on, were reported before. */
+  /** Adds a report, and returns how many leading entries of its trace were reported before. */
   add(trace: Trace, flow: number, point: number): number {
     if (this.log.length === 0) this.allocate();
     const { log, heads, hashes } = this;
@@ -102,18 +107,18 @@ export class SeenTraces {
     // Without a timestamp, the first entry is the same in every packet.
     const origin = trace.at(0);
     if (!origin.hasTimestamp) return mixWord(this.hashes[Math.min(1, trace.length - 1)], trace.length > 1 ? 1 : 0);
-    // Packets that follow each other get neighbouring heads, which the processor has in its cache.
+    // Give consecutive packets neighbouring slots in `heads`, which are then likely to be in the processor's cache.
     const fraction = origin.fraction >>> 0;
     const aboutMicroseconds = fraction < US_PER_SECOND ? fraction : fraction >>> 10;
     return (mixWord(mixWord(origin.seconds, 1), origin.idLow) + aboutMicroseconds) | 0;
   }
 
-  /** The first report of the oldest packet that the report at `position` can be of; itself if there is none. */
+  /** The first report of the oldest packet that the report at `position` matches, or `position` if it matches none. */
   private findPacket(position: number): number {
     const { log } = this;
     const own = this.indexOf(position);
     let found = position;
-    // A packet's first report is its oldest, so the walk has met all its others by then.
+    // The walk goes from new to old, so it reaches a packet's first report after all others that could rule it out.
     for (let other = position, at = own, steps = 0; steps < MAX_COMPARED; steps++) {
       const previous = log[at + Word.previous];
       other -= previous;

@@ -11,7 +11,7 @@ export class Sighting implements Report {
   exporterSeconds = 0;
   arrivalMs = 0;
   exporter = '';
-  /** Hashes: of the place where the packet was seen, and of those of its headers that no node changes. */
+  /** `point` is a hash of the observation point, and `flow` a hash of the header fields that no node changes. */
   point = 0;
   flow = 0;
   readonly timestamps: Timestamps;
@@ -32,7 +32,7 @@ export class Sighting implements Report {
   }
 }
 
-/** What an option gave: a delay, a postcard to be joined, nothing, or else the reason why not. */
+/** The result of reading an option: a delay, a postcard held for the join, nothing, or why it gave no delay. */
 export type Yield =
   | 'packetsMeasured'
   | 'tracesRepeated'

@@ -10,16 +10,22 @@ export const US_PER_SECOND = 1e6;
 const NS_PER_NTP_UNIT = NS_PER_SECOND / 2 ** 32;
 
 const DEFAULT_NAMESPACE: Namespace = { timestamps: 'posix', taiOffset: 0 };
-/** Seconds this near the present in the other epoch are of that epoch. A clock that is merely wrong is not. */
+/**
+ * A timestamp that is this close to now when read in the other epoch (1900 or 1970) is in that epoch. A clock that is
+ * merely wrong would not come so close.
+ */
 const SAME_EPOCH_SECONDS = 30 * 86_400;
-/** How far the evidence for and against a format is remembered, in packets. */
+/** Caps on the count of packets for and against a format, so that the verdict can change again. */
 const MAX_TRUST = 16;
 const MAX_DOUBT = 1000;
 const MAX_JUDGED_NAMESPACES = 64;
-/** For so long after a fraction of 10^6 or more, small ones are just early in their second, as a timer's may all be. */
+/**
+ * A fraction of 10^6 or more proves that fractions are nanoseconds. For this long afterwards, small fractions are taken
+ * to be early in their second, as those of packets sent by a timer may all be.
+ */
 const NANOSECONDS_PROVEN_SECONDS = 3600;
 
-/** Microseconds always fit as nanoseconds. Only that they never grow past 10^6 gives them away. */
+/** Detects microseconds that are read as nanoseconds. The only sign is that the fractions never reach 10^6. */
 class FractionWatch {
   private largeSeconds = NaN;
   private firstSmallSeconds = NaN;
@@ -36,11 +42,11 @@ class FractionWatch {
   }
 }
 
-/** Whether a delay is just what an offset from UTC would add that the timestamp never had. */
+/** Whether a delay is about the TAI offset, which suggests that the offset was subtracted from a UTC timestamp. */
 export const isAboutOffset = (delayNs: number, offsetSeconds: number): boolean =>
   offsetSeconds > 0 && Math.round(Math.abs(delayNs) / NS_PER_SECOND) === offsetSeconds;
 
-/** A time in UTC. It has two parts, since nanoseconds since 1970 are more than a number holds exactly. */
+/** A time in UTC. It has two parts, because a double cannot hold the nanoseconds since 1970 exactly. */
 export class Instant {
   seconds = 0;
   nanoseconds = 0;
@@ -69,9 +75,9 @@ export class Timestamps {
   private namespace = DEFAULT_NAMESPACE;
   private nearSeconds = 0;
   private objection: string | undefined;
-  /** By namespace: the packets that ruled its format out, less those that fitted. */
+  /** For each namespace: the number of packets that ruled out its format, minus the number that fitted it. */
   private readonly doubts = new Map<number, number>();
-  /** For each `ptp` namespace of the settings, and for the open one. */
+  /** One for each `ptp` namespace in the settings. `watch` is that of the open namespace. */
   private readonly watches = new Map<number, FractionWatch>();
   private watch: FractionWatch | undefined;
 
@@ -106,20 +112,21 @@ export class Timestamps {
       this.objection = 'their fractions stay below 10^6 from second to second, as posix microseconds do';
   }
 
-  /** What `read` takes off the seconds. */
+  /** The offset that `read` subtracts from the seconds. */
   get offsetSeconds(): number {
     return this.namespace.timestamps === 'ptp' ? this.namespace.taiOffset : 0;
   }
 
-  /** For a delay between a timestamp and a time in UTC, where an offset that should not be there does not cancel. */
+  /** Checks a delay between a timestamp and a UTC time. A wrong `taiOffset` shows there, since it does not cancel. */
   checkAgainstUtc(delayNs: number): void {
     if (isAboutOffset(delayNs, this.offsetSeconds))
       this.objection ??= 'their seconds are UTC, so its taiOffset must be 0';
   }
 
   /**
-   * Counts the packet if not. One in a thousand nanosecond fractions also fits as microseconds, and would give a delay
-   * a thousand times too long, so a packet that fits is believed only while most of its namespace's do.
+   * Whether the packet's timestamps can be used. If not, the packet is counted in `formatRuledOut`. One in a thousand
+   * nanosecond fractions also fits as microseconds, and would give a delay a thousand times too long. So a packet that
+   * fits the format is trusted only while most packets of its namespace do.
    */
   isTrusted(): boolean {
     const { doubts, id, objection, stats } = this;

@@ -9,8 +9,8 @@ const arrival = new Instant();
 const delaysNs = new Float64Array(MAX_TRACE_ENTRIES);
 
 /**
- * The delays at the nodes of a packet's earlier traces, NaN where those do not tell. Such a node counts once, and a trace
- * that it starts goes on from its delay.
+ * The delay at each node of the packet's traces that were already read, or NaN where it is unknown. A node that is in
+ * several traces counts once, and a trace that starts at such a node continues from that node's delay.
  */
 export type EarlierNodes = Map<bigint, number> | undefined;
 
@@ -47,7 +47,7 @@ function storeDelays(trace: Trace, sighting: Sighting, earlier: EarlierNodes): Y
 function noteNodes(trace: Trace, earlier: Map<bigint, number>): void {
   for (let i = 0; i < trace.length; i++) {
     const node = trace.at(i);
-    // Another trace may start at the same node, and owes nothing to this one.
+    // A first node without a delay is not recorded: another trace may start there, independently of this one.
     const tells = isMeasured(trace, i) || (node.hasId && i > 0);
     if (tells && !hasDelay(node, earlier)) earlier.set(nodeIdOf(node), delaysNs[i]);
   }
@@ -61,7 +61,7 @@ function isMeasured(trace: Trace, position: number): boolean {
   return trace.at(position).hasId && !Number.isNaN(delaysNs[position]);
 }
 
-/** Fills `delaysNs`, with NaN where an entry does not tell. False if the timestamps are not in their format. */
+/** Fills `delaysNs`, with NaN where an entry gives no delay. False if the timestamps do not fit their format. */
 function findDelays(trace: Trace, sighting: Sighting, earlier: EarlierNodes): boolean {
   const first = trace.at(0);
   const ownNs = first.onPathDelayUs === UNFILLED ? 0 : first.onPathDelayUs * NS_PER_US;

@@ -28,13 +28,13 @@ export class Trace {
     this.hasOverflowed = false;
   }
 
-  /** The entry of the node before all that are there, to be filled. Undefined if there is no room. */
+  /** Adds an entry for the node before those added so far, for the caller to fill. Undefined if the trace is full. */
   addOlder(): NodeEntry | undefined {
     return this.length < MAX_TRACE_ENTRIES ? this.entries[this.length++] : undefined;
   }
 
   // namespace 2, [NodeLen 5 bits, flags 4, RemainingLen 7] 2, Trace-Type 3, reserved 1, unused room, entries
-  /** False unless whole entries fill the data to its end, since otherwise the last need not be the first node's. */
+  /** Returns false unless whole entries fill the data. Otherwise the last entry might not be the first node's. */
   parse(bytes: Uint8Array, at: number, end: number, isPreallocated: boolean, onPathDelayBit?: number): boolean {
     if (at + HEADER_OCTETS > end) return false;
     const { layout } = this;

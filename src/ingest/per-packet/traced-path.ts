@@ -7,7 +7,7 @@ import { NodeEntry } from './node-entry';
 import { NodeKeys } from './node-keys';
 import { hopDelayUs, nodeDelayUs, type Report } from './packet-delay';
 
-/** What is kept of a node. `tag` holds its hop limit and the two flags. */
+/** The words that are kept for each node. `tag` holds its hop limit and the two flags below. */
 const Step = { tag: 0, idHigh: 1, idLow: 2, ingress: 3, egress: 4 } as const;
 const STEP_WORDS = 5;
 const HOP_LIMIT = 0xff;
@@ -52,7 +52,7 @@ export class TracedPath implements DelaySet {
     this.seconds = seconds;
   }
 
-  /** Adds the next node of the path. One that has counted before is only where the next hop starts. */
+  /** Adds the next node of the path. If `counts` is false it was counted before, and only starts the next hop. */
   pass(node: NodeEntry, delayNs: number, counts: boolean): void {
     const { words, length: at, delaysUs } = this;
     let tag = node.hopLimit > 0 ? node.hopLimit : 0;

@@ -1,4 +1,4 @@
-/** Why a postcard gave no delay. Each `reason` follows "The last". */
+/** Why a postcard gave no delay. Each `reason` completes a sentence that starts with "The last". */
 export const UNMATCHED = {
   alone: {
     reason: 'met no postcard from another node',
