@@ -2,7 +2,7 @@
 import { field } from '../../src/ipfix/encoder';
 import { SECOND_MS } from '../../src/model/units';
 import { FLOWS } from '../../src/simulator/flows';
-import { visitsOf } from '../../src/simulator/forwarding';
+import { flowAtNodes } from '../../src/simulator/forwarding';
 import { traceHeader, tunnelledPacket } from '../../src/simulator/marked-packets';
 import { MAIN_PATH } from '../../src/simulator/topology';
 import type { Load } from './load';
@@ -17,7 +17,7 @@ const FLOW_COUNT = 25_000;
 /** Leaves room in the second for the delays. */
 const ENTRY_TIMES_US = 990_000;
 
-const visits = visitsOf(FLOWS[0], MAIN_PATH);
+const atNodes = flowAtNodes(FLOWS[0], MAIN_PATH);
 const delayUs = (flow: number, node: number): number => node * (20 + (flow % 997));
 
 export const TRACE_LOAD: Load = {
@@ -30,8 +30,8 @@ export const TRACE_LOAD: Load = {
   fields: [field(313, SECTION_OCTETS)],
 
   recordOf(flow) {
-    const delays = visits.map((_, node) => delayUs(flow, node));
-    const bytes = tunnelledPacket({ ...FLOWS[0], sourcePort: 1024 + flow }, 61, traceHeader(visits, delays));
+    const delays = atNodes.map((_, node) => delayUs(flow, node));
+    const bytes = tunnelledPacket({ ...FLOWS[0], sourcePort: 1024 + flow }, 61, traceHeader(atNodes, delays));
     const delaySum = delays.reduce((sum, delay) => sum + delay);
     return { flow, bytes, records: NODES, packets: NODES, delaySum, maxDelay: delays[NODES - 1] };
   },

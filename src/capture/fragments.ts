@@ -24,7 +24,7 @@ class Datagram {
   length = -1;
   protocol = -1;
   startedMs = NaN;
-  matters = false;
+  isExport = false;
 
   has(offset: number, bytes: Buffer): boolean {
     return this.fragments.some((held) => held.offset === offset && held.bytes.equals(bytes));
@@ -62,26 +62,26 @@ export class Defragmenter {
   constructor(private readonly onIncomplete: () => void) {}
 
   /** Takes a fragment that was captured whole, and returns the packet that it completes. */
-  add(bytes: Buffer, ip: IpHeader, timeMs: number, matters: boolean): Buffer | undefined {
+  add(bytes: Buffer, ip: IpHeader, timeMs: number, isExport: boolean): Buffer | undefined {
     const isIpv4 = ip.addressLength === IPV4_ADDRESS_SIZE;
-    const share = bytes.subarray(ip.fragmentAt, ip.end);
+    const data = bytes.subarray(ip.fragmentAt, ip.end);
     const offset = ip.fragmentOffset;
-    const end = offset + share.length;
-    if (share.length === 0 || end + (isIpv4 ? IPV4_HEADER_SIZE : 0) > MAX_LENGTH_FIELD) return undefined;
+    const end = offset + data.length;
+    if (data.length === 0 || end + (isIpv4 ? IPV4_HEADER_SIZE : 0) > MAX_LENGTH_FIELD) return undefined;
 
     const tag = ip.fragmentId | (isIpv4 ? ip.fragmentProtocol << 16 : 0);
     const datagram = this.datagrams.get(bytes, ip, tag) ?? this.datagrams.add(bytes, ip, tag, new Datagram());
     if (Math.abs(timeMs - datagram.startedMs) > LIFETIME_MS) this.reset(datagram);
-    if (datagram.has(offset, share)) return undefined;
+    if (datagram.has(offset, data)) return undefined;
     // A fragment that contradicts those held begins a new datagram with the same id.
     if (!datagram.canTake(offset, end, !ip.moreFragments)) this.reset(datagram);
 
     if (datagram.fragments.length === 0) datagram.startedMs = timeMs;
     if (offset === 0) datagram.protocol = ip.fragmentProtocol;
     if (!ip.moreFragments) datagram.length = end;
-    datagram.matters ||= matters;
-    datagram.fragments.push({ offset, bytes: Buffer.from(share) });
-    datagram.receivedBytes += share.length;
+    datagram.isExport ||= isExport;
+    datagram.fragments.push({ offset, bytes: Buffer.from(data) });
+    datagram.receivedBytes += data.length;
     return datagram.receivedBytes === datagram.length ? rebuild(bytes, ip, datagram) : undefined;
   }
 
@@ -90,7 +90,7 @@ export class Defragmenter {
   }
 
   private reset(datagram: Datagram): void {
-    if (datagram.matters && datagram.receivedBytes !== datagram.length) this.onIncomplete();
+    if (datagram.isExport && datagram.receivedBytes !== datagram.length) this.onIncomplete();
     Object.assign(datagram, new Datagram());
   }
 }

@@ -10,7 +10,7 @@ export function startsLikeIpfix(head: Buffer): boolean {
 
 /** Whether a file that does not start like IPFIX has IPFIX messages further on. */
 export function holdsIpfix(head: Buffer, isWholeFile: boolean): boolean {
-  const scanner = new MessageScanner({ medium: 'file', inStep: false, isExport: false }, () => {});
+  const scanner = new MessageScanner({ medium: 'file', inSync: false, isExport: false }, () => {});
   scanner.scan(head, isWholeFile);
   return scanner.isExport;
 }
@@ -20,14 +20,14 @@ export class IpfixFileParser implements FormatParser {
   private readonly scanner: MessageScanner;
 
   constructor(onMessage: (bytes: Uint8Array) => void) {
-    this.scanner = new MessageScanner({ medium: 'file', inStep: true, isExport: true }, (bytes, start, end) =>
+    this.scanner = new MessageScanner({ medium: 'file', inSync: true, isExport: true }, (bytes, start, end) =>
       onMessage(bytes.subarray(start, end)),
     );
   }
 
   parse(bytes: Buffer, isLast: boolean): number {
     const count = this.scanner.scan(bytes, isLast);
-    if (!isLast || this.scanner.inStep) return count;
+    if (!isLast || this.scanner.inSync) return count;
     // Octets left over from a search for the next message belong to the damage. They are not a truncated message.
     this.scanner.skippedBytes += bytes.length - count;
     return bytes.length;

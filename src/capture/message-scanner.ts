@@ -12,7 +12,7 @@ export interface ScannerOptions {
    */
   medium: 'file' | 'stream';
   /** The first octet is known to start a message. */
-  inStep: boolean;
+  inSync: boolean;
   /** The octets are known to be IPFIX, so even a damaged first message is delivered. */
   isExport: boolean;
 }
@@ -23,7 +23,7 @@ export interface ScannerOptions {
  */
 export class MessageScanner {
   isExport: boolean;
-  inStep: boolean;
+  inSync: boolean;
   skippedBytes = 0;
   /** How many unread octets the next `scan` needs to get any further. */
   wantedBytes = 0;
@@ -36,7 +36,7 @@ export class MessageScanner {
     private readonly onMessage: (bytes: Buffer, start: number, end: number) => void,
   ) {
     this.isExport = options.isExport;
-    this.inStep = options.inStep;
+    this.inSync = options.inSync;
     this.lookahead = options.medium === 'file' ? IPFIX_OPENING_LENGTH : 0;
   }
 
@@ -45,7 +45,7 @@ export class MessageScanner {
     let at = 0;
     this.undecidedUntil = 0;
     while (this.undecidedUntil === 0 && at + VERSION_AND_LENGTH_SIZE <= bytes.length) {
-      at = this.inStep ? this.takeMessage(bytes, at, isLast) : this.skipToMessage(bytes, at, isLast);
+      at = this.inSync ? this.takeMessage(bytes, at, isLast) : this.skipToMessage(bytes, at, isLast);
     }
     this.wantedBytes = Math.max(this.undecidedUntil - at, VERSION_AND_LENGTH_SIZE);
     return at;
@@ -54,7 +54,7 @@ export class MessageScanner {
   private takeMessage(bytes: Buffer, at: number, isLast: boolean): number {
     const isShaped = isIpfixShaped(bytes, at, bytes.length);
     if (!isShaped && (!this.isExport || readUint16(bytes, at) !== IPFIX)) {
-      this.inStep = false;
+      this.inSync = false;
       return at;
     }
     let end = at + Math.max(readUint16(bytes, at + 2), IPFIX_HEADER_LENGTH);
@@ -73,7 +73,7 @@ export class MessageScanner {
       end = next;
     }
     this.isExport = true;
-    this.inStep = this.isBoundary(bytes, end);
+    this.inSync = this.isBoundary(bytes, end);
     this.onMessage(bytes, at, end);
     return end;
   }
@@ -82,7 +82,7 @@ export class MessageScanner {
     const limit = bytes.length - VERSION_AND_LENGTH_SIZE + 1;
     const next = this.search(bytes, at, limit, isLast);
     this.skippedBytes += next - at;
-    this.inStep = next < limit && this.undecidedUntil === 0;
+    this.inSync = next < limit && this.undecidedUntil === 0;
     return next;
   }
 

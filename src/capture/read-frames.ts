@@ -53,7 +53,7 @@ function gzipFaultText(cutOff: boolean): string {
     : 'has damaged gzip data, so what was read of it may be wrong or incomplete. Copy it again.';
 }
 
-/** Reads one file to its end, or up to damage that makes the rest unreadable. Throws `invalid_file` if none is read. */
+/** Reads one file to its end, or up to damage that hides the rest. Throws `invalid_file` if none of it can be read. */
 export async function readFrames(path: string, contents: FileContents, options: ReadOptions): Promise<void> {
   const report: FileReport = {
     warn: (text) => options.onWarning(`${fileLabel(path)} ${text}`),

@@ -17,9 +17,9 @@ export interface OrderedStream {
 }
 
 /** How long to wait for a missing segment (TCP's longest retransmission timeout), and how many later ones to hold. */
-const GAP_PATIENCE = { ms: 2 * MINUTE_MS, segments: 4096 };
+const GAP_WAIT = { ms: 2 * MINUTE_MS, segments: 4096 };
 /** Without a SYN, the first segment captured need not be the earliest. */
-const START_PATIENCE = { ms: SECOND_MS, segments: 32 };
+const START_WAIT = { ms: SECOND_MS, segments: 32 };
 const MAX_HELD_BYTES = 8 * MIB;
 /** Roughly what the objects of a held segment take. */
 const SEGMENT_OVERHEAD = 256;
@@ -43,7 +43,7 @@ export class SegmentOrder {
 
   add(segment: Segment): void {
     if (segment.offset <= this.next) {
-      this.handOn(segment);
+      this.deliver(segment);
       this.release();
       return;
     }
@@ -59,7 +59,7 @@ export class SegmentOrder {
   }
 
   private hasWaitedEnough(nowMs: number): boolean {
-    const { ms, segments } = this.next === -Infinity ? START_PATIENCE : GAP_PATIENCE;
+    const { ms, segments } = this.next === -Infinity ? START_WAIT : GAP_WAIT;
     return this.held.length > segments || this.heldBytes > MAX_HELD_BYTES || nowMs - this.held[0].timeMs > ms;
   }
 
@@ -73,12 +73,12 @@ export class SegmentOrder {
     let count = 0;
     for (; count < this.held.length && this.held[count].offset <= this.next; count++) {
       this.heldBytes -= this.held[count].bytes.length + SEGMENT_OVERHEAD;
-      this.handOn(this.held[count]);
+      this.deliver(this.held[count]);
     }
     if (count > 0) this.held.splice(0, count);
   }
 
-  private handOn({ offset, length, bytes, timeMs }: Segment): void {
+  private deliver({ offset, length, bytes, timeMs }: Segment): void {
     const repeated = this.next - offset;
     if (repeated >= length) return;
     this.next = offset + length;

@@ -29,7 +29,7 @@ export class StreamMessages implements OrderedStream {
   private cutPackets = 0;
 
   constructor(onMessage: (bytes: Buffer, timeMs: number) => void) {
-    this.scanner = new MessageScanner({ medium: 'stream', inStep: false, isExport: false }, (bytes, start, end) =>
+    this.scanner = new MessageScanner({ medium: 'stream', inSync: false, isExport: false }, (bytes, start, end) =>
       onMessage(bytes.subarray(start, end), this.timeAt(end)),
     );
   }
@@ -48,12 +48,12 @@ export class StreamMessages implements OrderedStream {
 
   /** Call when the stream is captured from its first octet, which must then start a message. */
   expectMessage(): void {
-    if (this.isFresh) this.scanner.inStep = true;
+    if (this.isFresh) this.scanner.inSync = true;
   }
 
   write(bytes: Buffer, timeMs: number): void {
     // Another protocol may well carry IPFIX further on: the download of an IPFIX file is not export.
-    if (this.isFresh && this.scanner.inStep) this.opensOtherwise = bytes[0] !== 0;
+    if (this.isFresh && this.scanner.inSync) this.opensOtherwise = bytes[0] !== 0;
     this.isFresh = false;
     if (this.isOtherTraffic) return;
     const piece = { bytes, timeMs };
@@ -80,7 +80,7 @@ export class StreamMessages implements OrderedStream {
   flush(): void {
     if (this.pendingBytes > 0) this.scan(true);
     this.scanner.skippedBytes += this.pendingBytes;
-    this.scanner.inStep = false;
+    this.scanner.inSync = false;
     this.scanner.wantedBytes = this.pendingBytes = 0;
     this.pieces = [];
   }

@@ -22,7 +22,7 @@ const MAX_SEQUENCE_JUMP = 64 * MIB;
 const MAX_STEP_BACK_MS = SECOND_MS;
 
 /** The reassembly state of one connection, from the first of its packets that the capture has. */
-class Reading {
+class Reassembly {
   readonly order: SegmentOrder;
   synOffset = NaN;
   finOffset = Infinity;
@@ -52,7 +52,7 @@ class Reading {
 
 /** One direction between two TCP ports, through all the connections that use them in turn. */
 export class TcpFlow {
-  private reading: Reading | undefined;
+  private reassembly: Reassembly | undefined;
   private connections = 1;
 
   constructor(
@@ -62,56 +62,57 @@ export class TcpFlow {
   ) {}
 
   get isExport(): boolean {
-    return this.reading?.messages.isExport ?? false;
+    return this.reassembly?.messages.isExport ?? false;
   }
 
   get heldBytes(): number {
-    return this.reading ? this.reading.order.heldBytes + this.reading.messages.heldBytes : 0;
+    return this.reassembly ? this.reassembly.order.heldBytes + this.reassembly.messages.heldBytes : 0;
   }
 
   add(packet: TcpPacket): void {
-    const reading = this.readingFor(packet);
-    const offset = reading.offsetOf(packet.sequence);
-    reading.lastOffset = offset;
-    reading.lastSequence = packet.sequence;
-    reading.lastTimeMs = packet.timeMs;
-    if (reading.isClosed) return;
+    const reassembly = this.reassemblyFor(packet);
+    const offset = reassembly.offsetOf(packet.sequence);
+    reassembly.lastOffset = offset;
+    reassembly.lastSequence = packet.sequence;
+    reassembly.lastTimeMs = packet.timeMs;
+    if (reassembly.isClosed) return;
 
     const { bytes, length, timeMs } = packet;
     if (packet.isSyn) {
-      reading.synOffset = offset;
-      reading.messages.expectMessage();
-      reading.order.startAt(offset);
+      reassembly.synOffset = offset;
+      reassembly.messages.expectMessage();
+      reassembly.order.startAt(offset);
     }
-    if (packet.isFin) reading.finOffset = offset + length;
-    if (reading.messages.isOtherTraffic) return;
-    if (length > 0) reading.order.add({ offset, length, bytes, timeMs });
-    if (reading.order.next >= reading.finOffset) this.close(reading);
+    if (packet.isFin) reassembly.finOffset = offset + length;
+    if (reassembly.messages.isOtherTraffic) return;
+    if (length > 0) reassembly.order.add({ offset, length, bytes, timeMs });
+    if (reassembly.order.next >= reassembly.finOffset) this.close(reassembly);
   }
 
   /** Stops waiting for missing segments, and so frees all buffered data. */
   flush(): void {
-    this.reading?.order.flush();
-    this.reading?.messages.flush();
+    this.reassembly?.order.flush();
+    this.reassembly?.messages.flush();
   }
 
   /** Stops following the connection. It may still be open: a later packet starts reassembly again. */
   finish(): void {
-    if (this.reading && !this.reading.isClosed) this.drain(this.reading);
-    this.reading = undefined;
+    if (this.reassembly && !this.reassembly.isClosed) this.drain(this.reassembly);
+    this.reassembly = undefined;
   }
 
-  private drain(reading: Reading): void {
-    reading.order.flush();
-    if (reading.order.next < reading.finOffset && reading.finOffset < Infinity) reading.messages.skip('gap');
-    reading.messages.flush();
-    reading.messages.addLossesTo(this.losses);
-    reading.isClosed = true;
+  private drain(reassembly: Reassembly): void {
+    reassembly.order.flush();
+    if (reassembly.order.next < reassembly.finOffset && reassembly.finOffset < Infinity)
+      reassembly.messages.skip('gap');
+    reassembly.messages.flush();
+    reassembly.messages.addLossesTo(this.losses);
+    reassembly.isClosed = true;
   }
 
-  private close(reading: Reading): void {
-    if (reading.isClosed) return;
-    this.drain(reading);
+  private close(reassembly: Reassembly): void {
+    if (reassembly.isClosed) return;
+    this.drain(reassembly);
     if (this.isExport) this.listener.onSessionEnd?.(this.name.sender, this.session());
   }
 
@@ -119,21 +120,21 @@ export class TcpFlow {
     return this.connections === 1 ? this.name.session : `${this.name.session} #${this.connections}`;
   }
 
-  private readingFor(packet: TcpPacket): Reading {
-    const { reading } = this;
-    if (reading && packet.timeMs < reading.lastTimeMs - MAX_STEP_BACK_MS) {
+  private reassemblyFor(packet: TcpPacket): Reassembly {
+    const { reassembly } = this;
+    if (reassembly && packet.timeMs < reassembly.lastTimeMs - MAX_STEP_BACK_MS) {
       this.finish();
-    } else if (reading?.isOfAnotherConnection(packet)) {
-      this.close(reading);
+    } else if (reassembly?.isOfAnotherConnection(packet)) {
+      this.close(reassembly);
       this.connections++;
-    } else if (reading) {
-      return reading;
+    } else if (reassembly) {
+      return reassembly;
     }
     let session: string | undefined;
     const messages = new StreamMessages((bytes, timeMs) => {
       session ??= this.session();
       this.listener.onMessage({ bytes, sender: this.name.sender, session, transport: 'stream', timeMs });
     });
-    return (this.reading = new Reading(packet.sequence, messages));
+    return (this.reassembly = new Reassembly(packet.sequence, messages));
   }
 }

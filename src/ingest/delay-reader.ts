@@ -8,9 +8,9 @@ import { ExporterIdentity } from './exporters/exporter-identity';
 import { Outcome, type MeasurementReader } from './measurement-reader';
 import type { Observation } from './observation';
 import { BATCH_KEY_WORDS, BATCH_SIZE, ObservationBatch } from './observation-batch';
-import type { Carriers } from './per-packet/carriers';
+import type { OptionLocator } from './per-packet/option-locator';
 import { PacketReader } from './per-packet/packet-reader';
-import { Sighting } from './per-packet/sighting';
+import { PacketReport } from './per-packet/packet-report';
 import type { TemplatePlan } from './template-plan';
 
 const MAX_CLOCK_OFFSET_SECONDS = 60;
@@ -69,7 +69,7 @@ export class DelayReader implements RecordSink {
     const { rules } = this.context;
     const hasOwnNumberings = rules.nodesWithOwnNumbering.size > 0;
     const bootMs = this.bootMsByDomain.get(message.domain) ?? this.latestBootMs;
-    const { carriers } = plan;
+    const locator = plan.optionLocator;
     let isFirst = true;
     let noted: MeasurementReader | undefined;
     batch.length = 0;
@@ -83,15 +83,15 @@ export class DelayReader implements RecordSink {
       if (identity.isDeclared) identity.noteRecord(message.arrivalMs);
       const node = hasOwnNumberings ? rules.nodesWithOwnNumbering.get(identity.current) : undefined;
       const measurements = node ? plan.measurementsOf(node) : plan.measurements;
-      if (carriers !== undefined && measurements.numbering === null && this.packets.find(record, carriers)) {
-        const seconds = this.date(plan.time.read(record, message, bootMs), message, shiftSeconds);
-        this.readPacket(record, message, plan, carriers, seconds, shiftSeconds);
+      if (locator !== undefined && measurements.numbering === null && this.packets.find(record, locator)) {
+        const seconds = this.storageSeconds(plan.time.read(record, message, bootMs), message, shiftSeconds);
+        this.readPacket(record, message, plan, locator, seconds, shiftSeconds);
         continue;
       }
       const observation = batch.observations[batch.length];
       if (!this.measure(record, measurements, observation)) continue;
 
-      observation.seconds = this.date(plan.time.read(record, message, bootMs), message, shiftSeconds);
+      observation.seconds = this.storageSeconds(plan.time.read(record, message, bootMs), message, shiftSeconds);
       if (noted !== measurements) this.noteSet((noted = measurements), message, observation.seconds);
       if (identity.isDeclared) identity.noteDelay(message.arrivalMs);
 
@@ -116,7 +116,7 @@ export class DelayReader implements RecordSink {
   }
 
   /** The time at which to store a record, in epoch seconds on the collector's clock. */
-  private date(timeMs: number, { exportSeconds }: MessageInfo, shiftSeconds: number): number {
+  private storageSeconds(timeMs: number, { exportSeconds }: MessageInfo, shiftSeconds: number): number {
     const isFuture = timeMs > exportSeconds * 1000 + MAX_AHEAD_OF_MESSAGE_MS;
     if (isFuture) this.stats.futureRecords++;
     if (shiftSeconds !== 0) this.stats.shiftedRecords++;
@@ -124,7 +124,7 @@ export class DelayReader implements RecordSink {
   }
 
   private get packets(): PacketReader {
-    return (this.packetReader ??= new PacketReader(new Sighting(this.context, this.stats, this.owner, key)));
+    return (this.packetReader ??= new PacketReader(new PacketReport(this.context, this.stats, this.owner, key)));
   }
 
   /** Reads a record that has no delay elements, but a packet with IOAM or Alternate Marking. */
@@ -132,21 +132,21 @@ export class DelayReader implements RecordSink {
     record: RecordCursor,
     { domain, arrivalMs }: MessageInfo,
     plan: TemplatePlan,
-    carriers: Carriers,
+    locator: OptionLocator,
     seconds: number,
     shiftSeconds: number,
   ): void {
     const { identity, packets } = this;
-    const { sighting } = packets;
-    if (seconds !== sighting.seconds) this.noteLag(seconds, arrivalMs);
-    sighting.seconds = seconds;
-    sighting.exporterSeconds = seconds + shiftSeconds;
-    sighting.arrivalMs = arrivalMs;
-    sighting.exporter = identity.current;
+    const { report } = packets;
+    if (seconds !== report.seconds) this.noteLag(seconds, arrivalMs);
+    report.seconds = seconds;
+    report.exporterSeconds = seconds + shiftSeconds;
+    report.arrivalMs = arrivalMs;
+    report.exporter = identity.current;
     // So far the key holds the exporter alone.
-    sighting.point = carriers.mixPoint(record, mixWord(hashWords(key.words, 0, key.length), domain));
-    if (!plan.key.write(record, domain, key, carriers.packet)) this.stats.listsCut++;
-    const hasDelay = packets.read(record, carriers, plan.key.outerHeader(record));
+    report.point = locator.mixPoint(record, mixWord(hashWords(key.words, 0, key.length), domain));
+    if (!plan.key.write(record, domain, key, locator.packet)) this.stats.listsCut++;
+    const hasDelay = packets.read(record, locator, plan.key.outerHeader(record));
     if (hasDelay && identity.isDeclared) identity.noteDelay(arrivalMs);
   }
 

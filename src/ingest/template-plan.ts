@@ -6,7 +6,7 @@ import { findAddresses } from './fields';
 import { KeyPlan } from './key-plan/key-plan';
 import { MeasurementReader } from './measurement-reader';
 import { OptionsReader } from './options-reader';
-import { Carriers } from './per-packet/carriers';
+import { OptionLocator } from './per-packet/option-locator';
 import type { DelayRules } from './rules';
 
 /** Everything that is worked out once for a template, under one set of rules. */
@@ -15,7 +15,7 @@ export class TemplatePlan {
   readonly options: OptionsReader;
   readonly measurements: MeasurementReader;
   /** Set if the template has a field that could hold IOAM or Alternate Marking options. */
-  readonly carriers: Carriers | undefined;
+  readonly optionLocator: OptionLocator | undefined;
   private keyPlan: KeyPlan | undefined;
   private timeReader: TimeReader | undefined;
   private nodeMeasurements: Map<NodeSettings, MeasurementReader> | undefined;
@@ -27,7 +27,7 @@ export class TemplatePlan {
     this.exporterFields = findAddresses(layout, DIMENSION_TABLE.exporter.elements).map(({ index }) => index);
     this.options = new OptionsReader(layout);
     this.measurements = new MeasurementReader(layout, undefined);
-    this.carriers = Carriers.find(layout, rules);
+    this.optionLocator = OptionLocator.find(layout, rules);
   }
 
   // These two are built on first use, since most templates carry no delay.

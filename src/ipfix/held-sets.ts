@@ -1,6 +1,6 @@
 import type { DecoderBudget } from './budget';
 import type { ExporterQuota } from './exporter-quota';
-import { BORROW_AFTER_MS, isAlignment, Lenders, runSideBySide } from './port-rule';
+import { BORROW_AFTER_MS, isAlignment, BorrowableTemplates, sendConcurrently } from './template-borrowing';
 import { RecordChecker } from './record-checker';
 import type { LayoutSource, RecordLayout } from './record-layout';
 import type { MessageInfo } from './records';
@@ -60,7 +60,7 @@ export class HeldSets implements ExporterQuota {
     const layout = scope.layoutOf(templateId);
     if (!layout) return;
     for (const set of this.byScope.get(scope)?.get(templateId) ?? []) {
-      const records = this.checker.countIfSound(layout, set.bytes, scope);
+      const records = this.checker.countIfValid(layout, set.bytes, scope);
       if (records === 0) this.giveUp(set);
       else {
         this.remove(set);
@@ -71,18 +71,18 @@ export class HeldSets implements ExporterQuota {
 
   /** Tries borrowed templates on the sets that have waited long enough, and drops those that have waited too long. */
   review(nowMs: number): void {
-    let lenders: Lenders | undefined;
+    let borrowable: BorrowableTemplates | undefined;
     for (const set of this.oldestFirst) {
       if (nowMs - set.sinceMs < BORROW_AFTER_MS) return;
-      lenders ??= this.lenders();
-      if (!this.borrow(set, lenders) && nowMs - set.sinceMs > HOLD_MS) this.giveUp(set);
+      borrowable ??= this.borrowable();
+      if (!this.borrow(set, borrowable) && nowMs - set.sinceMs > HOLD_MS) this.giveUp(set);
     }
   }
 
   /** Call when no more templates will come. Each set is decoded with a borrowed template, or dropped. */
   finish(): void {
-    const lenders = this.lenders();
-    for (const set of this.oldestFirst) if (!this.borrow(set, lenders)) this.giveUp(set);
+    const borrowable = this.borrowable();
+    for (const set of this.oldestFirst) if (!this.borrow(set, borrowable)) this.giveUp(set);
   }
 
   /** Drops the sets of one scope, or all. */
@@ -94,23 +94,23 @@ export class HeldSets implements ExporterQuota {
   shrinkTo(bytes: number): void {
     // A busy exporter fills its quota before the wait for borrowing is over. If it is known to change ports, or the
     // input is a file, try to borrow now instead of dropping its data.
-    const lenders = this.budget.fromFile || this.stats.setsBorrowed > 0 ? this.lenders() : undefined;
+    const borrowable = this.budget.fromFile || this.stats.setsBorrowed > 0 ? this.borrowable() : undefined;
     for (const set of this.oldestFirst) {
       if (this.usedBytes <= bytes) return;
-      if (!lenders || !this.borrow(set, lenders)) this.giveUp(set);
+      if (!borrowable || !this.borrow(set, borrowable)) this.giveUp(set);
     }
   }
 
-  private lenders(): Lenders {
-    return new Lenders(this.store.scopes(), this.templateIds());
+  private borrowable(): BorrowableTemplates {
+    return new BorrowableTemplates(this.store.scopes(), this.templateIds());
   }
 
-  private borrow(set: HeldSet, lenders: Lenders): boolean {
-    const template = lenders.find(set.scope, set.templateId);
+  private borrow(set: HeldSet, borrowable: BorrowableTemplates): boolean {
+    const template = borrowable.find(set.scope, set.templateId);
     if (!template || this.misfits.get(template.layout)?.has(set)) return false;
     // A live exporter will send its own template in time; in a file there may be no other chance.
-    if (!this.budget.fromFile && runSideBySide(template.scope, set.scope)) return false;
-    const records = this.checker.countIfSound(template.layout, set.bytes, template.scope);
+    if (!this.budget.fromFile && sendConcurrently(template.scope, set.scope)) return false;
+    const records = this.checker.countIfValid(template.layout, set.bytes, template.scope);
     if (records === 0 || !isAlignment(this.checker.padding, SET_HEADER_LENGTH + set.bytes.length)) {
       this.misfits.set(template.layout, (this.misfits.get(template.layout) ?? new WeakSet<HeldSet>()).add(set));
       return false;

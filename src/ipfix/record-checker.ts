@@ -43,7 +43,7 @@ export class RecordChecker {
   }
 
   /** Like `check`, but returns zero for a malformed set. It is for held sets, whose message was already accepted. */
-  countIfSound(layout: RecordLayout, bytes: Uint8Array, source: LayoutSource): number {
+  countIfValid(layout: RecordLayout, bytes: Uint8Array, source: LayoutSource): number {
     try {
       return this.check(layout, bytes, 0, bytes.length, source);
     } catch (error) {

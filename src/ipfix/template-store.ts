@@ -128,8 +128,8 @@ export class TemplateStore implements ExporterQuota {
     layout.users.delete(this);
     if (payer !== this) return;
     this.charge(-bytesOf(layout));
-    const [heir] = layout.users.keys();
-    if (heir) this.pool.charge(heir, bytesOf(layout));
+    const [nextPayer] = layout.users.keys();
+    if (nextPayer) this.pool.charge(nextPayer, bytesOf(layout));
     else if (this.layouts.get(layout.key) === layout) this.layouts.delete(layout.key);
   }
 

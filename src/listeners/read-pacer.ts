@@ -1,28 +1,28 @@
 import type { Socket } from 'node:dgram';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
-const MIN_REST_MS = 4;
-const MAX_REST_MS = 20;
+const MIN_PAUSE_MS = 4;
+const MAX_PAUSE_MS = 20;
 const GIGABIT_BYTES_PER_MS = 125_000;
 
-export interface Reading {
+export interface ReadHandle {
   recvStart(): unknown;
   recvStop(): unknown;
 }
 
 /** Node's internal handle of a socket, which can pause reading although `node:dgram` cannot. Bun has none. */
-export function readingOf(socket: Socket): Reading | undefined {
+export function readHandleOf(socket: Socket): ReadHandle | undefined {
   // Only on Linux is it known that a turn of the event loop without a datagram means that the socket is empty.
   if (process.platform !== 'linux') return undefined;
   const states = Object.getOwnPropertySymbols(socket).map((key) => Reflect.get(socket, key) as unknown);
-  const handles = states.map((state) => (state as { handle?: Partial<Reading> } | undefined)?.handle);
-  return handles.find((handle): handle is Reading => Boolean(handle?.recvStart && handle.recvStop));
+  const handles = states.map((state) => (state as { handle?: Partial<ReadHandle> } | undefined)?.handle);
+  return handles.find((handle): handle is ReadHandle => Boolean(handle?.recvStart && handle.recvStop));
 }
 
 /** The time in which a gigabit burst fills half the socket's buffer, or 0 if such a pause is too short to help. */
-export function restMsFor(receiveBufferBytes = 0): number {
-  const restMs = Math.min(MAX_REST_MS, Math.floor(receiveBufferBytes / 2 / GIGABIT_BYTES_PER_MS));
-  return restMs < MIN_REST_MS ? 0 : restMs;
+export function pauseMsFor(receiveBufferBytes = 0): number {
+  const pauseMs = Math.min(MAX_PAUSE_MS, Math.floor(receiveBufferBytes / 2 / GIGABIT_BYTES_PER_MS));
+  return pauseMs < MIN_PAUSE_MS ? 0 : pauseMs;
 }
 
 /**
@@ -33,12 +33,12 @@ export class ReadPacer {
   private hasRead = false;
   private isWatching = false;
   private emptyAtMs = -Infinity;
-  private rest: NodeJS.Timeout | undefined;
+  private pauseTimer: NodeJS.Timeout | undefined;
   private hasEnded = false;
 
   constructor(
-    private readonly reading: Reading,
-    private readonly restMs: number,
+    private readonly readHandle: ReadHandle,
+    private readonly pauseMs: number,
   ) {}
 
   noteDatagram(): void {
@@ -52,7 +52,7 @@ export class ReadPacer {
   async end(limitMs: number): Promise<void> {
     const deadline = performance.now() + limitMs;
     this.hasEnded = true;
-    if (this.rest) this.resume();
+    if (this.pauseTimer) this.resume();
     // Wait at least two turns, because the current one may already be past the phase in which sockets are read.
     for (let turn = 0; turn < 2 || (this.isWatching && performance.now() < deadline); turn++) await nextTurn();
   }
@@ -64,17 +64,17 @@ export class ReadPacer {
       return;
     }
     const nowMs = performance.now();
-    const isBusy = nowMs - this.emptyAtMs < 2 * this.restMs;
+    const isBusy = nowMs - this.emptyAtMs < 2 * this.pauseMs;
     this.emptyAtMs = nowMs;
     this.isWatching = false;
     if (!isBusy || this.hasEnded) return;
-    this.reading.recvStop();
-    this.rest = setTimeout(this.resume, this.restMs);
+    this.readHandle.recvStop();
+    this.pauseTimer = setTimeout(this.resume, this.pauseMs);
   };
 
   private readonly resume = (): void => {
-    clearTimeout(this.rest);
-    this.rest = undefined;
-    this.reading.recvStart();
+    clearTimeout(this.pauseTimer);
+    this.pauseTimer = undefined;
+    this.readHandle.recvStart();
   };
 }

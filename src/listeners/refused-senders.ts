@@ -30,8 +30,8 @@ export class RefusedSenders {
     this.byAddress.delete(address);
   }
 
-  forgetWhere(isMended: (sender: RefusedSender) => boolean): void {
-    for (const sender of this.byAddress.values()) if (isMended(sender)) this.forget(sender.address);
+  forgetWhere(shouldForget: (sender: RefusedSender) => boolean): void {
+    for (const sender of this.byAddress.values()) if (shouldForget(sender)) this.forget(sender.address);
   }
 
   /** The senders refused in the last day, the busiest first. */

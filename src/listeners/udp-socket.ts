@@ -9,7 +9,7 @@ import type { Admission } from './admission';
 import { withIpv4Fallback } from './binding';
 import { DatagramBacklog } from './datagram-backlog';
 import type { OpenSocket } from './listener';
-import { readingOf, ReadPacer, restMsFor } from './read-pacer';
+import { readHandleOf, ReadPacer, pauseMsFor } from './read-pacer';
 import { socketDropCounter } from './socket-drops';
 
 export const WANTED_RECEIVE_BUFFER_BYTES = 16 * MIB;
@@ -50,8 +50,8 @@ export async function openUdpSocket(wanted: HostPort, admission: Admission, log:
   const socket = await withIpv4Fallback(wanted, bind);
   const backlog = new DatagramBacklog((bytes, sender, port) => admission.receiveDatagram(bytes, sender, port));
   const receiveBufferBytes = enlargeReceiveBuffer(socket);
-  const [reading, restMs] = [readingOf(socket), restMsFor(receiveBufferBytes)];
-  const pacer = reading && restMs > 0 ? new ReadPacer(reading, restMs) : undefined;
+  const [readHandle, pauseMs] = [readHandleOf(socket), pauseMsFor(receiveBufferBytes)];
+  const pacer = readHandle && pauseMs > 0 ? new ReadPacer(readHandle, pauseMs) : undefined;
   socket.on('message', (bytes, sender) => {
     pacer?.noteDatagram();
     backlog.receive(bytes, sender.address, sender.port);

@@ -126,8 +126,8 @@ export function unknownDimensionMessage(typed: string, known: readonly Dimension
   const word = typed.trim().toLowerCase();
   const meant = DIMENSIONS.find(({ searchWords }) => searchWords.includes(word))?.name;
   const guess = findDimension(meant ?? nearest(typed, known.flatMap(namesOf)) ?? '', known);
-  const mend = guess ? `Did you mean "${guess.name}"?` : `Choose from: ${known.map(({ name }) => name).join(', ')}.`;
-  return `Unknown dimension ${quote(typed)}. ${mend}`;
+  const advice = guess ? `Did you mean "${guess.name}"?` : `Choose from: ${known.map(({ name }) => name).join(', ')}.`;
+  return `Unknown dimension ${quote(typed)}. ${advice}`;
 }
 
 export function requireDimension<T extends DimensionInfo>(typed: string, known: readonly T[]): T {

@@ -7,7 +7,7 @@ import {
   type HopMetric,
 } from './metrics';
 
-/** What each kind of query can ask for. A new kind starts here, and the compiler then lists each table that lacks it. */
+/** What each kind of query can ask for. Add a new kind here first: the compiler then lists each table that lacks it. */
 export interface KindOptions {
   series: { metric: DelayMetric; view: never };
   table: { metric: DelayMetric; view: never };

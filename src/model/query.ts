@@ -137,9 +137,7 @@ const querySchema = z.object(
 
 const QUERY_KEYS = Object.keys(querySchema.shape);
 /** Keys that Grafana and the query editor store in the same object as the query. */
-const PASSENGER_KEYS = new Set(
-  'refId datasource datasourceId queryCachingTTL queryType hide key legend live'.split(' '),
-);
+const GRAFANA_KEYS = new Set('refId datasource datasourceId queryCachingTTL queryType hide key legend live'.split(' '));
 
 function oneOf<T extends string>(what: string, typed: string, choices: readonly T[]): T {
   const choice = choices.find((name) => name.toLowerCase() === typed.trim().toLowerCase());
@@ -152,7 +150,7 @@ function oneOf<T extends string>(what: string, typed: string, choices: readonly 
  * because a later Grafana may add keys of its own.
  */
 function checkKeys(input: object): Notice[] {
-  const unknown = Object.keys(input).filter((key) => !QUERY_KEYS.includes(key) && !PASSENGER_KEYS.has(key));
+  const unknown = Object.keys(input).filter((key) => !QUERY_KEYS.includes(key) && !GRAFANA_KEYS.has(key));
   for (const key of unknown.slice(0, MAX_NAMES)) {
     const typed = key.slice(0, MAX_NAMES).toLowerCase();
     const meant = QUERY_KEYS.find((name) => distance(typed, name.toLowerCase()) <= Math.floor(name.length / 3));
@@ -165,23 +163,23 @@ function checkKeys(input: object): Notice[] {
 const kindOf = (typed = 'series'): QueryKind => oneOf('kind', typed, KIND_NAMES);
 
 /** A key that does not apply to the kind is ignored, whatever it holds. */
-function withoutIdleKeys(input: unknown): unknown {
+function withoutInapplicableKeys(input: unknown): unknown {
   if (typeof input !== 'object' || input === null || Array.isArray(input)) return input;
   const { kind: typed } = input as { kind?: unknown };
   const kind = kindOf(typeof typed === 'string' ? typed : undefined);
-  const idle = [
+  const inapplicable = [
     ...(KINDS[kind].metrics.length === 0 ? ['metrics', 'groupBy'] : []),
     ...(KINDS[kind].views.length === 0 ? ['view', 'flowBy'] : []),
     ...(KINDS[kind].overTime === 'never' ? ['stepMs'] : []),
   ];
-  return Object.fromEntries(Object.entries(input).filter(([key]) => !idle.includes(key)));
+  return Object.fromEntries(Object.entries(input).filter(([key]) => !inapplicable.includes(key)));
 }
 
 const unique = <T>(items: T[]): T[] => [...new Set(items)];
 
 /** Checks a query against the dimensions that exist. Filter values are checked when the filter is compiled. */
 export function parseQuery(input: unknown, known: readonly Dimension[] = DIMENSIONS): Query {
-  const parsed = querySchema.safeParse(withoutIdleKeys(input));
+  const parsed = querySchema.safeParse(withoutInapplicableKeys(input));
   if (!parsed.success) throw new PathDelayError('invalid_query', describeIssues(parsed.error.issues));
   const notices = checkKeys(input as object);
   const { from, to, stepMs, intervalMs, maxDataPoints, strict = false, ...given } = parsed.data;

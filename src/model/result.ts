@@ -99,7 +99,7 @@ export interface DimensionsResult {
 
 export interface ValuesResult {
   values: string[];
-  /** Readable names for values that are an index, where the index has only one name among the filtered records. */
+  /** Readable names for values that are an index, where the filtered records of that value are from one router. */
   names: Record<string, string>;
   notices: Notice[];
 }

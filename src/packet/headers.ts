@@ -84,7 +84,7 @@ export class PacketHeaders {
     while (at + MPLS_ENTRY_SIZE < end && (bytes[at + 2] & 1) === 0) at += MPLS_ENTRY_SIZE;
     at += MPLS_ENTRY_SIZE;
     if (at >= end) return false;
-    // MPLS does not name its payload. Like a router, go by the first four bits: an IP version, or a control word's zero.
+    // MPLS does not name its payload. Like a router, go by the first four bits: an IP version, or 0 for a control word.
     if (this.readIp(bytes, at, end)) return true;
     if (bytes[at] >> 4 === 0 && this.readEthernet(bytes, at + CONTROL_WORD_SIZE, end)) return true;
     return this.readEthernet(bytes, at, end);

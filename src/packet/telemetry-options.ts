@@ -17,7 +17,7 @@ const MAX_OPTIONS = 8;
  * This many zeros after an option can only be an exporter's padding: an extension header's own padding is shorter, and
  * the next header does not start with so many zeros.
  */
-const TELLING_ZEROS = 8;
+const MIN_PADDING_ZEROS = 8;
 
 export function isIoamOption(type: number): boolean {
   return type === IOAM_CHANGING || type === IOAM_FIXED;
@@ -73,7 +73,7 @@ export class TelemetryOptions {
    */
   dropIfPadded(bytes: Uint8Array, end: number): void {
     const optionEnd = this.count === 0 ? end : this.ends[this.count - 1];
-    if (end - optionEnd < TELLING_ZEROS) return;
+    if (end - optionEnd < MIN_PADDING_ZEROS) return;
     for (let at = optionEnd - 1; at < end; at++) if (bytes[at] !== 0) return;
     this.count--;
     this.isCut = true;

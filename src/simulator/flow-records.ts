@@ -4,7 +4,7 @@ import { VARIABLE_LENGTH } from '../ipfix/layout';
 import { parseCommunity, parseExtendedCommunity, parseLargeCommunity } from '../model/communities';
 import { recordFormat, type Column, type ExportRecord } from './export-record';
 import type { Flow } from './flows';
-import type { Encapsulation, Visit } from './forwarding';
+import type { Encapsulation, FlowAtNode } from './forwarding';
 import { ENTRY, EXIT, type NetworkNode } from './topology';
 import type { FlowTraffic, Packet } from './traffic';
 
@@ -12,7 +12,7 @@ const IPV4_IN_IP = 4;
 const BOTTOM_OF_STACK = 1;
 const INGRESS = 0;
 
-interface Measurement extends Visit {
+interface Measurement extends FlowAtNode {
   flow: Flow;
   packets: Packet[];
   /** The delay of each packet at this node. */
@@ -35,7 +35,7 @@ function communityList(
 }
 
 /** What a node knows of a flow beyond its packets' headers. */
-export const VISIT_COLUMNS: Column<Visit & { flow: Flow }>[] = [
+export const NODE_COLUMNS: Column<FlowAtNode & { flow: Flow }>[] = [
   [130, 4, ({ node }) => node.address], // exporterIPv4Address
   [10, 4, ({ ingressInterface }) => ingressInterface],
   [14, 4, ({ egressInterface }) => egressInterface],
@@ -51,7 +51,7 @@ export const VISIT_COLUMNS: Column<Visit & { flow: Flow }>[] = [
 ];
 
 const COMMON: Column<Measurement>[] = [
-  ...VISIT_COLUMNS,
+  ...NODE_COLUMNS,
   [61, 1, () => INGRESS], // flowDirection
   [195, 1, ({ flow }) => flow.dscp],
   [192, 1, ({ hopLimit }) => hopLimit], // ipTTL
@@ -101,12 +101,12 @@ export const FLOW_TEMPLATES = [SRV6.template, MPLS.template];
 
 /** One node's records for one interval. */
 export function flowRecords(node: NetworkNode, traffic: readonly FlowTraffic[]): ExportRecord[] {
-  return traffic.flatMap(({ flow, visits, packets }) => {
-    const position = visits.findIndex((visit) => visit.node === node);
+  return traffic.flatMap(({ flow, atNodes, packets }) => {
+    const position = atNodes.findIndex((atNode) => atNode.node === node);
     if (position < 0) return [];
-    const { encapsulation } = visits[position];
+    const { encapsulation } = atNodes[position];
     const measurement = {
-      ...visits[position],
+      ...atNodes[position],
       flow,
       packets,
       delaysUs: packets.map(({ delaysUs }) => delaysUs[position]),

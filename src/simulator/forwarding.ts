@@ -9,7 +9,7 @@ export type Encapsulation =
   { kind: 'srv6'; /** In travel order. */ segments: string[]; activeSegment: string } | { kind: 'mpls'; label: number };
 
 /** What one node sees of a flow, and where it sends it. */
-export interface Visit {
+export interface FlowAtNode {
   node: NetworkNode;
   ingressInterface: number;
   egressInterface: number;
@@ -28,8 +28,8 @@ function encapsulationAt({ customer }: Flow, path: Path, position: number): Enca
   return { kind: 'srv6', segments, activeSegment: segments[Math.min(Math.max(position - 1, 0), segments.length - 1)] };
 }
 
-/** One visit for each node of the path, the entry node first. */
-export function visitsOf(flow: Flow, path: Path): Visit[] {
+/** The flow as each node of the path sees it, the entry node first. */
+export function flowAtNodes(flow: Flow, path: Path): FlowAtNode[] {
   const arrivals = [{ to: ENTRY.node, ingress: ENTRY.ingress }, ...path];
   return arrivals.map(({ to, ingress }, position) => {
     const onward = path.at(position);

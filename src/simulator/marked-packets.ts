@@ -3,7 +3,7 @@ import { encodeRecord, field, type FieldValue } from '../ipfix/encoder';
 import { PROTOCOL } from '../packet/numbers';
 import { OptionKind } from '../packet/telemetry-options';
 import type { Flow } from './flows';
-import type { Visit } from './forwarding';
+import type { FlowAtNode } from './forwarding';
 import { ENTRY, EXIT } from './topology';
 
 export const ALT_MARK_TLV_TYPE = 124;
@@ -35,8 +35,8 @@ function hopByHop(optionType: number, kind: number, data: Uint8Array): Extension
 }
 
 /** A full pre-allocated trace with POSIX timestamps. Times are epoch microseconds. */
-export function traceHeader(visits: readonly Visit[], arrivalsUs: readonly number[]): ExtensionHeader {
-  const entries = visits.map(({ node, hopLimit, ingressInterface, egressInterface }, i) => {
+export function traceHeader(atNodes: readonly FlowAtNode[], arrivalsUs: readonly number[]): ExtensionHeader {
+  const entries = atNodes.map(({ node, hopLimit, ingressInterface, egressInterface }, i) => {
     const [seconds, fraction] = [Math.floor(arrivalsUs[i] / US_PER_SECOND), arrivalsUs[i] % US_PER_SECOND];
     // prettier-ignore
     return octets([1, hopLimit], [3, node.ioamId], [2, ingressInterface], [2, egressInterface], [4, seconds], [4, fraction]);

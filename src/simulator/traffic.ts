@@ -1,7 +1,7 @@
 // Generates the network's packets. Every form of export is made from the same packets, so all forms agree.
 import { SECOND_MS } from '../model/units';
 import { FLOWS, type Flow } from './flows';
-import { visitsOf, type Visit } from './forwarding';
+import { flowAtNodes, type FlowAtNode } from './forwarding';
 import { pathAt, queueDelayUs } from './incidents';
 import { randomFor, type Random } from './random';
 import type { Link } from './topology';
@@ -24,7 +24,7 @@ export interface Packet {
 /** One flow during one interval. */
 export interface FlowTraffic {
   flow: Flow;
-  visits: Visit[];
+  atNodes: FlowAtNode[];
   /** In order of entry; never empty. */
   packets: Packet[];
 }
@@ -49,6 +49,6 @@ export function trafficAt(seed: number, timeMs: number): FlowTraffic[] {
       let delayUs = 0;
       return { enteredMs, delaysUs: [0, ...path.map((link) => (delayUs += crossingUs(link, enteredMs, random)))] };
     });
-    return { flow, visits: visitsOf(flow, path), packets };
+    return { flow, atNodes: flowAtNodes(flow, path), packets };
   });
 }

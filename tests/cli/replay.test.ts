@@ -86,7 +86,7 @@ describe('the pace', () => {
     let nowMs = 0;
     return messages.map(({ size = 100, capturedMs = NaN, stallMs = 0 }) => {
       nowMs += stallMs;
-      return (nowMs += pacer.book(size, capturedMs, nowMs));
+      return (nowMs += pacer.schedule(size, capturedMs, nowMs));
     });
   }
 

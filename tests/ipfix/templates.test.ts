@@ -105,7 +105,7 @@ describe('data before its template', () => {
   });
 });
 
-describe('the port rule', () => {
+describe('borrowing a template from another source port', () => {
   function movedExporter(budget?: DecoderBudget) {
     const moved = exporter(budget);
     moved.send([encodeTemplateSet(PACKETS)]);

@@ -1,25 +1,25 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { readingOf, ReadPacer, restMsFor } from '../../src/listeners/read-pacer';
+import { readHandleOf, ReadPacer, pauseMsFor } from '../../src/listeners/read-pacer';
 import { MIB } from '../../src/model/units';
 import { eventually } from '../support/plugin-client';
 import { closeTraffic, LOOPBACK, sendUdp } from '../support/traffic';
 
 afterEach(closeTraffic);
 
-test('a rest is as long as a gigabit takes to fill half the buffer, within bounds', () => {
-  expect([undefined, 212_992, MIB, 4 * MIB, 16 * MIB].map(restMsFor)).toEqual([0, 0, 4, 16, 20]);
+test('a pause is as long as a gigabit takes to fill half the buffer, within bounds', () => {
+  expect([undefined, 212_992, MIB, 4 * MIB, 16 * MIB].map(pauseMsFor)).toEqual([0, 0, 4, 16, 20]);
 });
 
 (process.platform === 'linux' ? describe : describe.skip)('a real socket', () => {
-  /** Makes a socket busy until it rests. */
-  async function resting(restMs: number) {
+  /** Makes a socket busy until it is paused. */
+  async function pausedSocket(pauseMs: number) {
     const socket = createSocket('udp4');
     await once(socket.bind(0, LOOPBACK), 'listening');
-    const reading = readingOf(socket)!;
-    const stop = jest.fn(() => reading.recvStop());
-    const pacer = new ReadPacer({ recvStart: () => reading.recvStart(), recvStop: stop }, restMs);
+    const readHandle = readHandleOf(socket)!;
+    const stop = jest.fn(() => readHandle.recvStop());
+    const pacer = new ReadPacer({ recvStart: () => readHandle.recvStart(), recvStop: stop }, pauseMs);
     const counts = { sent: 0, received: 0 };
     socket.on('message', () => {
       counts.received++;
@@ -36,8 +36,8 @@ test('a rest is as long as a gigabit takes to fill half the buffer, within bound
     return { socket, pacer, counts, send };
   }
 
-  test('is read again after its rest', async () => {
-    const { socket, pacer, counts, send } = await resting(50);
+  test('is read again after its pause', async () => {
+    const { socket, pacer, counts, send } = await pausedSocket(50);
     await send(100);
     await eventually(() => counts.received === counts.sent);
     await pacer.end(60_000);
@@ -45,8 +45,8 @@ test('a rest is as long as a gigabit takes to fill half the buffer, within bound
     expect(counts.received).toBeGreaterThan(100);
   });
 
-  test('is not read while it rests, and gives up all that waits when the pacer ends', async () => {
-    const { socket, pacer, counts, send } = await resting(600_000);
+  test('is not read while it is paused, and delivers all that waits when the pacer ends', async () => {
+    const { socket, pacer, counts, send } = await pausedSocket(600_000);
     await send(100);
     for (let turn = 0; turn < 10; turn++) await nextTurn();
     const unread = counts.sent - counts.received;

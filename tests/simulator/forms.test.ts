@@ -11,8 +11,8 @@ const traffic = [30_000, 200_000].flatMap((ms) => trafficAt(7, T0 + ms));
 
 function expectedByNode() {
   return NODES.map((node) => {
-    const delays = traffic.flatMap(({ visits, packets }) => {
-      const position = visits.findIndex((visit) => visit.node === node);
+    const delays = traffic.flatMap(({ atNodes, packets }) => {
+      const position = atNodes.findIndex((atNode) => atNode.node === node);
       return position < 0 ? [] : packets.map(({ delaysUs }) => delaysUs[position]);
     });
     const mean = delays.reduce((sum, delay) => sum + delay) / delays.length;

@@ -59,8 +59,8 @@ describe('what a collector makes of the history', () => {
   test('each step has the min, max, sum and count of the packets themselves', async () => {
     const expected = {};
     for (let time = HISTORY_END_MS - historyMs; time < HISTORY_END_MS; time += INTERVAL_MS) {
-      for (const { visits, packets } of trafficAt(SEED, time)) {
-        visits.forEach(({ node, egressInterface }, position) => {
+      for (const { atNodes, packets } of trafficAt(SEED, time)) {
+        atNodes.forEach(({ node, egressInterface }, position) => {
           const cell = (expected[`${node.name} ${egressInterface} ${time}`] ??= {
             min: Infinity,
             max: 0,

@@ -15,8 +15,8 @@ const intervals = (from, length) => Array.from({ length: length / INTERVAL_MS },
 /** Every packet's delay, under "node ingress>egress". */
 function delaysByPlace(seed, times) {
   const places = {};
-  for (const { visits, packets } of times.flatMap((time) => trafficAt(seed, time))) {
-    visits.forEach(({ node, ingressInterface, egressInterface }, position) => {
+  for (const { atNodes, packets } of times.flatMap((time) => trafficAt(seed, time))) {
+    atNodes.forEach(({ node, ingressInterface, egressInterface }, position) => {
       const place = `${node.name} ${ingressInterface}>${egressInterface}`;
       (places[place] ??= []).push(...packets.map(({ delaysUs }) => delaysUs[position]));
     });
@@ -25,7 +25,7 @@ function delaysByPlace(seed, times) {
 }
 
 const routes = (time) =>
-  trafficAt(1, time).map(({ flow, visits }) => `${flow.customer.name}: ${visits.map(({ node }) => node.name)}`);
+  trafficAt(1, time).map(({ flow, atNodes }) => `${flow.customer.name}: ${atNodes.map(({ node }) => node.name)}`);
 
 test('traffic depends on the seed and the interval, and on nothing else', () => {
   const first = trafficAt(7, CALM);
@@ -49,12 +49,12 @@ test('packets enter in order within their interval, and their delay grows from n
   for (const time of [CONGESTED, REROUTED, CALM]) {
     const traffic = trafficAt(3, time);
     expect(traffic).toHaveLength(8);
-    for (const { visits, packets } of traffic) {
+    for (const { atNodes, packets } of traffic) {
       expect(packets).not.toEqual([]);
       const times = [time, ...packets.map(({ enteredMs }) => enteredMs), time + INTERVAL_MS - 1];
       expect(times).toEqual(times.toSorted((a, b) => a - b));
-      expect(visits.map(({ hopLimit }) => hopLimit)).toEqual([64, 63, 62, 61]);
-      expect(visits.map(({ next }) => next)).toEqual([...visits.slice(1).map(({ node }) => node), undefined]);
+      expect(atNodes.map(({ hopLimit }) => hopLimit)).toEqual([64, 63, 62, 61]);
+      expect(atNodes.map(({ next }) => next)).toEqual([...atNodes.slice(1).map(({ node }) => node), undefined]);
       expect(packets.every(({ delaysUs: [a, b, c, d] }) => a === 0 && a < b && b < c && c < d)).toBe(true);
     }
   }

@@ -63,8 +63,8 @@ async function simulate({ to, seed, history, as, nodes, duration }: SimulateOpti
   await simulator.stop();
 
   if (!isHistorySent && !signal.aborted) {
-    const mend = 'Start a collector there, or correct --to.';
-    throw new PathDelayError('unreachable', `Cannot send to ${formatHostPort(to)}: ${simulator.failure}. ${mend}`);
+    const advice = 'Start a collector there, or correct --to.';
+    throw new PathDelayError('unreachable', `Cannot send to ${formatHostPort(to)}: ${simulator.failure}. ${advice}`);
   }
   stderrLogger('info', 'Stopped', { records: simulator.recordsSent });
 }

@@ -9,7 +9,7 @@ import { decodeFiles } from './input-files';
 const MAX_WARNINGS = 20;
 
 /** A database, and the readers that fill it. */
-class Filling {
+class DatabaseLoader {
   readonly database: DelayDatabase;
   readonly readers = new Map<string | null, DelayReader>();
 
@@ -48,11 +48,11 @@ export async function readIntoDatabase(
   check: (empty: DelayDatabase) => Promise<unknown>,
 ): Promise<DelayDatabase> {
   // Both are read in one pass: which one is used is known only at the end, and standard input cannot be read twice.
-  const exported = new Filling(settings);
-  let packets: Filling | undefined;
+  const exported = new DatabaseLoader(settings);
+  let packets: DatabaseLoader | undefined;
   await check(exported.database);
   await decodeFiles(paths, only === 'packets' ? undefined : exported.readerFor, {
-    packetSink: only === 'export' ? undefined : () => (packets = new Filling(settings)).readerFor(null),
+    packetSink: only === 'export' ? undefined : () => (packets = new DatabaseLoader(settings)).readerFor(null),
     async afterChunk() {
       await exported.database.maintain();
       await packets?.database.maintain();

@@ -5,7 +5,7 @@ import {
   flattenChanges,
   flattenRows,
   flattenSeries,
-  HOP_MARGINS,
+  HOP_COLUMNS,
   type FlatResult,
   type ResultShape,
 } from './flat-result';
@@ -31,7 +31,7 @@ export const KIND_OUTPUTS: { [Kind in QueryKind]: KindOutput<Kind> } = {
   hops: {
     ...DELAY_OUTPUT,
     flatten: (answer, shape) =>
-      answer.view === 'series' ? flattenSeries(answer, shape, HOP_MARGINS) : flattenRows(answer, shape, HOP_MARGINS),
+      answer.view === 'series' ? flattenSeries(answer, shape, HOP_COLUMNS) : flattenRows(answer, shape, HOP_COLUMNS),
     draw: (answer, { metrics }) => (answer.view === 'series' ? undefined : formatPath(answer.rows, metrics)),
   },
   changes: { defaultMetrics: [], labelsFrom: 'flowBy', flatten: flattenChanges },

@@ -58,27 +58,40 @@ function pointsOf({ times, values, ...group }: Series, metrics: Metric[]): Point
 }
 
 /** The columns that stand before the labels and after the metrics. */
-type Margins = [before: Column<Point>[], after: Column<Point>[]];
+type OuterColumns = [before: Column<Point>[], after: Column<Point>[]];
 
-const NO_MARGINS: Margins = [[], []];
-export const HOP_MARGINS: Margins = [
+const NO_OUTER_COLUMNS: OuterColumns = [[], []];
+export const HOP_COLUMNS: OuterColumns = [
   [text('from', ({ from = '' }) => from), text('to', ({ to = '' }) => to)],
   [text('order', ({ order = '' }) => order), text('estimate', ({ estimate }) => String(estimate))],
 ];
 
-function flattenPoints(groups: Labelled[], points: Point[], shape: ResultShape, [before, after]: Margins): FlatResult {
+function flattenPoints(
+  groups: Labelled[],
+  points: Point[],
+  shape: ResultShape,
+  [before, after]: OuterColumns,
+): FlatResult {
   const metricColumns = shape.metrics.map((name): Column<Point> => {
     return { name, type: METRICS[name].unit === 'µs' ? 'delay' : 'number', read: (point) => point[name] ?? null };
   });
   return flat<Point>([...before, ...labelColumns(groups, shape.dimensions), ...metricColumns, ...after], points);
 }
 
-export function flattenRows({ rows }: Pick<TableResult, 'rows'>, shape: ResultShape, margins = NO_MARGINS): FlatResult {
-  return flattenPoints(rows, rows, shape, margins);
+export function flattenRows(
+  { rows }: Pick<TableResult, 'rows'>,
+  shape: ResultShape,
+  outerColumns = NO_OUTER_COLUMNS,
+): FlatResult {
+  return flattenPoints(rows, rows, shape, outerColumns);
 }
 
 /** One row for each bucket of each series. */
-export function flattenSeries({ series }: SeriesResult, shape: ResultShape, [before, after] = NO_MARGINS): FlatResult {
+export function flattenSeries(
+  { series }: SeriesResult,
+  shape: ResultShape,
+  [before, after] = NO_OUTER_COLUMNS,
+): FlatResult {
   const points = series.flatMap((one) => pointsOf(one, shape.metrics));
   return flattenPoints(series, points, shape, [[text('time', ({ time = 0 }) => isoTime(time)), ...before], after]);
 }

@@ -1,6 +1,6 @@
 import type { Metric } from '../../model/metrics';
 import type { HopRow } from '../../model/result';
-import { type Cell, type FlatResult, flattenRows, HOP_MARGINS } from './flat-result';
+import { type Cell, type FlatResult, flattenRows, HOP_COLUMNS } from './flat-result';
 import { formatNumber, formatTextTable, type Column } from './text-table';
 import { inTravelOrder } from './travel-order';
 
@@ -38,7 +38,7 @@ export function formatPath(hops: HopRow[], asked: Metric[]): string {
   const ordered = inTravelOrder(hops);
   const rows = ordered.map(({ row, lines }) => ({ ...row, from: lines + row.from }));
   const metrics = asked.filter((metric, i) => i === 0 || rows.some((row) => typeof row[metric] === 'number'));
-  const flat = flattenRows({ rows }, { metrics }, HOP_MARGINS);
+  const flat = flattenRows({ rows }, { metrics }, HOP_COLUMNS);
   const bars = barsOf(rows, metrics[0]);
   return formatFlat({
     columns: [...flat.columns, { name: '', type: 'text' }],

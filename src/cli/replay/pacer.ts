@@ -22,20 +22,20 @@ export class Pacer {
   constructor(private readonly pace: Pace) {}
 
   /** Schedules the next message, and returns how long after `nowMs` it may be sent. */
-  book(size: number, capturedMs: number, nowMs: number): number {
-    const dueMs = Math.max(this.nextFreeMs, nowMs - MAX_CATCH_UP_MS, this.capturedTurn(capturedMs, nowMs));
+  schedule(size: number, capturedMs: number, nowMs: number): number {
+    const dueMs = Math.max(this.nextFreeMs, nowMs - MAX_CATCH_UP_MS, this.capturedDueMs(capturedMs, nowMs));
     this.nextFreeMs = dueMs + (Math.max(1, size / PACED_MESSAGE_SIZE) * SECOND_MS) / this.pace.rate;
     return Math.max(0, dueMs - nowMs);
   }
 
   async wait(size: number, capturedMs: number, signal: AbortSignal): Promise<void> {
     // A timer cannot be set for more than 24 days.
-    for (let ms = this.book(size, capturedMs, performance.now()); ms > 0 && !signal.aborted; ms -= HOUR_MS) {
+    for (let ms = this.schedule(size, capturedMs, performance.now()); ms > 0 && !signal.aborted; ms -= HOUR_MS) {
       await sleep(Math.min(ms, HOUR_MS), undefined, { signal }).catch(() => {});
     }
   }
 
-  private capturedTurn(capturedMs: number, nowMs: number): number {
+  private capturedDueMs(capturedMs: number, nowMs: number): number {
     const { speed } = this.pace;
     if (speed === undefined || Number.isNaN(capturedMs) || capturedMs < this.latestCapturedMs) return -Infinity;
     const gapMs = capturedMs - this.latestCapturedMs;

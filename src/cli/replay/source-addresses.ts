@@ -42,9 +42,9 @@ export class SourceAddresses {
     return address;
   }
 
-  private warnOfMerging(mend: string): void {
+  private warnOfMerging(advice: string): void {
     if (this.hasWarned) return;
     this.hasWarned = true;
-    this.log.warn(`Several senders leave from one address, so the collector may merge them into one node. ${mend}`);
+    this.log.warn(`Several senders leave from one address, so the collector may merge them into one node. ${advice}`);
   }
 }

@@ -38,7 +38,7 @@ export class DelayStats {
   records = 0;
   /** The packets counted by all flow records, with or without a delay. */
   packets = 0;
-  /** Records with a delay and at least one packet, including those with a clock fault. */
+  /** Records with a delay, including clock faults, but not those whose packet count is zero. */
   delayRecords = 0;
   recordsWithoutDelay = 0;
   recordsWithoutPackets = 0;

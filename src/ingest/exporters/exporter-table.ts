@@ -78,9 +78,9 @@ export class ExporterTable {
   }
 
   restore({ address, scopes, bootTimes }: SavedExporter): void {
-    const heard = this.byAddress.get(address);
-    const exporter = heard ?? this.create(address);
-    if (!heard) this.dormant.set(address, exporter);
+    const active = this.byAddress.get(address);
+    const exporter = active ?? this.create(address);
+    if (!active) this.dormant.set(address, exporter);
     exporter.reader.restoreBootTimes(bootTimes);
     for (const scope of scopes) exporter.decoder.restoreScope(scope, this.now());
   }
@@ -101,8 +101,8 @@ export class ExporterTable {
     const isFull = this.isFull;
     const keepMs = Math.max(DAY_MS, this.settings.limits.templateLifetime);
     this.forgetWhere(({ lastSeenMs, lastDelayMs, connections }) => {
-      const patienceMs = isFull && lastDelayMs === undefined ? RECENT_MS : keepMs;
-      return connections === 0 && nowMs - lastSeenMs > patienceMs;
+      const timeoutMs = isFull && lastDelayMs === undefined ? RECENT_MS : keepMs;
+      return connections === 0 && nowMs - lastSeenMs > timeoutMs;
     });
   }
 

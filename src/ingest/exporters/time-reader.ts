@@ -108,7 +108,7 @@ export class TimeReader {
     const exportMs = message.exportSeconds * 1000;
     const ownBootMs = this.bootField === MISSING ? 0 : unsignedField(record, this.bootField);
     const bootMs = message.version === 9 ? exportMs - message.uptimeMs : ownBootMs || optionsBootMs;
-    const time = nearestTurn(bootMs + uptimeMs, UPTIME_RANGE_MS, exportMs);
+    const time = unwrapNear(bootMs + uptimeMs, UPTIME_RANGE_MS, exportMs);
     // After a reboot, the boot time from earlier options data would put new records weeks back, unseen by alerts.
     const isStale = message.version !== 9 && !ownBootMs && time < exportMs - HOUR_MS;
     return isStale ? NaN : time;
@@ -116,11 +116,11 @@ export class TimeReader {
 }
 
 /** Adds to a wrapping counter's `value` the multiple of `range` that brings it nearest to `near`. */
-export function nearestTurn(value: number, range: number, near: number): number {
+export function unwrapNear(value: number, range: number, near: number): number {
   return value + Math.round((near - value) / range) * range;
 }
 
 function readNtpMs(bytes: Uint8Array, at: number, { exportSeconds }: MessageInfo): number {
-  const seconds = nearestTurn(readUint32(bytes, at) - NTP_TO_UNIX_SECONDS, NTP_ERA_SECONDS, exportSeconds);
+  const seconds = unwrapNear(readUint32(bytes, at) - NTP_TO_UNIX_SECONDS, NTP_ERA_SECONDS, exportSeconds);
   return seconds * 1000 + Math.floor((readUint32(bytes, at + 4) * 1000) / 2 ** 32);
 }

@@ -2,7 +2,7 @@ import { readUint16, readWord } from '../../ipfix/bytes';
 import { MINUTE_MS } from '../../model/units';
 import type { ExporterDelay } from './exporter-delay';
 import { EntryLayout, isTimestamp, UNFILLED } from './node-entry';
-import type { Yield } from './sighting';
+import type { OptionResult } from './packet-report';
 import { NS_PER_US } from './timestamps';
 
 const HEADER_OCTETS = 8;
@@ -31,11 +31,11 @@ export function readDirectExport(
   end: number,
   mayHaveEntry: boolean,
   exporter: ExporterDelay,
-): Yield {
+): OptionResult {
   const flags = bytes[at + 3];
   const entryAt = at + octetsBefore(flags, EXTENSION_BITS);
   if (entryAt > end) return 'optionsMalformed';
-  const { onPathDelayBit, dexTimestamp } = exporter.sighting.context.rules.perPacket;
+  const { onPathDelayBit, dexTimestamp } = exporter.report.context.rules.perPacket;
   const { entry } = exporter;
   if (mayHaveEntry && entryAt < end) {
     layout.setTraceType(readWord(bytes, at + 4) >>> 8);
@@ -58,9 +58,9 @@ export function holdPostcard(
   flowId: number | undefined,
   sequence: number | undefined,
   exporter: ExporterDelay,
-): Yield {
+): OptionResult {
   if (sequence === undefined) return 'fieldsMissing';
-  const timestamps = exporter.sighting.openNamespace(namespace);
+  const timestamps = exporter.report.openNamespace(namespace);
   if (!exporter.findTime()) return 'observationTimeMissing';
   if (exporter.entry.hasTimestamp && !timestamps.isTrusted()) return 'nothing';
   const traits = exporter.traits();

@@ -1,14 +1,14 @@
 import { readUint16, readWord } from '../../ipfix/bytes';
 import type { ExporterDelay } from './exporter-delay';
 import { isTimestamp } from './node-entry';
-import type { Yield } from './sighting';
+import type { OptionResult } from './packet-report';
 
 const LONG_SEQUENCE = 0x8000;
 const SHORT_SEQUENCE = 0x4000;
 const TIMESTAMP = 0x3000;
 
 // RFC 9197, section 4.6: namespace 2, E2E-Type 2, then as flagged: sequence number 8 or 4, seconds 4, fraction 4
-export function readEdgeToEdge(bytes: Uint8Array, at: number, end: number, exporter: ExporterDelay): Yield {
+export function readEdgeToEdge(bytes: Uint8Array, at: number, end: number, exporter: ExporterDelay): OptionResult {
   if (at + 4 > end) return 'optionsMalformed';
   const type = readUint16(bytes, at + 2);
   if ((type & TIMESTAMP) !== TIMESTAMP) return 'fieldsMissing';

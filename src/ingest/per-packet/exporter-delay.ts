@@ -2,12 +2,12 @@ import type { RecordCursor } from '../../ipfix/records';
 import { NONE } from '../../model/dimensions';
 import type { Header } from '../key-plan/header-locator';
 import type { Key } from '../observation-sink';
-import type { Carriers } from './carriers';
+import type { OptionLocator } from './option-locator';
 import { NodeEntry, UNFILLED } from './node-entry';
 import { NodeKeys } from './node-keys';
 import { readTraits, type PacketTraits } from './packet-traits';
 import type { PacketIdentity } from './postcard-join';
-import type { Sighting, Yield } from './sighting';
+import type { PacketReport, OptionResult } from './packet-report';
 import { Instant } from './timestamps';
 import { nodeIdOf } from './trace-delays';
 
@@ -22,16 +22,16 @@ export class ExporterDelay {
   readonly entry = new NodeEntry();
   /** When it saw the packet, once `findTime` has succeeded. */
   readonly time = new Instant();
-  sighting!: Sighting;
+  report!: PacketReport;
   private record!: RecordCursor;
-  private carriers!: Carriers;
+  private locator!: OptionLocator;
   private header!: Header;
 
   /** `header` is the one that the record's key was made from. */
-  open(sighting: Sighting, record: RecordCursor, carriers: Carriers, header: Header): this {
-    this.sighting = sighting;
+  open(report: PacketReport, record: RecordCursor, locator: OptionLocator, header: Header): this {
+    this.report = report;
     this.record = record;
-    this.carriers = carriers;
+    this.locator = locator;
     this.header = header;
     this.entry.clear();
     return this;
@@ -41,15 +41,15 @@ export class ExporterDelay {
    * Sets `time` from the entry's timestamp, whose namespace must be open, or else from the record. False if neither.
    */
   findTime(): boolean {
-    const { entry, sighting, time } = this;
-    if (!entry.hasTimestamp) return this.carriers.readTime(this.record, sighting.exporterSeconds, time);
-    sighting.timestamps.read(entry.seconds, entry.fraction, time);
+    const { entry, report, time } = this;
+    if (!entry.hasTimestamp) return this.locator.readTime(this.record, report.exporterSeconds, time);
+    report.timestamps.read(entry.seconds, entry.fraction, time);
     return true;
   }
 
   /** Stores the delay since an IOAM timestamp. */
-  storeSince(namespace: number, seconds: number, fraction: number): Yield {
-    const timestamps = this.sighting.openNamespace(namespace);
+  storeSince(namespace: number, seconds: number, fraction: number): OptionResult {
+    const timestamps = this.report.openNamespace(namespace);
     if (!this.findTime()) return 'observationTimeMissing';
     timestamps.read(seconds, fraction, origin);
     const delayNs = this.time.nanosecondsSince(origin);
@@ -57,17 +57,17 @@ export class ExporterDelay {
     return timestamps.isTrusted() ? this.store(delayNs) : 'nothing';
   }
 
-  store(delayNs: number): Yield {
-    const { sighting } = this;
-    if (sighting.exporter === NONE && !this.entry.hasId) sighting.stats.noteUnnamedPlace(sighting.point);
-    sighting.context.writer.addNode(this.key(), delayNs, sighting);
+  store(delayNs: number): OptionResult {
+    const { report } = this;
+    if (report.exporter === NONE && !this.entry.hasId) report.stats.noteUnnamedPlace(report.point);
+    report.context.writer.addNode(this.key(), delayNs, report);
     return 'packetsMeasured';
   }
 
   /** Adds a postcard to the join, where it waits for those of the other nodes. */
-  hold(identity: PacketIdentity, traits: PacketTraits): Yield {
-    const { entry, sighting } = this;
-    const { stats, owner, seconds, exporter } = sighting;
+  hold(identity: PacketIdentity, traits: PacketTraits): OptionResult {
+    const { entry, report } = this;
+    const { stats, owner, seconds, exporter } = report;
     const { words, length } = this.key();
     const card = {
       stats,
@@ -77,20 +77,20 @@ export class ExporterDelay {
       traits,
       node: entry.hasId ? String(nodeIdOf(entry)) : exporter,
       key: Array.from(words.subarray(0, length)),
-      hopLimit: entry.hopLimit === UNFILLED ? (this.carriers.header?.hopLimit ?? UNFILLED) : entry.hopLimit,
+      hopLimit: entry.hopLimit === UNFILLED ? (this.locator.header?.hopLimit ?? UNFILLED) : entry.hopLimit,
       time: { seconds: this.time.seconds, nanoseconds: this.time.nanoseconds },
-      offsetSeconds: entry.hasTimestamp ? sighting.timestamps.offsetSeconds : 0,
+      offsetSeconds: entry.hasTimestamp ? report.timestamps.offsetSeconds : 0,
     };
-    sighting.context.postcards.add(identity, card, sighting.arrivalMs);
+    report.context.postcards.add(identity, card, report.arrivalMs);
     return 'held';
   }
 
   traits(): PacketTraits {
-    return readTraits(this.record.bytes, this.carriers, this.header);
+    return readTraits(this.record.bytes, this.locator, this.header);
   }
 
   private key(): Key {
-    keys.open(this.sighting.key.words, this.sighting.context.rules.omitted);
+    keys.open(this.report.key.words, this.report.context.rules.omitted);
     return keys.exporter(this.entry);
   }
 }

@@ -1,4 +1,4 @@
-import { isSurelyLast, leadersOf, nanosecondsBetween, type PacketPostcards, type Postcard } from './postcard';
+import { isSurelyLast, firstCandidatesOf, nanosecondsBetween, type PacketPostcards, type Postcard } from './postcard';
 import { RecentMap } from './recent-map';
 import type { UnmatchedCause } from './unmatched';
 
@@ -43,30 +43,30 @@ export class FlowOrigins {
   }
 
   learn({ flow, cards }: PacketPostcards): void {
-    const leaders = this.leadersOf(cards);
-    const [first] = leaders;
+    const candidates = this.firstCandidatesOf(cards);
+    const [first] = candidates;
     for (const card of cards) {
-      const isFirst = leaders.length === 1 && card === first;
+      const isFirst = candidates.length === 1 && card === first;
       if (!isFirst && !isSurelyLast(card, cards)) this.transit.set(card.node, true);
     }
-    if (this.lacksNamed(leaders)) return;
+    if (this.lacksNamed(candidates)) return;
 
     let origin = this.flows.get(flow);
     const hasKnown = origin?.nodes.every((known) => cards.some(({ node }) => node === known));
     if (!origin || hasKnown || this.takesOver(first, origin)) {
       const packets = origin && isOnly(origin, first) ? origin.packets + 1 : 1;
-      origin = { nodes: leaders.map(({ node }) => node), hopLimit: first.hopLimit, packets };
+      origin = { nodes: candidates.map(({ node }) => node), hopLimit: first.hopLimit, packets };
     }
     this.flows.set(flow, origin);
   }
 
   /** The postcard of the packet's origin, or why there is none. Call `learn` with the packet first. */
   originOf({ flow, cards }: PacketPostcards): Postcard | UnmatchedCause {
-    const leaders = this.leadersOf(cards);
-    const [first] = leaders;
+    const candidates = this.firstCandidatesOf(cards);
+    const [first] = candidates;
     const origin = this.flows.get(flow);
-    if (this.lacksNamed(leaders)) return 'originMissing';
-    if (leaders.length > 1 || !origin || origin.nodes.length > 1) return 'originUnknown';
+    if (this.lacksNamed(candidates)) return 'originMissing';
+    if (candidates.length > 1 || !origin || origin.nodes.length > 1) return 'originUnknown';
     if (!isOnly(origin, first) && !this.isPeer(first, origin)) return 'originMissing';
     if (!this.transit.get(first.node)) return first;
     if (!this.isNamed(first)) return 'originUnknown';
@@ -77,10 +77,12 @@ export class FlowOrigins {
    * The postcards that may be the first on the path. If hop limits leave several, a listed encapsulating node wins, but
    * only if no other saw the packet earlier: where traffic runs both ways, the listed node may be the far end.
    */
-  private leadersOf(cards: readonly Postcard[]): Postcard[] {
-    const leaders = leadersOf(cards);
-    const named = leaders.filter((card) => this.isNamed(card));
-    return named.length === 1 && leaders.every((card) => nanosecondsBetween(named[0], card) >= 0) ? named : leaders;
+  private firstCandidatesOf(cards: readonly Postcard[]): Postcard[] {
+    const candidates = firstCandidatesOf(cards);
+    const named = candidates.filter((card) => this.isNamed(card));
+    return named.length === 1 && candidates.every((card) => nanosecondsBetween(named[0], card) >= 0)
+      ? named
+      : candidates;
   }
 
   private takesOver(card: Postcard, origin: Origin): boolean {

@@ -4,14 +4,14 @@ import { mixWord } from '../../keys/word-table';
 import { isAltMarkTlv, OptionKind, TelemetryOptions } from '../../packet/telemetry-options';
 import type { Header } from '../key-plan/header-locator';
 import { readAltMarkOption, readAltMarkTlv } from './alternate-marking';
-import type { Carriers } from './carriers';
+import type { OptionLocator } from './option-locator';
 import { holdPostcard, readDirectExport } from './direct-export';
 import { readEdgeToEdge } from './edge-to-edge';
 import { ExporterDelay } from './exporter-delay';
 import type { LiegeFields } from './liege-fields';
 import { outermostFirst } from './nested-traces';
 import { UNKNOWN_FLOW } from './seen-traces';
-import type { Sighting, Yield } from './sighting';
+import type { PacketReport, OptionResult } from './packet-report';
 import { Trace } from './trace';
 import { storeTrace, type EarlierNodes } from './trace-delays';
 
@@ -20,7 +20,7 @@ const options = new TelemetryOptions();
 const trace = new Trace();
 const exporter = new ExporterDelay();
 
-const isDelay = (result: Yield): boolean =>
+const isDelay = (result: OptionResult): boolean =>
   result === 'packetsMeasured' || result === 'tracesRepeated' || result === 'held';
 
 /**
@@ -31,34 +31,34 @@ export class PacketReader {
   /** How many records have been read of a trace that is exported as one record for each node. */
   private entryRecords = 0;
 
-  constructor(readonly sighting: Sighting) {}
+  constructor(readonly report: PacketReport) {}
 
   /** Finds the record's options. Returns false if it has none, as is the case for most sampled packets. */
-  find(record: RecordCursor, carriers: Carriers): boolean {
-    if (carriers.liege) return true;
-    carriers.findOptions(record, options);
+  find(record: RecordCursor, locator: OptionLocator): boolean {
+    if (locator.liege) return true;
+    locator.findOptions(record, options);
     // Other TLVs are common, so truncated TLVs matter only if the settings expect Alternate Marking in one.
-    if (options.areTlvsCut && this.sighting.context.rules.perPacket.altMark.tlvType) options.isCut = true;
+    if (options.areTlvsCut && this.report.context.rules.perPacket.altMark.tlvType) options.isCut = true;
     return !options.isEmpty;
   }
 
   /** `header` is the one that the record's key was made from. False if it is already clear that there is no delay. */
-  read(record: RecordCursor, carriers: Carriers, header: Header): boolean {
-    const { sighting } = this;
-    if (carriers.liege) {
-      this.readLiege(record, carriers.liege, exporter.open(sighting, record, carriers, header));
+  read(record: RecordCursor, locator: OptionLocator, header: Header): boolean {
+    const { report } = this;
+    if (locator.liege) {
+      this.readLiege(record, locator.liege, exporter.open(report, record, locator, header));
       return true;
     }
 
     const { bytes } = record;
-    sighting.flow = flowOf(bytes, carriers);
+    report.flow = flowOf(bytes, locator);
     // A packet must count only once at a node, so stop at the first kind of option that gives a delay.
     let result = this.readTraces(bytes);
     for (let i = 0; i < options.count && !isDelay(result); i++) {
-      const next = this.readOption(bytes, i, carriers, exporter.open(sighting, record, carriers, header));
+      const next = this.readOption(bytes, i, locator, exporter.open(report, record, locator, header));
       if (next !== 'nothing') result = next;
     }
-    if (options.isCut && !isDelay(result)) sighting.stats.perPacket.optionsCut++;
+    if (options.isCut && !isDelay(result)) report.stats.perPacket.optionsCut++;
     this.count(result === 'nothing' && options.isMalformed ? 'optionsMalformed' : result, 1);
     return isDelay(result);
   }
@@ -66,18 +66,18 @@ export class PacketReader {
   /** To be called after the last record of a set. */
   endSet(): void {
     this.endLiegeTrace();
-    this.sighting.context.writer.flush();
+    this.report.context.writer.flush();
   }
 
   private endLiegeTrace(): void {
     const records = this.entryRecords;
     if (records === 0) return;
     this.entryRecords = 0;
-    this.sighting.flow = UNKNOWN_FLOW;
-    this.count(records > trace.length ? 'optionsMalformed' : storeTrace(trace, this.sighting), records);
+    this.report.flow = UNKNOWN_FLOW;
+    this.count(records > trace.length ? 'optionsMalformed' : storeTrace(trace, this.report), records);
   }
 
-  private readTraces(bytes: Uint8Array): Yield {
+  private readTraces(bytes: Uint8Array): OptionResult {
     let traces = 0;
     let last = 0;
     for (let i = 0; i < options.count; i++) {
@@ -88,7 +88,7 @@ export class PacketReader {
     if (traces < 2) return traces === 0 ? 'nothing' : this.readTrace(bytes, last, undefined);
 
     const earlier: EarlierNodes = new Map();
-    let result: Yield = 'nothing';
+    let result: OptionResult = 'nothing';
     for (const index of outermostFirst(options, (i) => (this.parseTrace(bytes, i) ? trace : undefined))) {
       const next = this.readTrace(bytes, index, earlier);
       if (!isDelay(result)) result = next;
@@ -96,29 +96,29 @@ export class PacketReader {
     return result;
   }
 
-  private readTrace(bytes: Uint8Array, index: number, earlier: EarlierNodes): Yield {
+  private readTrace(bytes: Uint8Array, index: number, earlier: EarlierNodes): OptionResult {
     if (!this.parseTrace(bytes, index)) return 'optionsMalformed';
-    if (trace.hasOverflowed) this.sighting.stats.perPacket.tracesOverflowed++;
-    return storeTrace(trace, this.sighting, earlier);
+    if (trace.hasOverflowed) this.report.stats.perPacket.tracesOverflowed++;
+    return storeTrace(trace, this.report, earlier);
   }
 
   private parseTrace(bytes: Uint8Array, index: number): boolean {
     const isPreallocated = options.kinds[index] === OptionKind.preallocatedTrace;
-    const { onPathDelayBit } = this.sighting.context.rules.perPacket;
+    const { onPathDelayBit } = this.report.context.rules.perPacket;
     return trace.parse(bytes, options.starts[index], options.ends[index], isPreallocated, onPathDelayBit);
   }
 
-  private readOption(bytes: Uint8Array, index: number, carriers: Carriers, at: ExporterDelay): Yield {
+  private readOption(bytes: Uint8Array, index: number, locator: OptionLocator, at: ExporterDelay): OptionResult {
     const start = options.starts[index];
     const end = options.ends[index];
     switch (options.kinds[index]) {
       case OptionKind.edgeToEdge:
         return readEdgeToEdge(bytes, start, end, at);
       case OptionKind.directExport:
-        return readDirectExport(bytes, start, end, carriers.hasOwnEntry, at);
+        return readDirectExport(bytes, start, end, locator.hasOwnEntry, at);
       case OptionKind.altMark:
         return readAltMarkOption(bytes, start, end, at);
-      case this.sighting.context.rules.perPacket.altMark.tlvType:
+      case this.report.context.rules.perPacket.altMark.tlvType:
         return readAltMarkTlv(bytes, start, end, at);
       default:
         return this.isUnreadTlv(options.kinds[index]) ? 'tlvTypeNotSet' : 'nothing';
@@ -126,7 +126,7 @@ export class PacketReader {
   }
 
   private isUnreadTlv(kind: number): boolean {
-    return isAltMarkTlv(kind) && options.indexOf(this.sighting.context.rules.perPacket.altMark.tlvType ?? -1) < 0;
+    return isAltMarkTlv(kind) && options.indexOf(this.report.context.rules.perPacket.altMark.tlvType ?? -1) < 0;
   }
 
   private readLiege(record: RecordCursor, fields: LiegeFields, at: ExporterDelay): void {
@@ -142,8 +142,8 @@ export class PacketReader {
     if (entry) fields.readEntry(record, entry);
   }
 
-  private count(result: Yield, records: number): void {
-    const { stats } = this.sighting;
+  private count(result: OptionResult, records: number): void {
+    const { stats } = this.report;
     stats.packets++;
     // A postcard is counted when it is settled.
     if (result === 'held') return;
@@ -154,7 +154,7 @@ export class PacketReader {
 }
 
 /** Hashes the source address and the ports. The destination is left out: segment routing changes it along the path. */
-function flowOf(bytes: Uint8Array, { innermost }: Carriers): number {
+function flowOf(bytes: Uint8Array, { innermost }: OptionLocator): number {
   if (!innermost || innermost.destinationPort < 0) return UNKNOWN_FLOW;
   let hash = mixWord(innermost.sourcePort, innermost.destinationPort << 16);
   for (let i = 0; i < innermost.addressLength; i += 4) hash = mixWord(hash, readWord(bytes, innermost.sourceAt + i));

@@ -1,7 +1,7 @@
 import { bufferOf } from '../../ipfix/bytes';
 import { IPV6_ADDRESS_SIZE } from '../../packet/numbers';
 import type { Header } from '../key-plan/header-locator';
-import type { Carriers } from './carriers';
+import type { OptionLocator } from './option-locator';
 
 /** The header fields that are the same at every node of a packet's path. Each is empty if the record lacks it. */
 export interface PacketTraits {
@@ -22,10 +22,10 @@ export const mayBeOnePacket = (a: PacketTraits, b: PacketTraits): boolean =>
   !differ(a.inner, b.inner);
 
 /** `keyHeader` is the one that the record's key was made from. */
-export function readTraits(bytes: Uint8Array, carriers: Carriers, keyHeader: Header): PacketTraits {
-  const { lastSegmentAt, header: parsed } = carriers;
+export function readTraits(bytes: Uint8Array, locator: OptionLocator, keyHeader: Header): PacketTraits {
+  const { lastSegmentAt, header: parsed } = locator;
   const header = parsed ?? keyHeader;
-  const innermost = carriers.innermost ?? header;
+  const innermost = locator.innermost ?? header;
   const hex = (at: number, length: number): string =>
     at < 0 || length < 0 ? '' : bufferOf(bytes, at, at + length).toString('hex');
   // If the section ends before the segment list, the destination address may be only the active segment.

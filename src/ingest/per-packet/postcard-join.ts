@@ -15,11 +15,11 @@ const FILE_BUDGET_BYTES = 256 * MIB;
 const POSTCARD_BYTES = 350;
 const PACKET_BYTES = 750;
 /** A full join settles its oldest packets early, until it is down to this share. */
-const RELIEVED_SHARE = 0.95;
+const SHRINK_TO = 0.95;
 const MAX_POSTCARDS_PER_PACKET = 255;
 const MAX_PACKETS_PER_NAME = 256;
 /** No node holds a packet this long, so two of its postcards this far apart are of different packets. */
-const MAX_STAY_NS = NS_PER_SECOND;
+const MAX_RESIDENCE_NS = NS_PER_SECOND;
 
 /** Postcards with the same identity are of the same packet, unless their `PacketTraits` differ. */
 export interface PacketIdentity {
@@ -91,24 +91,24 @@ export class PostcardJoin {
     const packet = this.packetOf(identity, card, arrivalMs);
     if (!packet) return countUnmatched(card, 'mixed');
     const { cards } = packet;
-    const twin = cards.findIndex(({ node }) => node === card.node);
-    if (twin >= 0) {
-      const gapNs = nanosecondsBetween(cards[twin], card);
-      const isSamePlace = cards[twin].hopLimit === card.hopLimit;
-      if (Math.abs(gapNs) >= MAX_STAY_NS || (identity.isMarkReused && gapNs !== 0 && isSamePlace)) {
+    const duplicate = cards.findIndex(({ node }) => node === card.node);
+    if (duplicate >= 0) {
+      const gapNs = nanosecondsBetween(cards[duplicate], card);
+      const isSamePlace = cards[duplicate].hopLimit === card.hopLimit;
+      if (Math.abs(gapNs) >= MAX_RESIDENCE_NS || (identity.isMarkReused && gapNs !== 0 && isSamePlace)) {
         packet.isAmbiguous = true;
         return countUnmatched(card, 'mixed');
       }
       // A node may report a packet on both ingress and egress. Keep the earlier report.
       if (gapNs >= 0) return countRepeated(card);
-      countRepeated(cards[twin]);
-      this.usedBytes -= bytesOf(cards.splice(twin, 1)[0]);
+      countRepeated(cards[duplicate]);
+      this.usedBytes -= bytesOf(cards.splice(duplicate, 1)[0]);
     } else if (cards.length === MAX_POSTCARDS_PER_PACKET) {
       return countUnmatched(card, 'mixed');
     }
     cards.push(card);
     this.usedBytes += bytesOf(card);
-    if (this.usedBytes > this.budgetBytes) this.settleWhile(() => this.usedBytes > this.budgetBytes * RELIEVED_SHARE);
+    if (this.usedBytes > this.budgetBytes) this.settleWhile(() => this.usedBytes > this.budgetBytes * SHRINK_TO);
   }
 
   /** Settles the packets whose wait is over. */
@@ -126,19 +126,19 @@ export class PostcardJoin {
   private packetOf({ flow, mark, spanMs }: PacketIdentity, card: Postcard, arrivalMs: number): Pending | undefined {
     const timeMs = millisecondsOf(card);
     const span = Math.floor(timeMs / spanMs);
-    const namesakes = [span, span - 1, span + 1]
+    const candidates = [span, span - 1, span + 1]
       .flatMap((near) => this.byName.get(`${flow} ${mark} ${near}`) ?? [])
       .filter(({ cards }) => Math.abs(millisecondsOf(cards[0]) - timeMs) < spanMs);
     const fits = ({ traits }: Postcard): boolean => mayBeOnePacket(traits, card.traits);
-    const fitting = namesakes.filter(({ cards }) => cards.every(fits));
+    const fitting = candidates.filter(({ cards }) => cards.every(fits));
     if (fitting.length > 0) return fitting.length === 1 ? fitting[0] : undefined;
 
     // This is a new packet. Earlier postcards that hold too little of the headers could belong to it just as well as to
     // their own packet, so they are dropped.
-    for (const { cards } of namesakes) {
-      for (const vague of cards.filter(fits)) {
-        this.usedBytes -= bytesOf(cards.splice(cards.indexOf(vague), 1)[0]);
-        countUnmatched(vague, 'mixed');
+    for (const { cards } of candidates) {
+      for (const ambiguous of cards.filter(fits)) {
+        this.usedBytes -= bytesOf(cards.splice(cards.indexOf(ambiguous), 1)[0]);
+        countUnmatched(ambiguous, 'mixed');
       }
     }
     const name = `${flow} ${mark} ${span}`;

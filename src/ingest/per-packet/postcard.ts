@@ -29,7 +29,7 @@ export const nanosecondsBetween = ({ time: from }: Postcard, { time: to }: Postc
   (to.seconds - from.seconds) * 1e9 + (to.nanoseconds - from.nanoseconds);
 
 /** The postcards that may be the first on the path. Only hop limits are used, since clocks can be off. */
-export function leadersOf(cards: readonly Postcard[]): Postcard[] {
+export function firstCandidatesOf(cards: readonly Postcard[]): Postcard[] {
   const highest = Math.max(...cards.map(({ hopLimit }) => hopLimit));
   return cards.filter(({ hopLimit }) => hopLimit === highest || hopLimit < 0);
 }

@@ -1,7 +1,7 @@
 import { readUint32 } from '../../ipfix/bytes';
 import { NTP_ERA_SECONDS, NTP_TO_UNIX_SECONDS } from '../../ipfix/wire';
 import type { DelayStats } from '../exporters/delay-stats';
-import { nearestTurn } from '../exporters/time-reader';
+import { unwrapNear } from '../exporters/time-reader';
 import type { Namespace, PerPacketRules } from './rules';
 
 export const NS_PER_US = 1000;
@@ -59,7 +59,7 @@ export class Instant {
   readNtp(bytes: Uint8Array, at: number, unitNs: number, nearSeconds: number): boolean {
     const seconds = readUint32(bytes, at);
     const fraction = readUint32(bytes, at + 4);
-    this.seconds = nearestTurn(seconds - NTP_TO_UNIX_SECONDS, NTP_ERA_SECONDS, nearSeconds);
+    this.seconds = unwrapNear(seconds - NTP_TO_UNIX_SECONDS, NTP_ERA_SECONDS, nearSeconds);
     this.nanoseconds = Math.round((fraction * NS_PER_NTP_UNIT) / unitNs) * unitNs;
     return seconds + fraction > 0;
   }
@@ -74,7 +74,7 @@ export class Timestamps {
   private id = 0;
   private namespace = DEFAULT_NAMESPACE;
   private nearSeconds = 0;
-  private objection: string | undefined;
+  private mismatch: string | undefined;
   /** For each namespace: the number of packets that ruled out its format, minus the number that fitted it. */
   private readonly doubts = new Map<number, number>();
   /** One for each `ptp` namespace in the settings. `watch` is that of the open namespace. */
@@ -86,7 +86,7 @@ export class Timestamps {
   open(id: number, rules: PerPacketRules, nearSeconds: number): void {
     if (rules !== this.rules || id !== this.id) this.switchTo(id, rules);
     this.nearSeconds = nearSeconds;
-    this.objection = undefined;
+    this.mismatch = undefined;
   }
 
   /** Takes the two fields as signed words. */
@@ -99,17 +99,17 @@ export class Timestamps {
     if (format === 'ntp') {
       into.seconds = this.nearSeconds + aheadSince1900;
       into.nanoseconds = Math.round(fraction * NS_PER_NTP_UNIT);
-      if (Math.abs(aheadSince1970) < SAME_EPOCH_SECONDS) this.objection = 'their seconds count from 1970';
+      if (Math.abs(aheadSince1970) < SAME_EPOCH_SECONDS) this.mismatch = 'their seconds count from 1970';
       return;
     }
     const isPtp = format === 'ptp';
     into.seconds = this.nearSeconds + aheadSince1970 - (isPtp ? taiOffset : 0);
     into.nanoseconds = isPtp ? fraction : fraction * NS_PER_US;
-    if (Math.abs(aheadSince1900) < SAME_EPOCH_SECONDS) this.objection = 'their seconds count from 1900';
-    else if (fraction >= NS_PER_SECOND) this.objection = 'a fraction is 10^9 or more';
-    else if (fraction >= US_PER_SECOND && !isPtp) this.objection = 'a fraction is 10^6 or more';
+    if (Math.abs(aheadSince1900) < SAME_EPOCH_SECONDS) this.mismatch = 'their seconds count from 1900';
+    else if (fraction >= NS_PER_SECOND) this.mismatch = 'a fraction is 10^9 or more';
+    else if (fraction >= US_PER_SECOND && !isPtp) this.mismatch = 'a fraction is 10^6 or more';
     else if (isPtp && this.watch?.rulesOutNanoseconds(into.seconds, fraction))
-      this.objection = 'their fractions stay below 10^6 from second to second, as posix microseconds do';
+      this.mismatch = 'their fractions stay below 10^6 from second to second, as posix microseconds do';
   }
 
   /** The offset that `read` subtracts from the seconds. */
@@ -120,7 +120,7 @@ export class Timestamps {
   /** Checks a delay between a timestamp and a UTC time. A wrong `taiOffset` shows there, since it does not cancel. */
   checkAgainstUtc(delayNs: number): void {
     if (isAboutOffset(delayNs, this.offsetSeconds))
-      this.objection ??= 'their seconds are UTC, so its taiOffset must be 0';
+      this.mismatch ??= 'their seconds are UTC, so its taiOffset must be 0';
   }
 
   /**
@@ -129,17 +129,17 @@ export class Timestamps {
    * fits the format is trusted only while most packets of its namespace do.
    */
   isTrusted(): boolean {
-    const { doubts, id, objection, stats } = this;
+    const { doubts, id, mismatch, stats } = this;
     const before = doubts.get(id) ?? 0;
-    const after = objection ? Math.min(before + 1, MAX_DOUBT) : Math.max(before - 1, -MAX_TRUST);
+    const after = mismatch ? Math.min(before + 1, MAX_DOUBT) : Math.max(before - 1, -MAX_TRUST);
     if (after !== before) {
       if (doubts.size === MAX_JUDGED_NAMESPACES && !doubts.has(id)) doubts.clear();
       doubts.set(id, after);
     }
-    if (!objection && before <= 0) return true;
+    if (!mismatch && before <= 0) return true;
     stats.perPacket.formatRuledOut++;
-    if (objection)
-      stats.lastRuledOut = `Timestamps of namespace ${id} are not in the ${this.namespace.timestamps} format: ${objection}.`;
+    if (mismatch)
+      stats.lastRuledOut = `Timestamps of namespace ${id} are not in the ${this.namespace.timestamps} format: ${mismatch}.`;
     return false;
   }
 

@@ -1,5 +1,5 @@
 import { UNFILLED, type NodeEntry } from './node-entry';
-import type { Sighting, Yield } from './sighting';
+import type { PacketReport, OptionResult } from './packet-report';
 import { Instant, NS_PER_US } from './timestamps';
 import { MAX_TRACE_ENTRIES, type Trace } from './trace';
 
@@ -17,24 +17,24 @@ export type EarlierNodes = Map<bigint, number> | undefined;
 export const nodeIdOf = ({ idHigh, idLow }: NodeEntry): bigint => (BigInt(idHigh) << 32n) | BigInt(idLow >>> 0);
 
 /** Stores the delay at each node of a trace, and on each hop between them. */
-export function storeTrace(trace: Trace, sighting: Sighting, earlier?: EarlierNodes): Yield {
+export function storeTrace(trace: Trace, report: PacketReport, earlier?: EarlierNodes): OptionResult {
   if (trace.length === 0) return 'fieldsMissing';
-  const isTrusted = findDelays(trace, sighting, earlier);
+  const isTrusted = findDelays(trace, report, earlier);
   if (!isTrusted) delaysNs.fill(NaN);
-  const result = isTrusted ? storeDelays(trace, sighting, earlier) : 'nothing';
+  const result = isTrusted ? storeDelays(trace, report, earlier) : 'nothing';
   if (earlier) noteNodes(trace, earlier);
   return result;
 }
 
-function storeDelays(trace: Trace, sighting: Sighting, earlier: EarlierNodes): Yield {
+function storeDelays(trace: Trace, report: PacketReport, earlier: EarlierNodes): OptionResult {
   let last = trace.length - 1;
   while (last >= 0 && !isMeasured(trace, last)) last--;
   if (last < 0) return 'fieldsMissing';
 
-  const { rules, writer, traces } = sighting.context;
-  const counted = traces.add(trace, sighting.flow, sighting.point);
+  const { rules, writer, traces } = report.context;
+  const counted = traces.add(trace, report.flow, report.point);
   const path = writer.nextPath;
-  path.begin(sighting.key, rules.omitted, last + 1, sighting);
+  path.begin(report.key, rules.omitted, last + 1, report);
   for (let i = 0; i <= last; i++) {
     if (!isMeasured(trace, i)) continue;
     const node = trace.at(i);
@@ -48,8 +48,8 @@ function noteNodes(trace: Trace, earlier: Map<bigint, number>): void {
   for (let i = 0; i < trace.length; i++) {
     const node = trace.at(i);
     // A first node without a delay is not recorded: another trace may start there, independently of this one.
-    const tells = isMeasured(trace, i) || (node.hasId && i > 0);
-    if (tells && !hasDelay(node, earlier)) earlier.set(nodeIdOf(node), delaysNs[i]);
+    const isRecorded = isMeasured(trace, i) || (node.hasId && i > 0);
+    if (isRecorded && !hasDelay(node, earlier)) earlier.set(nodeIdOf(node), delaysNs[i]);
   }
 }
 
@@ -62,11 +62,11 @@ function isMeasured(trace: Trace, position: number): boolean {
 }
 
 /** Fills `delaysNs`, with NaN where an entry gives no delay. False if the timestamps do not fit their format. */
-function findDelays(trace: Trace, sighting: Sighting, earlier: EarlierNodes): boolean {
+function findDelays(trace: Trace, report: PacketReport, earlier: EarlierNodes): boolean {
   const first = trace.at(0);
   const ownNs = first.onPathDelayUs === UNFILLED ? 0 : first.onPathDelayUs * NS_PER_US;
   const firstNs = earlier?.get(nodeIdOf(first)) ?? ownNs;
-  const timestamps = sighting.openNamespace(trace.namespace);
+  const timestamps = report.openNamespace(trace.namespace);
   let usesTimestamps = false;
   if (first.hasTimestamp) timestamps.read(first.seconds, first.fraction, origin);
   for (let i = 0; i < trace.length; i++) {

@@ -13,7 +13,7 @@ const ALIGNMENTS = [4, 8];
 const TEMPLATE_IDS = 0x10000;
 
 /** A snapshot of the templates that an exporter's UDP sessions could borrow from each other. */
-export class Lenders {
+export class BorrowableTemplates {
   /** Null where two ports have different layouts for the id. */
   private readonly byId = new Map<number, Template | null>();
 
@@ -43,7 +43,7 @@ function keyOf(scope: Scope, id: number): number {
 }
 
 /** Two ports that send data at the same time are two exporters, not one that has moved. */
-export function runSideBySide(lender: Scope, borrower: Scope): boolean {
+export function sendConcurrently(lender: Scope, borrower: Scope): boolean {
   return lender.firstSeenMs <= borrower.lastDataMs && lender.lastDataMs > borrower.firstSeenMs + HANDOVER_MS;
 }
 

@@ -42,7 +42,7 @@ const packet = new PacketHeaders();
 const payload = new IpHeader();
 
 /** Finds the IOAM and Alternate Marking options in the records of one template. */
-export class Carriers {
+export class OptionLocator {
   /** The last record's packet section, if it could be parsed. */
   packet: PacketHeaders | undefined;
   /** For the last record: the IP header that had the options, and the innermost one, if the record holds them. */
@@ -82,11 +82,11 @@ export class Carriers {
   }
 
   /** Undefined for a template that has no field that could hold options. */
-  static find(layout: Layout, rules: DelayRules): Carriers | undefined {
-    const carriers = new Carriers(layout, rules);
-    const { liege, section, payloadSection, srhSection, rawData } = carriers;
+  static find(layout: Layout, rules: DelayRules): OptionLocator | undefined {
+    const locator = new OptionLocator(layout, rules);
+    const { liege, section, payloadSection, srhSection, rawData } = locator;
     const hasSection = [section.index, payloadSection, srhSection].some((index) => index !== MISSING);
-    return liege || hasSection || rawData.length > 0 ? carriers : undefined;
+    return liege || hasSection || rawData.length > 0 ? locator : undefined;
   }
 
   /** Uses the first field that has any options. Raw export elements come first, since sections are often truncated. */
@@ -131,7 +131,7 @@ export class Carriers {
     if (srhAt >= 0 && srhAt + SRH_FIXED_SIZE + IPV6_ADDRESS_SIZE <= end) this.lastSegmentAt = srhAt + SRH_FIXED_SIZE;
   }
 
-  private addRawData(record: RecordCursor, { index, kind }: Carriers['rawData'][0], into: TelemetryOptions): void {
+  private addRawData(record: RecordCursor, { index, kind }: OptionLocator['rawData'][0], into: TelemetryOptions): void {
     const at = record.start + record.offsets[index];
     const end = at + record.lengths[index];
     if (at === end) return;

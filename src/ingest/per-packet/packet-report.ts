@@ -5,7 +5,7 @@ import type { Report } from './packet-delay';
 import { Timestamps } from './timestamps';
 
 /** One sender's report of one packet. It is filled again for each record. */
-export class Sighting implements Report {
+export class PacketReport implements Report {
   seconds = 0;
   /** When the record says that it was made, on the exporter's clock. */
   exporterSeconds = 0;
@@ -33,7 +33,7 @@ export class Sighting implements Report {
 }
 
 /** The result of reading an option: a delay, a postcard held for the join, nothing, or why it gave no delay. */
-export type Yield =
+export type OptionResult =
   | 'packetsMeasured'
   | 'tracesRepeated'
   | 'optionsMalformed'
