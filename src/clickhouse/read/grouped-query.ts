@@ -71,8 +71,9 @@ export class ClickHouseQuery {
       return kind ? `if(${isOfOneRouter}, ${statement.names.index(kind, 'firstRouter', `value${i}`, "''")}, '')` : "''";
     });
     const routers = ['min(router) AS firstRouter', 'max(router) AS lastRouter'];
+    // Without keys, or with only a column that an earlier schema lacks, the server makes one group even of no rows.
     const groups = `SELECT ${[...values, ...routers, ...measures.aggregates].join(', ')} ${statement.source()}
-      ${aliases.length > 0 ? `GROUP BY ${aliases.join(', ')}` : 'HAVING count() > 0'}`;
+      ${aliases.length > 0 ? `GROUP BY ${aliases.join(', ')}` : ''} HAVING count() > 0`;
     const order = `ORDER BY ${[`${measures.score} DESC NULLS LAST`, ...aliases].join(', ')}`;
     // The window functions see all groups, before the LIMIT. Names and cells are computed after it.
     const top = `SELECT *, count() OVER () AS groupCount,
