@@ -1,4 +1,6 @@
 import { formatTextTable, type Column } from '../../src/cli/output/text-table';
+import { SCHEMA_VERSION } from '../../src/clickhouse/schema/columns';
+import { inputTable } from '../../src/clickhouse/schema/input';
 import { bucketTable, DETAILS, RESOLUTIONS } from '../../src/clickhouse/schema/tables';
 import { BATCH_SETTINGS } from '../../src/clickhouse/write/delivery';
 import { MAX_BATCH_ROWS } from '../../src/clickhouse/write/pending-buckets';
@@ -11,6 +13,7 @@ import { DATABASE, withServer } from './server';
 
 /** Half an hour. */
 const DEFAULT_ROWS = 30 * FLOW_KEYS;
+const INPUT = `${DATABASE}.${inputTable(SCHEMA_VERSION)}`;
 const TABLES = DETAILS.flatMap((detail) => RESOLUTIONS.map((resolution) => bucketTable(detail, resolution)));
 const SETTINGS = Object.entries(BATCH_SETTINGS).map((setting) => setting.join(' = '));
 const COLUMNS: Column[] = [
@@ -29,7 +32,7 @@ async function measure(engine: Engine, wantedRows: number): Promise<string> {
     const rows = `SELECT number * 7919 % ${FLOW_KEYS} AS flowKey,
         ${startSeconds} + intDiv(number, ${FLOW_KEYS}) * 60 + ${PHASE_SECONDS} AS moment
       FROM numbers(${batch * MAX_BATCH_ROWS}, ${MAX_BATCH_ROWS})`;
-    const sql = insertSql(`${DATABASE}.incoming`, { writer: '1', batch: `${batch}`, seconds: 'moment' }, rows);
+    const sql = insertSql(INPUT, { writer: '1', batch: `${batch}`, seconds: 'moment' }, rows);
     await engine.sql(`${sql} SETTINGS ${SETTINGS.join(', ')}`);
   }
   const lines: string[][] = [];

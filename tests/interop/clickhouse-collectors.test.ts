@@ -231,7 +231,7 @@ test.each([
   await expectStored(database, 10);
 
   if (later > 0) {
-    await engine.sql(`INSERT INTO ${database}.receipts SELECT 1, number, 1, now64(3) FROM numbers(${later})`);
+    await engine.sql(`INSERT INTO ${database}.receipts SELECT 1, number, 1, now64(3), 1 FROM numbers(${later})`);
     const resize = (table: string, size: number) =>
       engine.sql(`ALTER TABLE ${database}.${table} MODIFY SETTING non_replicated_deduplication_window = ${size}`);
     for (const table of BUCKET_TABLES) await resize(table, 0);

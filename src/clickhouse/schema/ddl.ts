@@ -1,9 +1,13 @@
 // Pieces of SQL that every version of the schema is made of. The tests hold the text of each version as it was released.
 import type { PartName } from '../../keys/parts';
 import type { ClickHouseSettings, Retention } from '../../model/clickhouse-settings';
-import { SECOND_MS } from '../../model/units';
-import { FOLDED_MARK, isFlowColumn, keyColumnsOf, MEASURE_COLUMNS } from './columns';
+import { DAY_MS, SECOND_MS } from '../../model/units';
+import { isFlowColumn, keyColumnsOf } from './columns';
 import { keptMs, tableName, type Detail, type Resolution } from './tables';
+
+/** How many of its latest inserts each table can tell from a repeat. */
+export const DEDUPLICATION_WINDOW = 10_000;
+export const RECEIPT_DAYS = 90;
 
 export type Place = Pick<ClickHouseSettings, 'database' | 'cluster'>;
 
@@ -29,26 +33,39 @@ export function sortingKey({ period }: Resolution, version: number): string {
   return `(${[`${period}(time)`, 'router', ...first, 'time', ...keyColumnsOf(version).slice(first.length)].join(', ')})`;
 }
 
-export const viewName = ({ database }: Place, target: string): string => tableName(database, `to_${target}`);
+export interface Table {
+  name: string;
+  columns: string[];
+  /** The part of the engine's name before `MergeTree`. A table without one stores nothing. */
+  family?: 'Aggregating' | 'Replacing';
+  version?: string;
+  clauses?: string[];
+  isDeduplicated?: boolean;
+  shardBy?: string;
+}
 
-export const selectIncoming = (place: Place, selected: string[], ending = ''): string =>
-  `SELECT\n${lines(selected)}\nFROM ${localName(place, 'incoming')}${ending}`;
+function engineOf({ database, cluster }: Place, { name, family, version, isDeduplicated, clauses }: Table): string {
+  if (!family) return 'Null';
+  const replication = cluster ? [`'/clickhouse/tables/{shard}/${database}/${name}'`, `'{replica}'`] : [];
+  const parameters = [...replication, ...(version ? [version] : [])].join(', ');
+  const window = cluster
+    ? `replicated_deduplication_window = ${DEDUPLICATION_WINDOW}, ` +
+      `replicated_deduplication_window_seconds = ${(RECEIPT_DAYS * DAY_MS) / SECOND_MS}`
+    : `non_replicated_deduplication_window = ${DEDUPLICATION_WINDOW}`;
+  return [
+    `${cluster ? 'Replicated' : ''}${family}MergeTree(${parameters})`,
+    ...(clauses ?? []),
+    ...(isDeduplicated ? [`SETTINGS ${window}, ttl_only_drop_parts = 1`] : []),
+  ].join('\n');
+}
 
-/** What fills a table of buckets. A batch's rows are already merged by flow key, so only the tables by path gain from grouping. */
-export function selectBuckets(place: Place, detail: Detail, resolution: Resolution, version: number): string {
-  const seconds = resolution.resolutionMs / SECOND_MS;
-  const folded = (column: PartName): string =>
-    `if(empty(${column}), ${column}, ${column === 'extras' ? `['${FOLDED_MARK}']` : `'${FOLDED_MARK}'`}) AS ${column}`;
-  return selectIncoming(
-    place,
-    [
-      `toDateTime(intDiv(seconds, ${seconds}) * ${seconds}, 'UTC') AS time`,
-      'if(length(ioamNode) = 8, ioamNode, exporter) AS router',
-      ...keyColumnsOf(version).map((column) => (detail === 'paths' && isFlowColumn(column) ? folded(column) : column)),
-      ...Object.values(MEASURE_COLUMNS).map(({ name, merge }) =>
-        detail === 'paths' ? `${merge}(${name}) AS ${name}` : name,
-      ),
-    ],
-    detail === 'paths' ? '\nGROUP BY ALL' : '',
-  );
+export function createTable(place: Place, table: Table): string[] {
+  const { name, columns, shardBy = '0' } = table;
+  const { database, cluster } = place;
+  const create = (qualified: string, engine: string): string =>
+    `CREATE TABLE IF NOT EXISTS ${qualified}${onCluster(place)} (\n${lines(columns)}\n) ENGINE = ${engine}`;
+  const local = create(localName(place, name), engineOf(place, table));
+  if (!cluster) return [local];
+  const distributed = `Distributed('${cluster}', '${database}', '${name}_local', cityHash64(${shardBy}))`;
+  return [local, create(tableName(database, name), distributed)];
 }

@@ -1,8 +1,9 @@
 // The SQL that brings a database to this release's schema. Each list ends by noting the version, once all of it stands.
 import type { Retention } from '../../model/clickhouse-settings';
 import { keyColumnsOf, SCHEMA_VERSION } from './columns';
-import { expiryOf, keyType, lines, localName, onCluster, selectBuckets, sortingKey, viewName, type Place } from './ddl';
-import { BUCKET_TABLES, bucketTable, tableName, type Detail } from './tables';
+import { expiryOf, keyType, lines, localName, onCluster, sortingKey, type Place } from './ddl';
+import { createInputTable, createViews } from './input';
+import { BUCKET_TABLES, bucketTable, tableName } from './tables';
 import { createVersion1 } from './version-1';
 
 /** Without `retention`, the one that the database has noted stays. */
@@ -26,30 +27,31 @@ export function retentionStatements(place: Place, retention: Retention, version:
 }
 
 /**
- * Adds every column that came after version 1. It rewrites no data, and each statement can be repeated, so an upgrade that
- * was interrupted is simply run again. Batches of older versions can be written throughout.
+ * Adds every column that came after version 1, and each later version's input. It rewrites no data, and each statement can
+ * be repeated, so an upgrade that was interrupted is simply run again. Batches of older versions can be written throughout.
  *
- * There is no step for each version: run late by a second collector, an older step would shorten the sorting key again.
+ * The columns of all versions come in one step: run late by a second collector, an older step would shorten the sorting key.
  */
 export function upgradeStatements(place: Place, retention?: Retention): string[] {
   const added = keyColumnsOf(SCHEMA_VERSION).slice(keyColumnsOf(1).length);
-  const widen = (name: string, detail: Detail | 'incoming', ...onLocalTable: string[]): string[] => {
-    const codec = detail === 'incoming' ? '' : ' CODEC(ZSTD)';
-    const columns = added.map((column) => `ADD COLUMN IF NOT EXISTS ${column} ${keyType(column, detail)}${codec}`);
+  const widen = (name: string, definitions: string[], ...onLocalTable: string[]): string[] => {
+    const columns = definitions.map((definition) => `ADD COLUMN IF NOT EXISTS ${definition}`);
     const alter = (table: string, actions: string[]): string =>
       `ALTER TABLE ${table}${onCluster(place)}\n${lines(actions)}`;
     const local = alter(localName(place, name), [...columns, ...onLocalTable]);
     return place.cluster ? [local, alter(tableName(place.database, name), columns)] : [local];
   };
+  const laterVersions = Array.from({ length: SCHEMA_VERSION - 1 }, (_, i) => i + 2);
   return [
     ...BUCKET_TABLES.flatMap(({ detail, resolution }) =>
-      widen(bucketTable(detail, resolution), detail, `MODIFY ORDER BY ${sortingKey(resolution, SCHEMA_VERSION)}`),
+      widen(
+        bucketTable(detail, resolution),
+        added.map((column) => `${column} ${keyType(column, detail)} CODEC(ZSTD)`),
+        `MODIFY ORDER BY ${sortingKey(resolution, SCHEMA_VERSION)}`,
+      ),
     ),
-    ...widen('incoming', 'incoming'),
-    ...BUCKET_TABLES.map(({ detail, resolution }) => {
-      const view = `${viewName(place, bucketTable(detail, resolution))}${onCluster(place)}`;
-      return `ALTER TABLE ${view} MODIFY QUERY ${selectBuckets(place, detail, resolution, SCHEMA_VERSION)}`;
-    }),
+    ...widen('receipts', ['version UInt32 DEFAULT 1']),
+    ...laterVersions.flatMap((version) => [...createInputTable(place, version), ...createViews(place, version)]),
     noteVersion(place, SCHEMA_VERSION, retention),
   ];
 }

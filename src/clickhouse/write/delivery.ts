@@ -1,6 +1,7 @@
 import type { Connection } from '../connection';
 import { keyColumnsOf, MEASURE_NAMES } from '../schema/columns';
-import { DEDUPLICATION_WINDOW } from '../schema/version-1';
+import { DEDUPLICATION_WINDOW } from '../schema/ddl';
+import { inputTable } from '../schema/input';
 import type { Batch } from './batcher';
 import { MAX_BATCH_ROWS } from './pending-buckets';
 import { narrowRows } from './row-binary';
@@ -19,34 +20,53 @@ export const BATCH_SETTINGS = {
   optimize_on_insert: 0,
 } as const;
 
-/**
- * Sending a batch again is best while the tables remember it, since that also completes one that reached only some
- * of them. Once other collectors may have pushed it out of their memory, its receipt decides.
- */
-async function arrivedLongAgo(connection: Connection, batch: Batch, signal?: AbortSignal): Promise<boolean> {
+interface Receipt {
+  /** The version of the schema whose input the batch went through. */
+  version: number;
+  /** Other collectors may have pushed the batch out of the tables' memory. */
+  mayBeForgotten: boolean;
+}
+
+/** The version in which each batch was first sent. After a restart, only its receipt tells. */
+const sentVersions = new WeakMap<Batch, number>();
+
+async function findReceipt(
+  connection: Connection,
+  schemaVersion: number,
+  batch: Batch,
+  signal?: AbortSignal,
+): Promise<Receipt | undefined> {
   const receipts = connection.table('receipts');
-  const [[found, later]] = await connection.rows({
-    sql: `WITH (SELECT (count(), min(receivedAt)) FROM ${receipts}
+  const [[found, later, version]] = await connection.rows({
+    sql: `WITH (SELECT (count(), min(receivedAt), ${schemaVersion > 1 ? 'min(version)' : '1'}) FROM ${receipts}
         WHERE writer = {writer:UInt64} AND batch = {batch:UInt32}) AS receipt
-      SELECT receipt.1, sum(days) FROM ${receipts} WHERE receipt.1 > 0 AND receivedAt > receipt.2`,
+      SELECT receipt.1, sum(days), receipt.3 FROM ${receipts} WHERE receipt.1 > 0 AND receivedAt > receipt.2`,
     parameters: { writer: BigInt(`0x${batch.writer}`).toString(), batch: batch.sequence },
     signal,
   });
-  return Number(found) > 0 && Number(later) >= SURELY_REMEMBERED;
+  if (Number(found) === 0) return undefined;
+  return { version: Number(version), mayBeForgotten: Number(later) >= SURELY_REMEMBERED };
 }
 
-/** Stores a batch exactly once, however often it is called with it. The batch may be older or newer than the schema. */
+/**
+ * Stores a batch exactly once, however often it is called with it. The batch may be older or newer than the schema.
+ *
+ * Sending it again is best while the tables remember it, since that also completes one that reached only some of them.
+ * They know it again only by the same input, so it keeps its first version even if the schema was upgraded meanwhile.
+ */
 export async function deliverBatch(
   connection: Connection,
   schemaVersion: number,
   { batch, chunks, wasTried }: { batch: Batch; chunks: Buffer[]; wasTried: boolean },
   signal?: AbortSignal,
 ): Promise<void> {
-  if (wasTried && (await arrivedLongAgo(connection, batch, signal))) return;
-  const version = Math.min(batch.version, schemaVersion);
+  const receipt = wasTried ? await findReceipt(connection, schemaVersion, batch, signal) : undefined;
+  if (receipt?.mayBeForgotten) return;
+  const version = Math.min(receipt?.version ?? sentVersions.get(batch) ?? batch.version, schemaVersion);
+  sentVersions.set(batch, version);
   const rows = version < batch.version ? chunks.map((chunk) => narrowRows(chunk, batch.version, version)) : chunks;
   const columns = ['writer', 'batch', 'seconds', ...keyColumnsOf(version), ...MEASURE_NAMES];
-  const sql = `INSERT INTO ${connection.table('incoming')} (${columns.join(', ')}) FORMAT RowBinary`;
+  const sql = `INSERT INTO ${connection.table(inputTable(version))} (${columns.join(', ')}) FORMAT RowBinary`;
   const settings = { ...BATCH_SETTINGS, insert_deduplication_token: `${batch.writer}-${batch.sequence}` };
   await connection.command({ sql, settings, signal }, rows);
 }

@@ -1,5 +1,5 @@
 /*
- * A row of the table `incoming`, in the format RowBinary. Numbers are little-endian, and lengths are LEB128.
+ * A row of an `incoming` table, in the format RowBinary. Numbers are little-endian, and lengths are LEB128.
  *
  *     writer 8 | batch 4 | seconds 4 | for each key column: length, octets | 5 floats of 8 | 2 counts of 8
  */

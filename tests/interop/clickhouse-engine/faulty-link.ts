@@ -24,7 +24,7 @@ export async function startFaultyLink(target: string, identity?: Identity) {
     const headers = Object.entries(request.headers).filter(([name]) => PASSED_ON.test(name)) as [string, string][];
     const answer = await fetch(target + request.url, { method: 'POST', headers, body });
     const reply = await answer.text();
-    const isBatch = sql.includes('.incoming (writer,');
+    const isBatch = sql.endsWith('FORMAT RowBinary');
     link.statements.push(sql);
     if (isBatch && answer.ok) link.batchesStored++;
     if (isBatch && fault === 'loseReplies') return request.socket.destroy();
