@@ -69,16 +69,16 @@ export async function expectAnswers(service: DelayService, answers) {
   }
 }
 
-/** The few answers that any lost or doubled bucket would change: each node's series, and the table by all dimensions. */
-export const essentialOf = ({ answers }) =>
-  answers.filter(({ input }) => input.stepMs === 1 || input.groupBy?.length > 30);
-
 export async function expectDimensions(service: DelayService, { dimensions }) {
   const factsOf = ({ name, type, present }) => ({ name, type, present });
   const today = (await service.dimensions()).dimensions;
   expect(today.map(factsOf)).toEqual(expect.arrayContaining(dimensions.map(factsOf)));
   expect(new Set(today.map(({ name }) => name.toLowerCase())).size).toBe(today.length);
 }
+
+/** The packets in all of the release's records, by its own answer. */
+export const packetsIn = ({ answers }): number =>
+  answers.findLast(({ input }) => input.groupBy?.length === 0).answer.rows[0].packets;
 
 /** Packets by label, in the records from `NOW` on unless the query says otherwise. */
 export async function packetsBy(service: DelayService, groupBy: string[], query: QueryInput = {}) {
@@ -138,7 +138,8 @@ export function useCollectors() {
       await sendUdp(port, [router.message(records, template)]);
       await until(({ delayRecords }) => delayRecords === expected);
     }
-    return { collector, clock, port, until, send };
+    const reconfigure = (changed: SettingsInput) => collector.reconfigure(settingsOf(changed));
+    return { collector, clock, port, until, send, reconfigure };
   }
 
   return { start, copyOf, folderOf: (site: Site) => copyOf(releaseFile(site.name, 'data')) };

@@ -3,14 +3,11 @@ import { ClickHouseReader } from '../../src/clickhouse/read/reader';
 import { parseSettings, type SettingsInput } from '../../src/model/settings';
 import { NOW, type Site } from '../compatibility/stored-release';
 import { startEngine, type Engine } from './clickhouse-engine/engine';
+import { startGate } from './upgrade-gate';
 
-export const BUCKET_TABLES = ['flows', 'paths'].flatMap((detail) =>
-  ['10s', '1m', '15m'].map((step) => `${detail}_${step}`),
-);
-
-/** The packets in all of the release's records, by its own answer. */
-export const packetsIn = ({ answers }): number =>
-  answers.findLast(({ input }) => input.groupBy?.length === 0).answer.rows[0].packets;
+/** The values of element 61, as the manual says that a column holds them. */
+const DIRECTIONS = { '': 'none', '00000000': 'ingress', '00000001': 'egress' };
+const BUCKET_TABLES = ['flows', 'paths'].flatMap((detail) => ['10s', '1m', '15m'].map((step) => `${detail}_${step}`));
 
 /** An engine for the calling file, and databases that are dropped after each test. */
 export function useDatabases() {
@@ -23,7 +20,7 @@ export function useDatabases() {
   });
   afterAll(() => engine.stop());
 
-  return async function databaseOf(site: Site) {
+  return async function databaseOf(writes: Site['writes']) {
     const database = `release_${++count}`;
     const clickhouse = { url: engine.url, database };
     closing.push(() => engine.sql(`DROP DATABASE IF EXISTS ${database} SYNC`));
@@ -36,12 +33,27 @@ export function useDatabases() {
       const text = await response.text();
       if (!response.ok) throw new Error(text);
     }
-    for (const write of site.writes) await replay(write);
+    for (const write of writes) await replay(write);
 
     return {
       clickhouse,
       replay,
       sql: engine.sql,
+      version: async () => (await engine.sql(`SELECT max(version) FROM ${database}.schema_versions`))[0][0],
+      /** The definitions of its tables and views. */
+      async schema() {
+        const sql = `SELECT create_table_query FROM system.tables WHERE database = '${database}' ORDER BY name`;
+        return (await engine.sql(sql)).map(([text]) => text.replaceAll(database, 'DATABASE'));
+      },
+      async gate() {
+        const gate = await startGate(engine.url);
+        closing.push(gate.close);
+        return Object.assign(gate, { clickhouse: { url: gate.url, database } });
+      },
+      /** Merges at once what the server would merge in time. */
+      async merge() {
+        for (const table of BUCKET_TABLES) await engine.sql(`OPTIMIZE TABLE ${database}.${table} FINAL`);
+      },
       /** May only read, and has no names and no extra dimensions of its own unless `settings` has. */
       reader(settings: SettingsInput = {}) {
         const parsed = parseSettings({ ...settings, clickhouse: { ...clickhouse, user: 'reader' } });
@@ -49,11 +61,13 @@ export function useDatabases() {
         closing.push(() => reader.close());
         return reader;
       },
-      /** A query reads only one of the tables, so each is counted by itself. */
-      async expectPackets(packets: number) {
+      /** A query reads only one of the tables, so each is counted by itself. `expected` is by the column direction. */
+      async expectPackets(expected: { none: number; ingress?: number; egress?: number }) {
+        const column = (await this.version()) > 1 ? 'hex(direction)' : "''";
         for (const table of BUCKET_TABLES) {
-          const [[stored]] = await engine.sql(`SELECT sum(packets) FROM ${database}.${table} WHERE hopTo = ''`);
-          expect({ table, packets: stored }).toEqual({ table, packets });
+          const sql = `SELECT ${column}, sum(packets) FROM ${database}.${table} WHERE hopTo = '' GROUP BY ALL`;
+          const stored = (await engine.sql(sql)).map(([octets, packets]) => [DIRECTIONS[octets] ?? octets, packets]);
+          expect({ table, ...Object.fromEntries(stored) }).toEqual({ table, ...expected });
         }
       },
     };
