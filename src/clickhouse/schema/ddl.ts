@@ -1,11 +1,11 @@
-// Pieces of SQL that every version of the schema is made of. The tests hold the text of each version as it was released.
+// Pieces of SQL that all versions of the schema share. Tests check that each version's text stays as it was released.
 import type { PartName } from '../../keys/parts';
 import type { ClickHouseSettings, Retention } from '../../model/clickhouse-settings';
 import { DAY_MS, SECOND_MS } from '../../model/units';
 import { isFlowColumn, keyColumnsOf } from './columns';
 import { keptMs, tableName, type Detail, type Resolution } from './tables';
 
-/** How many of its latest inserts each table can tell from a repeat. */
+/** How many of its latest inserts each table remembers for deduplication. */
 export const DEDUPLICATION_WINDOW = 10_000;
 export const RECEIPT_DAYS = 90;
 

@@ -1,7 +1,8 @@
 /*
- * Collectors insert into a table that stores nothing, whose materialised views fill the others. Each version of the schema
- * has such a table and views of its own, and no view is ever altered. ClickHouse knows a repeated insert by its token and
- * by the view that it came through, and an altered view counts as another one until the server restarts.
+ * Collectors insert into an input table that stores nothing, whose materialised views fill the other tables. Each
+ * version of the schema has its own input table and views, and no view is ever altered. The reason is that ClickHouse
+ * deduplicates an insert by its token and by the view that it came through, and treats an altered view as a different
+ * one until the server restarts.
  */
 import type { PartName } from '../../keys/parts';
 import { SECOND_MS } from '../../model/units';

@@ -1,4 +1,5 @@
-// The SQL that brings a database to this release's schema. Each list ends by noting the version, once all of it stands.
+// The SQL that brings a database to this release's schema. Each list of statements records the version last, so that
+// the version is recorded only once all the others have succeeded.
 import type { Retention } from '../../model/clickhouse-settings';
 import { keyColumnsOf, SCHEMA_VERSION } from './columns';
 import { expiryOf, keyType, lines, localName, onCluster, sortingKey, type Place } from './ddl';
@@ -6,7 +7,7 @@ import { createInputTable, createViews } from './input';
 import { BUCKET_TABLES, bucketTable, tableName } from './tables';
 import { createVersion1 } from './version-1';
 
-/** Without `retention`, the one that the database has noted stays. */
+/** Records the version. Without `retention`, it keeps the retention that the database has recorded. */
 function noteVersion({ database }: Place, version: number, retention?: Retention): string {
   const table = tableName(database, 'schema_versions');
   const kept = `retention FROM ${table} ORDER BY version DESC, writtenAt DESC LIMIT 1`;
@@ -27,10 +28,12 @@ export function retentionStatements(place: Place, retention: Retention, version:
 }
 
 /**
- * Adds every column that came after version 1, and each later version's input. It rewrites no data, and each statement can
- * be repeated, so an upgrade that was interrupted is simply run again. Batches of older versions can be written throughout.
+ * Adds every column that came after version 1, and each later version's input table and views. It rewrites no data, and
+ * each statement can be repeated, so an interrupted upgrade is simply run again. Batches of older versions can be
+ * written throughout.
  *
- * The columns of all versions come in one step: run late by a second collector, an older step would shorten the sorting key.
+ * The columns of all versions are added in one step. With a step per version, a second collector could run an older
+ * step late, and shorten the sorting key again.
  */
 export function upgradeStatements(place: Place, retention?: Retention): string[] {
   const added = keyColumnsOf(SCHEMA_VERSION).slice(keyColumnsOf(1).length);
@@ -56,7 +59,7 @@ export function upgradeStatements(place: Place, retention?: Retention): string[]
   ];
 }
 
-/** From `fromVersion`, where 0 is none, to this release's version and to that retention. */
+/** The statements that lead from `fromVersion` (0 for no schema) to this release's version and that retention. */
 export function schemaStatements(place: Place, retention: Retention, fromVersion: number): string[] {
   return [
     ...(fromVersion === 0 ? createStatements(place, retention) : retentionStatements(place, retention, fromVersion)),

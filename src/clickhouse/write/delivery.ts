@@ -6,28 +6,31 @@ import type { Batch } from './batcher';
 import { MAX_BATCH_ROWS } from './pending-buckets';
 import { narrowRows } from './row-binary';
 
-/** A batch takes a place in the window for each day that it spans. The rest is room for inserts under way. */
+/**
+ * A batch takes one entry in the deduplication window for each day that it spans. The 10% margin is for inserts that
+ * are under way.
+ */
 const SURELY_REMEMBERED = 0.9 * DEDUPLICATION_WINDOW;
 
-/** Whatever the user's profile says, a batch is one block in every table, and every table checks for a repeat. */
+/** Overrides the user's profile, so that a batch is one block in every table, and every table deduplicates it. */
 export const BATCH_SETTINGS = {
   insert_deduplicate: 1,
   deduplicate_blocks_in_dependent_materialized_views: 1,
   materialized_views_ignore_errors: 0,
   max_insert_block_size: String(2 * MAX_BATCH_ROWS),
   min_insert_block_size_rows: String(2 * MAX_BATCH_ROWS),
-  // It would make an insert several times dearer, and find next to nothing to merge.
+  // Merging on insert would make it several times more expensive, and would find almost nothing to merge.
   optimize_on_insert: 0,
 } as const;
 
 interface Receipt {
-  /** The version of the schema whose input the batch went through. */
+  /** The schema version whose input table received the batch. */
   version: number;
-  /** Other collectors may have pushed the batch out of the tables' memory. */
+  /** Later inserts may have pushed the batch out of the tables' deduplication window. */
   mayBeForgotten: boolean;
 }
 
-/** The version in which each batch was first sent. After a restart, only its receipt tells. */
+/** The schema version in which each batch was first sent. After a restart, only its receipt records this. */
 const sentVersions = new WeakMap<Batch, number>();
 
 async function findReceipt(
@@ -51,8 +54,9 @@ async function findReceipt(
 /**
  * Stores a batch exactly once, however often it is called with it. The batch may be older or newer than the schema.
  *
- * Sending it again is best while the tables remember it, since that also completes one that reached only some of them.
- * They know it again only by the same input, so it keeps its first version even if the schema was upgraded meanwhile.
+ * A retry sends the batch again while the tables can still deduplicate it, since that also completes a batch that
+ * reached only some of them. Deduplication works only through the same input table, so the batch keeps its first
+ * version even if the schema was upgraded meanwhile.
  */
 export async function deliverBatch(
   connection: Connection,
