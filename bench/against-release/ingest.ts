@@ -12,7 +12,7 @@ import type { Target } from '../store/target';
 import { releaseBenchmark, sidesInTurn, type Pair } from './pairs';
 import { RATIO_LEGEND, RATIO_TITLES, ratioCells } from './speed-ratio';
 
-const LOAD_NAMES: LoadName[] = ['plain', 'lists', 'traces'];
+const LOAD_NAMES: LoadName[] = ['plain', 'direction', 'lists', 'traces'];
 /** Short turns, so that a change in the machine's speed touches both sides alike, and one fits in the backend's backlog. */
 const TURNS = 8;
 const TURN_SECONDS = 0.25;
@@ -78,7 +78,7 @@ async function measure(
 }
 
 export const releaseIngestBenchmark = releaseBenchmark(
-  'records per CPU second for the loads of ingest, ingest-lists and ingest-traces',
+  'records per CPU second for the loads of ingest, ingest-lists and ingest-traces, and for records with a direction',
   async ({ builds, measurePairs }) => {
     const rows: string[][] = [];
     for (const load of LOAD_NAMES) {

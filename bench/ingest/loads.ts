@@ -69,7 +69,7 @@ function recordLoad({ description, keyFields, keyValues }: FlowKeys): Load {
   };
 }
 
-const PLAIN_LOAD = recordLoad({
+const PLAIN_KEYS: FlowKeys = {
   description: '64-octet IPv4 records',
   keyFields: fields([8, 4], [12, 4], [7, 2], [11, 2], [4, 1], [5, 1], [10, 4], [14, 4], [15, 4]),
   keyValues: (key) => [
@@ -79,13 +79,20 @@ const PLAIN_LOAD = recordLoad({
     ...interfaces(key),
     0xc0000201 + (localOf(key) % 8),
   ],
-});
+};
+const PLAIN_LOAD = recordLoad(PLAIN_KEYS);
 
 export const LOADS = {
   plain: PLAIN_LOAD,
   sustained: { ...PLAIN_LOAD, count: 18_000_000, perSecond: 300_000 },
   // A key seldom comes twice within seconds, so nearly every record is a row of its own in ClickHouse.
   sparse: { ...PLAIN_LOAD, count: 1_000_000, perSecond: 50_000, flows: 500_000, flowKeys: 500_000 },
+  // Most routers send flowDirection, and it is the first dimension that needs a second pair of masks in the key.
+  direction: recordLoad({
+    description: '65-octet IPv4 records with a direction',
+    keyFields: [...PLAIN_KEYS.keyFields, field(61, 1)],
+    keyValues: (key) => [...PLAIN_KEYS.keyValues(key), key % 2],
+  }),
   lists: recordLoad({
     description: '150-octet IPv6 records with three community lists',
     keyFields: [

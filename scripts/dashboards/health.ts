@@ -50,7 +50,7 @@ export default dashboard({
     }),
     table({
       title: 'Exporters',
-      description: `${AS_OF_NOW} The data source's settings page names each problem and its mend.`,
+      description: `${AS_OF_NOW} The data source's settings page names each problem and how to fix it.`,
       width: 24,
       query: health(
         'problems',

@@ -29,7 +29,5 @@ export const plainJson = (value: object): Buffer<ArrayBuffer> => Buffer.from(JSO
 
 /** The answer's result as JSON, in UTF-8. */
 export function answerJson(answer: Answer): Buffer<ArrayBuffer> {
-  if (!hasSeries(answer)) return plainJson(resultOf(answer));
-  const { stepMs, series, notices } = answer;
-  return seriesJson({ stepMs, series, notices });
+  return hasSeries(answer) ? seriesJson(resultOf(answer)) : plainJson(resultOf(answer));
 }

@@ -17,7 +17,7 @@ const COLLECTOR_FIGURES: Figure<Status>[] = [
   ['refused_messages_total', 'Datagrams and connections from senders that are not trusted', (s) => s.refusedMessages],
   ['malformed_messages_total', 'Messages dropped as malformed', (s) => s.malformedMessages],
   ['flow_keys', 'Flow keys in the store', (s) => s.flowKeys],
-  ['exporters', 'Trusted senders that were heard', (s) => s.exporters.length],
+  ['exporters', 'Allowed senders that have sent a message', (s) => s.exporters.length],
   ['memory_used_bytes', 'Memory that the stored data takes', (s) => s.memory.usedBytes],
   ['memory_budget_bytes', 'Memory that the stored data may take', (s) => s.memory.budgetBytes],
   ['data_folder_up', '1 while the data folder is in working order', ({ dataFolder: d }) => d && Number(d.error === null)],

@@ -147,8 +147,8 @@ export class Diagnosis {
     return {
       datagrams: this.listeners.admission.datagrams,
       socketDrops: this.socketDrops,
-      sendersTurnedAway: this.exporters.turnedAway,
-      connectionsTurnedAway: this.listeners.connections.turnedAway,
+      sendersTurnedAway: this.exporters.rejected,
+      connectionsTurnedAway: this.listeners.connections.rejected,
     };
   }
 

@@ -1,6 +1,6 @@
-import { type PartSet, partsWhere } from '../keys/parts';
+import { KEY_PARTS, type KeyPart, type PartSet, partsWhere } from '../keys/parts';
 import { PrefixTable } from '../metadata/prefix-table';
-import { type Dimension, type ExtraDimension, withExtras } from '../model/dimensions';
+import { type Dimension, type ExtraDimension, findDimension, withExtras } from '../model/dimensions';
 import type { NodeSettings, Settings } from '../model/settings';
 import { resolveExtraDimension } from './key-plan/extra-dimensions';
 import { compilePerPacketRules, type PerPacketRules } from './per-packet/rules';
@@ -12,6 +12,8 @@ export type PrefixCommunities = [number[], number[], number[]];
 export class DelayRules {
   readonly extras: ExtraDimension[];
   readonly dimensions: Dimension[];
+  /** All parts but the dimensions that an extra one hides, which would cost memory and could never be queried. */
+  readonly readParts: KeyPart[];
   /** The parts of the flow key that are left out. */
   readonly omitted: PartSet;
   readonly prefixes = new PrefixTable<PrefixCommunities>();
@@ -23,6 +25,7 @@ export class DelayRules {
     this.perPacket = compilePerPacketRules(settings.perPacket);
     this.extras = settings.dimensions.extra.map(resolveExtraDimension);
     this.dimensions = withExtras(this.extras);
+    this.readParts = KEY_PARTS.filter((row) => !('source' in row && findDimension(row.name, this.extras)));
     this.omitted = partsWhere(({ name }) => settings.dimensions.omit.some((omitted) => omitted === name));
     for (const { prefix, communities } of settings.prefixes) {
       const byKind = this.prefixes.obtain(prefix, () => [[], [], []]);

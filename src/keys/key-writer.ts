@@ -114,7 +114,7 @@ export class KeyWriter {
       const held = source.held(mask) & parts[mask];
       const marked = source.marked(mask) & parts[mask];
       if ((held | marked) === 0) continue;
-      const at = this.placeOf(mask);
+      const at = this.reserveMasks(mask);
       words[at] |= held;
       words[at + 1] |= marked;
       this.length = source.copyValues(mask, held, words, this.length);
@@ -129,7 +129,7 @@ export class KeyWriter {
   }
 
   private mark(part: number): void {
-    const at = this.placeOf(maskOf(part));
+    const at = this.reserveMasks(maskOf(part));
     this.words[at + 1] |= bitOf(part);
   }
 
@@ -138,13 +138,13 @@ export class KeyWriter {
     const mask = maskOf(part);
     const bit = bitOf(part);
     const isKept = (this.omitted[mask] & bit) === 0;
-    const at = this.placeOf(mask);
+    const at = this.reserveMasks(mask);
     this.words[isKept ? at : at + 1] |= bit;
     return isKept;
   }
 
-  /** The index of that pair of masks in `words`. Adds the pair if the key does not have it yet. */
-  private placeOf(mask: number): number {
+  /** Gives the key that pair of masks, and returns where it lies. The caller must then set a bit in it. */
+  reserveMasks(mask: number): number {
     while (this.maskCount <= mask) this.addMasks();
     return mask * MASK_WORDS;
   }

@@ -24,7 +24,7 @@ export interface Connection {
 /** The open TCP and TLS connections. It enforces their limits and passes their messages to the decoder. */
 export class Connections {
   /** Counts the connections of allowed senders that were closed because of a connection limit. */
-  turnedAway = 0;
+  rejected = 0;
   private readonly bySender = new Map<string, Set<Connection>>();
   private readonly open = new Set<Connection>();
   private sessions = 0;
@@ -114,7 +114,7 @@ export class Connections {
     }
     const fromSender = this.bySender.get(address)?.size ?? 0;
     if (this.open.size < this.limits.connections && fromSender < MAX_CONNECTIONS_PER_SENDER) return true;
-    this.turnedAway++;
+    this.rejected++;
     this.log('warn', 'Too many connections', { sender: address, fromSender, open: this.open.size });
     return false;
   }

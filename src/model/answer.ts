@@ -18,9 +18,10 @@ export type Answer<Kind extends QueryKind = QueryKind> = {
   health: HealthAnswer;
 }[Kind];
 
-export const hasSeries = (answer: Answer): answer is SeriesAnswer | HopSeriesAnswer => isOverTime(answer);
+export const hasSeries = (answer: Answer): answer is Extract<Answer, SeriesResult> => isOverTime(answer);
 
 /** The answer as it is sent in JSON: without `kind` and `view`, which the caller knows from its query. */
-export function resultOf(answer: Answer): object {
-  return Object.fromEntries(Object.entries(answer).filter(([key]) => key !== 'kind' && key !== 'view'));
+export function resultOf<Given extends Answer>(answer: Given): Omit<Given, 'kind' | 'view'> {
+  const entries = Object.entries(answer).filter(([key]) => key !== 'kind' && key !== 'view');
+  return Object.fromEntries(entries) as Omit<Given, 'kind' | 'view'>;
 }

@@ -23,12 +23,12 @@ export type StoredType = 'number' | 'enum' | 'address' | 'segments' | CommunityT
 export type ValueType = StoredType | 'name' | 'text';
 
 /** An information element that gives a value. */
-export interface ElementSource {
+export interface ElementSource<Octets = number> {
   id: number;
   /** IANA's name, which queries may use for the dimension. A vendor's early use of a number has none. */
   name?: string;
   /** The allowed field lengths. A field of another length is a pre-standard exporter's use of the same id. */
-  octets: readonly [min: number, max: number];
+  octets: readonly [min: Octets, max: Octets];
   /** Only this many of the field's leading bits are the value. */
   topBits?: number;
   /** Routers send a fixed number of these fields, and fill those that they do not need with zeros. */
@@ -43,22 +43,34 @@ export interface PartRow {
   subject: Subject;
 }
 
-/** A number is read from the first of `elements` that a template has, and an address from one of each family. */
-export type Reading = { elements: readonly ElementSource[] } & (
-  | {
+/** At least one element, unless the dimension shares those of another. */
+type Elements<Octets> = readonly [ElementSource<Octets>, ...ElementSource<Octets>[]];
+/** A number must fit in one word of the key. */
+type NumberOctets = 1 | 2 | 3 | 4;
+
+type From<Octets, Place> =
+  { readFrom: Place; elements: Elements<Octets> } | { readFrom: 'innerHeader'; elements: readonly [] };
+
+/**
+ * A number is read from the first of `elements` that a template has, and an address from one of each family. `field` and
+ * `basicList` need nothing but the row. Every other `readFrom` stands for code that reads that one dimension.
+ */
+export type Reading =
+  | (From<NumberOctets, 'field' | 'messageHeader' | 'outerHeader'> & {
       type: 'number';
-      readFrom: 'field' | 'messageHeader' | 'outerHeader' | 'innerHeader';
       /** Whether 0 is a real value, as for a port, or means that there is no value, as for an interface. */
       zero: 'value' | 'none';
       /** What kind of index the number is, if routers name it. */
       names: NameKind | null;
-    }
+    })
   /** `labels` names the numbers from 0 on. Any other number is treated as a missing value. */
-  | { type: 'enum'; readFrom: 'field'; labels: readonly string[] }
-  | { type: 'address'; readFrom: 'field' | 'sender' | 'outerHeader' | 'innerHeader' }
-  | { type: 'segments'; readFrom: 'segmentList' }
-  | { type: CommunityType; readFrom: 'basicList' }
-);
+  | { type: 'enum'; readFrom: 'field'; elements: Elements<NumberOctets>; labels: readonly string[] }
+  | (From<4 | 16, 'field' | 'sender' | 'outerHeader'> & { type: 'address' })
+  | { type: 'segments'; readFrom: 'segmentList'; elements: Elements<number> }
+  | { type: CommunityType; readFrom: 'basicList'; elements: Elements<number> };
+
+/** Fails to compile unless given no names at all. The error shows the names that it was given. */
+export type MustBeNone<Names extends never> = Names;
 
 interface Described {
   title: string;

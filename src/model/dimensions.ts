@@ -1,4 +1,4 @@
-import type { DerivedRow, DimensionRow, NameKind, StoredRow, Subject, ValueType } from './dimension-row';
+import type { DerivedRow, DimensionRow, ElementSource, NameKind, StoredRow, Subject, ValueType } from './dimension-row';
 import { DIMENSION_TABLE } from './dimension-table';
 import { PathDelayError, quote } from './errors';
 import { isReservedName } from './reserved-names';
@@ -14,7 +14,7 @@ export const SEGMENT_SEPARATOR = ' > ';
 
 type Table = typeof DIMENSION_TABLE;
 export type DimensionName = keyof Table;
-type NameWhere<Row> = { [Name in DimensionName]: Table[Name] extends Row ? Name : never }[DimensionName];
+export type NameWhere<Row> = { [Name in DimensionName]: Table[Name] extends Row ? Name : never }[DimensionName];
 export type StoredName = NameWhere<{ source: 'key' }>;
 /** The stored dimensions that are an index which routers name. */
 export type IndexName = NameWhere<{ names: NameKind }>;
@@ -51,7 +51,7 @@ export type Dimension = StoredDimension | DerivedDimension | ExtraDimension;
 const ROWS: Record<DimensionName, DimensionRow & NamesAnIndex> = DIMENSION_TABLE;
 
 function aliasesOf(name: string, row: DimensionRow): string[] {
-  const elements = row.source === 'key' ? row.elements : [];
+  const elements: readonly ElementSource[] = row.source === 'key' ? row.elements : [];
   return elements.flatMap((element) => (element.name && element.name !== name ? element.name : []));
 }
 

@@ -177,6 +177,29 @@ function withoutInapplicableKeys(input: unknown): unknown {
 
 const unique = <T>(items: T[]): T[] => [...new Set(items)];
 
+/** What the keys of only some kinds are made from. */
+interface CheckedInput {
+  given: z.output<typeof querySchema>;
+  filters: LabelFilter[];
+  dimensions: (typed: readonly string[]) => Dimension[];
+}
+
+const flowByOf = ({ given, dimensions }: CheckedInput): FollowsFlows => ({
+  flowBy: given.flowBy ? dimensions(given.flowBy) : null,
+});
+
+/** What each kind's query has beyond a `CheckedQuery`. */
+const OWN_KEYS: { [Kind in QueryKind]: (from: CheckedInput) => Omit<Query<Kind>, keyof CheckedQuery<Kind>> } = {
+  series: () => ({}),
+  table: () => ({}),
+  hops: (from) => ({
+    ...flowByOf(from),
+    hopFilters: from.filters.filter(({ dimension }) => HOP_ENDS.includes(dimension)),
+  }),
+  changes: flowByOf,
+  health: () => ({}),
+};
+
 /** Checks a query against the dimensions that exist. Filter values are checked when the filter is compiled. */
 export function parseQuery(input: unknown, known: readonly Dimension[] = DIMENSIONS): Query {
   const parsed = querySchema.safeParse(withoutInapplicableKeys(input));
@@ -200,15 +223,12 @@ export function parseQuery(input: unknown, known: readonly Dimension[] = DIMENSI
     op: oneOf('filter operator', op, FILTER_OPS),
     values,
   }));
-  // The cast is safe because the metrics and the view are checked against the kind's lists in `KINDS`.
-  return {
+  const common = {
     kind,
     metrics: isGrouped ? unique((given.metrics ?? defaultMetrics).map((name) => oneOf('metric', name, metrics))) : [],
     groupBy: isGrouped ? dimensions(given.groupBy ?? defaultGroupBy) : [],
-    flowBy: given.flowBy ? dimensions(given.flowBy) : null,
     view: views.length > 0 ? oneOf('view', given.view ?? views[0], views) : null,
     filters: filters.filter(({ dimension }) => !HOP_ENDS.includes(dimension)),
-    hopFilters: filters.filter(({ dimension }) => HOP_ENDS.includes(dimension)),
     limit: given.limit ?? (strict ? MAX_LIMIT : DEFAULT_LIMIT),
     from,
     to,
@@ -217,7 +237,9 @@ export function parseQuery(input: unknown, known: readonly Dimension[] = DIMENSI
     maxDataPoints,
     strict,
     notices,
-  } as Query;
+  };
+  // The cast is safe because the metrics and the view were checked against the kind's lists in `KINDS`.
+  return { ...common, ...OWN_KEYS[kind]({ given: parsed.data, filters, dimensions }) } as Query;
 }
 
 /** For a caller that chooses the kind itself. */

@@ -3,12 +3,13 @@ import { COMMUNITY_WORDS, hasPart, Level, LEVEL_PARTS, Part } from '../keys/part
 import { enumFormat, EXTRA_FORMATS, labelOf, type Value, VALUE_FORMATS, type ValueFormat } from '../keys/value-text';
 import { WordTable } from '../keys/word-table';
 import { ioamRouter, type Names } from '../metadata/names';
-import type { NameKind } from '../model/dimension-row';
+import type { MustBeNone, NameKind } from '../model/dimension-row';
 import { DIMENSION_TABLE, type INTERNAL_PARTS } from '../model/dimension-table';
 import {
   type Dimension,
   type ExtraDimension,
   nameKindOf,
+  type NameWhere,
   NONE,
   OTHER,
   type StoredDimension,
@@ -161,6 +162,11 @@ function storedReader(dimension: StoredDimension): DimensionReader {
   const memberWords = dimension.readFrom === 'basicList' ? COMMUNITY_WORDS[dimension.type] : 0;
   return partReader(dimension, VALUE_FORMATS[dimension.type], memberWords);
 }
+
+/** An error here names a row whose `source` would give it another dimension's value. It needs a source of its own. */
+export type RowsWithoutReader = MustBeNone<
+  Exclude<NameWhere<{ source: 'nodeName' | 'finalDestination' }>, 'node' | 'finalDestination'>
+>;
 
 export function readerFor(dimension: Dimension, names: Names): DimensionReader {
   switch (dimension.source) {

@@ -96,7 +96,8 @@ export class ValueFilter {
         ? compileWordMatch(filter, valueFormat)
         : compileFormattedMatch(filter, valueFormat);
     this.isNegated = isNegated(filter.op);
-    this.selectsFolded = isListed && filter.values.length > 0 && filter.values.every((value) => value === OTHER);
+    this.selectsFolded =
+      isListed && filter.values.length > 0 && filter.values.every((value) => value.trim().toLowerCase() === OTHER);
   }
 
   /** A list matches if any member does. */

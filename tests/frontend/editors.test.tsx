@@ -160,7 +160,7 @@ describe('config editor', () => {
     await fill(field('UDP address'), '4739');
     await screen.findByText(/^"4739" is not HOST:PORT/);
     await user.clear(field('UDP address'));
-    await waitFor(() => expect(screen.queryByText('Mend these settings before saving')).toBeNull());
+    await waitFor(() => expect(screen.queryByText('Correct these settings before saving')).toBeNull());
     expect(page().jsonData).toEqual({ manageAlerts: true });
   });
 

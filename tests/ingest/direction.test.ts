@@ -39,6 +39,16 @@ test('a filter on another word names the choices', async () => {
   );
 });
 
+test('leaving it out gives both directions one flow key', async () => {
+  const database = new TestDatabase({ dimensions: { omit: ['direction'] } });
+  for (const direction of [0, 1]) database.send([[61, 1, direction], ...packetOf(5)]);
+  expect([await database.by('direction', {}, 'packets'), database.database.flowKeys]).toEqual([{ '(other)': 2 }, 1]);
+});
+
+test('a record without a valid direction has the key of one without the element', () => {
+  expect(new TestDatabase().send([[61, 1, 2], ...packetOf(5)]).send(packetOf(5)).database.flowKeys).toBe(1);
+});
+
 test('an everyday word leads to the dimension', async () => {
   await expect(new TestDatabase().table({ groupBy: ['Inbound'] })).rejects.toThrow('Did you mean "direction"?');
   await expect(new TestDatabase().table({ groupBy: ['router'] })).rejects.toThrow('Did you mean "node"?');
@@ -50,6 +60,7 @@ describe('an extra dimension from before it was built in', () => {
     expect(await database.by(name)).toEqual({ 3: 31, '(none)': 5 });
     const listed = database.database.dimensions().dimensions.filter((one) => /^direction$/i.test(one.name));
     expect(listed).toMatchObject([{ name, type: 'number' }]);
+    expect(database.database.flowKeys).toBe(2);
   });
 
   test('named like its element keeps its numbers, beside the built-in one', async () => {

@@ -191,7 +191,7 @@ describe('the settings', () => {
   test('a saved setting takes effect and keeps the data', async () => {
     const { records } = await harness.client().status();
     await page.getByLabel('Allowed exporters').fill('127.0.0.8/33');
-    await page.getByText('Mend these settings before saving').waitFor();
+    await page.getByText('Correct these settings before saving').waitFor();
     await page.getByLabel('Allowed exporters').fill(SIMULATED_SENDERS);
     await page.getByRole('group', { name: 'node 2' }).getByLabel('Name', { exact: true }).fill('Zurich');
     await saveAndTest();

@@ -23,6 +23,8 @@ describe('an asker who cannot see notices', () => {
     const filters = [{ dimension: 'sourcePort', values: ['1'] }];
     expect((await db.table({ filters })).notices).toMatchObject([{ text: expect.stringContaining('sourcePort') }]);
     await expect(db.table({ filters, strict: true })).rejects.toMatchObject({ code: 'incomplete_answer' });
+    const asksForFolded = [{ dimension: filters[0].dimension, values: [' (Other)'] }];
+    expect(await db.table({ filters: asksForFolded, strict: true })).toMatchObject({ rows: [{}], notices: [] });
     const elsewhere = [...filters, { dimension: 'node', values: ['192.0.2.2'] }];
     expect(await db.table({ filters: elsewhere, strict: true })).toEqual({ kind: 'table', rows: [], notices: [] });
   });

@@ -16,7 +16,7 @@ const LISTENERS = ['udp', 'tcp', 'tls', 'http'] as const;
 
 const HELP = `
 Flags win over the config file. "off" turns a listener off, and port 0 takes a
-free port, which the log shows. Only loopback is heard until --allow names the
+free port, which the log shows. Only loopback may send until --allow names the
 routers. The HTTP API leaves loopback only with a token. TLS takes its
 certificates and allowed names from the config file.
 

@@ -7,7 +7,7 @@ import { askClickHouse, askCollector, caOption, clickHouseOption, type RemoteFla
 
 const HELP = `
 Shows the listeners, each exporter's rate, loss, clock offset, sampling, cadence
-and lag, and every problem with its mend. The exit status is 0 whenever the
+and lag, and every problem with its fix. The exit status is 0 whenever the
 collector answers, whatever problems it has.
 
 Examples:
@@ -33,7 +33,7 @@ async function showStatus(flags: StatusFlags): Promise<void> {
 
 export function statusCommand(): Command {
   return new Command('status')
-    .description('Show what a running collector hears, and what is wrong')
+    .description('Show what a running collector receives, and what is wrong')
     .option('--url <URL>', "the collector's HTTP API", 'http://127.0.0.1:9951')
     .addOption(clickHouseOption())
     .option('--config <FILE>', 'settings, for --clickhouse or for their token file')

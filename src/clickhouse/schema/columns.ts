@@ -7,6 +7,7 @@
  */
 import type { Measure } from '../../ingest/observation';
 import type { PartName, PartNameAt } from '../../keys/parts';
+import type { MustBeNone } from '../../model/dimension-row';
 
 export const FOLDED_MARK = '?';
 
@@ -29,7 +30,6 @@ const ADDED_COLUMNS = [
 ] as const satisfies readonly { version: number; kept: readonly PartName[]; flowDetail: readonly PartName[] }[];
 
 type Added = (typeof ADDED_COLUMNS)[number];
-type MustBeNone<Missing extends never> = Missing;
 /** An error here names a part of the key that has no column yet. Add a version to `ADDED_COLUMNS`. */
 export type PartsWithoutColumn = [
   MustBeNone<Exclude<PartNameAt<'flow'>, Added['flowDetail'][number]>>,

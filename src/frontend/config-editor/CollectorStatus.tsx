@@ -47,7 +47,7 @@ export function CollectorStatus({ isRemote }: { isRemote: boolean }): React.JSX.
   const down = status?.listeners.filter(({ listening }) => !listening).map(({ address }) => address) ?? [];
 
   return (
-    <Section title="Exporters" description="What the collector hears now, with the settings as last saved.">
+    <Section title="Exporters" description="What the collector receives now, with the settings as last saved.">
       <Box width="100%">
         {!report && <LoadingPlaceholder text="Asking the collector" />}
         {report?.error && <Alert title="The collector cannot be asked">{report.error}</Alert>}

@@ -61,7 +61,7 @@ const PAGE_WIDTH = 110;
 function ProblemList({ problems }: { problems: SettingsProblem[] }): React.ReactNode {
   if (problems.length === 0) return null;
   return (
-    <Alert title="Mend these settings before saving" topSpacing={2}>
+    <Alert title="Correct these settings before saving" topSpacing={2}>
       {problems.slice(0, MAX_LISTED_PROBLEMS).map(({ path, message }) => (
         <div key={path + message}>{`${path}: ${message}`}</div>
       ))}

@@ -23,7 +23,7 @@ function ListenAddress({ transport }: { transport: 'udp' | 'tcp' | 'tls' }): Rea
 
 export function ListeningSettings(): React.JSX.Element {
   return (
-    <Section title="Listening" description="Where the routers send IPFIX, as HOST:PORT or off, and who is heard.">
+    <Section title="Listening" description="Where the routers send IPFIX, as HOST:PORT or off, and who may send it.">
       <ListenAddress transport="udp" />
       <ListenAddress transport="tcp" />
       <TextSetting

@@ -53,7 +53,7 @@ export function RefusedSenders({
         getRowId={({ address }) => address}
         pageSize={PAGE_ROWS}
       />
-      {elsewhere && <Text color="secondary">To hear one of these, add it to &quot;allow&quot; in {elsewhere}.</Text>}
+      {elsewhere && <Text color="secondary">To accept one of these, add it to &quot;allow&quot; in {elsewhere}.</Text>}
       {error && <Alert title="The sender was not allowed">{error}</Alert>}
     </AllowContext.Provider>
   );

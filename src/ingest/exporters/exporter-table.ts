@@ -20,7 +20,7 @@ export interface SavedExporter {
 /** Keeps one `Exporter` for each allowed sender. */
 export class ExporterTable {
   /** Counts the datagrams and connections of allowed senders that were dropped because the table was full. */
-  turnedAway = 0;
+  rejected = 0;
   /** Called with the exporters that were removed from the table. */
   onForget: ((gone: ReadonlySet<Exporter>) => void) | undefined;
   private readonly byAddress = new Map<string, Exporter>();
@@ -112,7 +112,7 @@ export class ExporterTable {
 
   private add(address: string): Exporter | undefined {
     if (this.isFull) {
-      this.turnedAway++;
+      this.rejected++;
       return undefined;
     }
     const exporter = this.create(address);

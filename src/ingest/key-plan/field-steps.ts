@@ -1,5 +1,6 @@
 import { VARIABLE_LENGTH, type Layout } from '../../ipfix/layout';
 import type { RecordCursor } from '../../ipfix/records';
+import { MASK_WORDS } from '../../keys/flow-key';
 import type { KeyWriter } from '../../keys/key-writer';
 import { bitOf, hasPart, maskOf, type PartSet } from '../../keys/parts';
 import { MISSING } from '../fields';
@@ -54,23 +55,38 @@ function numberAt(place: string, octets: number): string {
   return `view.get${octets === 4 ? 'Int32' : `Uint${8 * octets}`}(${place})`;
 }
 
-function codeOf(layout: Layout, step: FieldStep, isFirstOfPart: boolean, omitted: PartSet): string {
-  const { part, field, keepsZero, shift = 0, limit } = step;
-  const bit = bitOf(part);
-  const isInFirstMask = maskOf(part) === 0;
-  const octets = field === DOMAIN ? 0 : layout.fields[field].length;
-  const isWritten = isInFirstMask ? `((held | marked) & ${bit})` : `key.has(${part})`;
-  const conditions = [isFirstOfPart ? 'true' : `!${isWritten}`];
-  if (octets === 16)
-    return `if (${conditions[0]}) { ${callOut(`key.address(${part}, record.bytes, ${placeOf(layout, field)}, 16)`)} }`;
+const octetsOf = ({ fields }: Layout, field: number): number => (field === DOMAIN ? 0 : fields[field].length);
 
-  if (!keepsZero) conditions.push('value !== 0');
-  if (limit !== undefined) conditions.push(`value >>> ${shift} < ${limit}`);
-  let write = `held |= ${bit}; words[length++] = value >>> ${shift};`;
-  if (!isInFirstMask) write = callOut(`key.number(${part}, value >>> ${shift})`);
-  else if (hasPart(omitted, part)) write = `marked |= ${bit};`;
-  const value = field === DOMAIN ? 'domain' : numberAt(placeOf(layout, field), octets);
-  return `value = ${value}; if (${conditions.join(' && ')}) { ${write} }`;
+/** Code that reads a step's number into `value`, and runs `action` if that counts as a value. */
+function ifValue(layout: Layout, { field, keepsZero, shift = 0, limit }: FieldStep, action: string): string {
+  const value = field === DOMAIN ? 'domain' : numberAt(placeOf(layout, field), octetsOf(layout, field));
+  const conditions = [
+    keepsZero ? 'true' : 'value !== 0',
+    limit === undefined ? 'true' : `value >>> ${shift} < ${limit}`,
+  ];
+  return `value = ${value}; if (${conditions.join(' && ')}) { ${action} }`;
+}
+
+/** Adding a pair of masks moves every value in the key, so it is done first, while the key is short. */
+function reservingCode(layout: Layout, step: Step): string[] {
+  if ('write' in step || maskOf(step.part) === 0 || octetsOf(layout, step.field) === 16) return [];
+  return [ifValue(layout, step, `key.reserveMasks(${maskOf(step.part)});`)];
+}
+
+function codeOf(layout: Layout, step: FieldStep, isFirstOfPart: boolean, omitted: PartSet): string {
+  const { part, field, shift = 0 } = step;
+  const bit = bitOf(part);
+  const at = maskOf(part) * MASK_WORDS;
+  const [held, marked] = at === 0 ? ['held', 'marked'] : [`words[${at}]`, `words[${at + 1}]`];
+  const number = hasPart(omitted, part)
+    ? `${marked} |= ${bit};`
+    : `${held} |= ${bit}; words[length++] = value >>> ${shift};`;
+  const write =
+    octetsOf(layout, field) === 16
+      ? callOut(`key.address(${part}, record.bytes, ${placeOf(layout, field)}, 16)`)
+      : ifValue(layout, step, number);
+  const isWritten = at === 0 ? `((held | marked) & ${bit})` : `key.has(${part})`;
+  return `if (${isFirstOfPart ? 'true' : `!${isWritten}`}) { ${write} }`;
 }
 
 /**
@@ -80,16 +96,17 @@ function codeOf(layout: Layout, step: FieldStep, isFirstOfPart: boolean, omitted
  */
 export function compileSteps(layout: Layout, steps: readonly Step[], omitted: PartSet): WriteKey {
   const writers: WritePart[] = [];
-  const lines = steps
+  const ordered = steps
     .filter((step) => 'write' in step || step.field !== MISSING)
-    .sort((a, b) => a.part - b.part || Number('write' in a) - Number('write' in b))
-    .map((step, i, all) =>
-      'write' in step
-        ? callOut(`writers[${writers.push(step.write) - 1}](record, key)`)
-        : codeOf(layout, step, step.part !== all[i - 1]?.part, omitted),
-    );
+    .sort((a, b) => a.part - b.part || Number('write' in a) - Number('write' in b));
+  const reserving = ordered.flatMap((step) => reservingCode(layout, step));
+  const lines = ordered.map((step, i, all) =>
+    'write' in step
+      ? callOut(`writers[${writers.push(step.write) - 1}](record, key)`)
+      : codeOf(layout, step, step.part !== all[i - 1]?.part, omitted),
+  );
   const head = 'const { view, start, offsets } = record, { words } = key; let held, marked, length, value;';
-  const source = [head, LOAD, ...lines, STORE].join('\n').replaceAll(`${LOAD}\n${STORE}`, '');
+  const source = [head, ...reserving, LOAD, ...lines, STORE].join('\n').replaceAll(`${LOAD}\n${STORE}`, '');
   let write = compiled.get(source);
   if (!write) {
     if (compiled.size === MAX_COMPILED) compiled.clear();

@@ -1,7 +1,9 @@
 import type { Layout } from '../../ipfix/layout';
 import type { RecordCursor } from '../../ipfix/records';
 import type { KeyWriter } from '../../keys/key-writer';
-import { KEY_PARTS, Part, type KeyPart } from '../../keys/parts';
+import { Part, type KeyPart } from '../../keys/parts';
+import type { MustBeNone } from '../../model/dimension-row';
+import type { NameWhere, StoredName } from '../../model/dimensions';
 import type { PacketHeaders } from '../../packet/headers';
 import { findAddresses, findElements } from '../fields';
 import type { DelayRules } from '../rules';
@@ -10,6 +12,16 @@ import { compileSteps, DOMAIN, type CodeStep, type FieldStep, type Step, type Wr
 import { HeaderLocator, type Header } from './header-locator';
 import { ioamNodeSteps } from './ioam-node-field';
 import { communitySteps, prefixStep, segmentSteps } from './list-parts';
+
+// prettier-ignore
+type ReadByOwnCode =
+  | 'exporter' | 'observationDomain' | 'segmentList'
+  | 'sourceAddress' | 'destinationAddress' | 'sourcePort' | 'destinationPort' | 'protocol'
+  | 'innerSourceAddress' | 'innerDestinationAddress' | 'innerSourcePort' | 'innerDestinationPort' | 'innerProtocol';
+/** An error here names a row that nothing reads. Write the code that its `readFrom` promises, and list it above. */
+export type RowsWithoutCode = MustBeNone<
+  Exclude<StoredName, NameWhere<{ readFrom: 'field' | 'basicList' }> | ReadByOwnCode>
+>;
 
 function fieldSteps(layout: Layout, row: Extract<KeyPart, { type: 'number' | 'enum' | 'address' }>): FieldStep[] {
   const { part, elements } = row;
@@ -86,7 +98,7 @@ export class KeyPlan {
     const headerSteps = rules.prefixes.isEmpty ? headers.asSteps() : undefined;
     this.locatesHeaders = headerSteps === undefined;
     const steps = [
-      ...KEY_PARTS.flatMap((row) => stepsOf(layout, row, this.locatesHeaders ? headers : undefined)),
+      ...rules.readParts.flatMap((row) => stepsOf(layout, row, this.locatesHeaders ? headers : undefined)),
       ...(headerSteps ?? locatedSteps(headers)),
       ...(rules.prefixes.isEmpty ? [] : [prefixStep(rules, headers)]),
       ...ioamNodeSteps(layout),

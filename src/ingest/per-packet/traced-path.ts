@@ -17,6 +17,7 @@ const USUAL_NODES = 8;
 
 // Keys are made for one path at a time.
 const keys = new NodeKeys();
+const omittedParts: PartSet = new Int32Array(MASK_COUNT);
 const entries = [new NodeEntry(), new NodeEntry()];
 
 /**
@@ -81,7 +82,8 @@ export class TracedPath implements DelaySet {
 
   forEachKey(use: (key: Key, member: number) => void): void {
     const { words, keyLength } = this;
-    keys.open(words, words.subarray(keyLength, keyLength + MASK_COUNT));
+    for (let i = 0; i < MASK_COUNT; i++) omittedParts[i] = words[keyLength + i];
+    keys.open(words, omittedParts);
     let member = 0;
     let previous: NodeEntry | undefined;
     for (let at = keyLength + MASK_COUNT; at < this.length; at += STEP_WORDS) {
