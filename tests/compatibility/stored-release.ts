@@ -10,11 +10,9 @@ import type { QueryInput } from '../../src/model/query';
 import type { TableResult } from '../../src/model/result';
 import type { DelayService } from '../../src/model/service';
 import type { SettingsInput } from '../../src/model/settings';
-import type { Status } from '../../src/model/status';
 import type { Disk } from '../../src/store/durable/folder';
-import { settingsOf } from '../support/collector';
+import { settingsOf, statusWaiter } from '../support/collector';
 import { fixture } from '../support/files';
-import { eventually } from '../support/plugin-client';
 import { closeTraffic, portOf, Router, sendUdp } from '../support/traffic';
 
 export const releaseFile = (...path: string[]) => join(fixture('release-0.1.0'), ...path);
@@ -124,11 +122,7 @@ export function useCollectors() {
     const collector = new Collector(settingsOf(settings), { ...options, now, log() {} });
     collectors.push(collector);
     await collector.start();
-    const until = (holds: (status: Status) => unknown) =>
-      eventually(async () => {
-        const status = await collector.status();
-        return holds(status) && status;
-      }) as Promise<Status>;
+    const until = statusWaiter(collector);
     const { listeners } = await until(({ dataFolder }) => dataFolder?.state !== 'loading');
     const port = portOf(listeners[0].address);
     const router = new Router(now);

@@ -11,6 +11,13 @@ const running: Collector[] = [];
 export const settingsOf = (input: SettingsInput = {}) =>
   parseSettings({ ...input, listen: { udp: `${LOOPBACK}:0`, ...input.listen } });
 
+/** Gives a function that waits for a status of which something holds. */
+export const statusWaiter = (collector: Collector) => (holds: (status: Status) => unknown) =>
+  eventually(async () => {
+    const status = await collector.status();
+    return holds(status) && status;
+  }) as Promise<Status>;
+
 /** A collector in this process, on a clock that moves only when the test says so. */
 export async function startTestCollector(input?: SettingsInput, secrets?: Secrets) {
   let nowMs = Date.UTC(2026, 11, 21, 8);
@@ -24,11 +31,7 @@ export async function startTestCollector(input?: SettingsInput, secrets?: Secret
   running.push(collector);
   await collector.start();
 
-  const until = (holds: (status: Status) => unknown) =>
-    eventually(async () => {
-      const status = await collector.status();
-      return holds(status) && status;
-    }) as Promise<Status>;
+  const until = statusWaiter(collector);
   const port = async (transport = 'udp') =>
     portOf((await collector.status()).listeners.find((listener) => listener.transport === transport)!.address);
   const heard = ({ exporters, refusedMessages }: Status) =>
