@@ -60,7 +60,9 @@ describe.each(SITES)('the database of the site $name', (site) => {
     expect(readdirSync(join(dataDir, 'spool'))).toEqual([]);
 
     await database.merge();
-    await database.expectPackets({ none: packetsIn(site.fromClickHouseWithSpool) + 4, ingress: 1, egress: 2 });
+    const old = packetsIn(site.fromClickHouseWithSpool);
+    // The built-in direction is not stored where the user's own hides it.
+    await database.expectPackets(site === PLAIN ? { none: old + 4, ingress: 1, egress: 2 } : { none: old + 7 });
     const reader = database.reader();
     await expectAnswers(reader, site.fromClickHouseWithSpool.answers);
     await expectDimensions(reader, site.fromClickHouseWithSpool);
