@@ -13,15 +13,14 @@
  */
 import { FOLD_LEVELS } from '../model/dimension-row';
 import {
-  bitOf,
   Level,
   LEVEL_PARTS,
   LIST_PARTS,
-  maskOf,
+  MASK_COUNT,
   PART_LIMIT,
   PARTS_PER_MASK,
-  partsWhere,
   type PartSet,
+  partsWhere,
 } from './parts';
 
 /** The number of words in one pair of masks. */
@@ -37,9 +36,7 @@ export const FOLDED = -2;
 const PARTS_ABOVE = FOLD_LEVELS.map((_, folded) => partsWhere(({ level }) => Level[level] < folded));
 const FINEST_LEVEL = Level.flow;
 
-/** The part of the lowest bit in `bits`. */
-export const firstPartOf = (mask: number, bits: number): number =>
-  mask * PARTS_PER_MASK + 31 - Math.clz32(bits & -bits);
+const highestBitOf = (bits: number): number => 31 - Math.clz32(bits);
 
 function holdsAny(words: Int32Array, key: number, parts: PartSet): boolean {
   for (let mask = 0; ; mask++) {
@@ -65,67 +62,70 @@ export function addHeldParts(words: Int32Array, key: number, into: PartSet): voi
   }
 }
 
-/** Locates the parts of a key. One reader is reused for many keys. */
+/**
+ * Locates the parts of a key. One reader is reused for many keys. Most have the same masks as the one before, and then
+ * their parts lie in the same places too, unless they hold a list.
+ */
 export class KeyReader {
   words: Int32Array = new Int32Array(MASK_WORDS);
   /** How many pairs of masks the key has. */
   maskCount = 1;
   private key = 0;
+  /** The key's masks, followed by zeros. */
+  private readonly masks = new Int32Array(MASK_COUNT * MASK_WORDS);
+  private hasLists = false;
+  /** By part. A start is counted from the start of the key. */
   private readonly starts = new Int32Array(PART_LIMIT);
-  private readonly lengths = new Int32Array(PART_LIMIT);
+  private readonly lengths = new Int32Array(PART_LIMIT).fill(ABSENT);
 
   open(words: Int32Array, key: number): this {
-    let maskCount = 1;
-    while (words[key + (maskCount - 1) * MASK_WORDS] < 0) maskCount++;
+    const { masks } = this;
     this.words = words;
     this.key = key;
-    this.maskCount = maskCount;
-    let at = key + maskCount * MASK_WORDS;
-    for (let mask = 0; mask < maskCount; mask++) {
-      const marked = this.marked(mask);
-      const lists = LIST_PARTS[mask];
-      for (let rest = this.held(mask); rest !== 0; rest &= rest - 1) {
-        const bit = rest & -rest;
-        const part = firstPartOf(mask, rest);
-        const length = bit & lists ? words[at++] : bit & marked ? 4 : 1;
-        this.starts[part] = at;
-        this.lengths[part] = length;
-        at += length;
-      }
-    }
+    let difference = 0;
+    // If the masks differ, the first pair that does is still within the key.
+    for (let at = 0, end = this.maskCount * MASK_WORDS; at < end && difference === 0; at += MASK_WORDS)
+      difference = (words[key + at] ^ masks[at]) | (words[key + at + 1] ^ masks[at + 1]);
+    if (difference !== 0) this.takeMasks();
+    if (difference !== 0 || this.hasLists) this.locateValues();
     return this;
   }
 
   held(mask: number): number {
-    return this.words[this.key + mask * MASK_WORDS] & ~MORE_MASKS;
+    return this.masks[mask * MASK_WORDS] & ~MORE_MASKS;
   }
 
   marked(mask: number): number {
-    return this.words[this.key + mask * MASK_WORDS + 1];
+    return this.masks[mask * MASK_WORDS + 1];
   }
 
   /** Where the part's words start. Meaningful only where `lengthOf` is positive. */
   startOf(part: number): number {
-    return this.starts[part];
+    return this.key + this.starts[part];
   }
 
   /** The part's number of words, or `ABSENT` or `FOLDED`. */
   lengthOf(part: number): number {
-    const mask = maskOf(part);
-    if (mask >= this.maskCount) return ABSENT;
-    const bit = bitOf(part);
-    return this.held(mask) & bit ? this.lengths[part] : this.marked(mask) & bit ? FOLDED : ABSENT;
+    return this.lengths[part];
   }
 
   /** Copies the values of the parts in `bits`, which must all be held in that mask. Returns their end in `into`. */
   copyValues(mask: number, bits: number, into: Int32Array, start: number): number {
     const { words } = this;
+    const firstPart = mask * PARTS_PER_MASK;
+    const unwanted = this.held(mask) & ~bits;
     let at = start;
-    for (let rest = bits; rest !== 0; rest &= rest - 1) {
-      const part = firstPartOf(mask, rest);
-      const end = this.starts[part] + this.lengths[part];
-      const countWords = rest & -rest & LIST_PARTS[mask] ? 1 : 0;
-      for (let from = this.starts[part] - countWords; from < end; from++) into[at++] = words[from];
+    // Values lie side by side up to the next unwanted one, so each such run is copied in one go.
+    for (let rest = bits; rest !== 0;) {
+      const first = rest & -rest;
+      const after = unwanted & -first;
+      const run = rest & ((after & -after) - 1);
+      const last = firstPart + highestBitOf(run);
+      const end = this.startOf(last) + this.lengths[last];
+      const countWords = first & LIST_PARTS[mask] ? 1 : 0;
+      for (let from = this.startOf(firstPart + highestBitOf(first)) - countWords; from < end; from++)
+        into[at++] = words[from];
+      rest ^= run;
     }
     return at;
   }
@@ -142,5 +142,42 @@ export class KeyReader {
       length = this.copyValues(mask, kept, into, length);
     }
     return length;
+  }
+
+  /** Copies the key's masks, and notes which parts no longer have a value. */
+  private takeMasks(): void {
+    const { words, key, masks, lengths } = this;
+    this.hasLists = false;
+    this.maskCount = 1;
+    for (let mask = 0, at = 0; mask < MASK_COUNT; mask++, at += MASK_WORDS) {
+      const held = mask < this.maskCount ? words[key + at] : 0;
+      const marked = mask < this.maskCount ? words[key + at + 1] : 0;
+      for (let rest = (masks[at] | masks[at + 1] | marked) & ~held & ~MORE_MASKS; rest !== 0; rest &= rest - 1) {
+        const bit = rest & -rest;
+        lengths[mask * PARTS_PER_MASK + highestBitOf(bit)] = bit & marked ? FOLDED : ABSENT;
+      }
+      masks[at] = held;
+      masks[at + 1] = marked;
+      if (held & LIST_PARTS[mask]) this.hasLists = true;
+      if (held < 0) this.maskCount++;
+    }
+  }
+
+  private locateValues(): void {
+    const { words, key, maskCount, starts, lengths } = this;
+    let at = maskCount * MASK_WORDS;
+    for (let mask = 0; mask < maskCount; mask++) {
+      const marked = this.marked(mask);
+      const lists = LIST_PARTS[mask];
+      const firstPart = mask * PARTS_PER_MASK;
+      for (let rest = this.held(mask); rest !== 0; rest &= rest - 1) {
+        const bit = rest & -rest;
+        const part = firstPart + highestBitOf(bit);
+        const length = bit & lists ? words[key + at++] : bit & marked ? 4 : 1;
+        starts[part] = at;
+        lengths[part] = length;
+        at += length;
+      }
+    }
   }
 }

@@ -1,6 +1,6 @@
 import { readWord } from '../ipfix/bytes';
 import { type KeyReader, MASK_WORDS, MORE_MASKS } from './flow-key';
-import { bitOf, maskOf, MAX_KEY_WORDS, MAX_LIST_WORDS, NO_PARTS, type PartSet } from './parts';
+import { bitOf, maskOf, MAX_KEY_WORDS, MAX_LIST_WORDS, NO_PARTS, PARTS_PER_MASK, type PartSet } from './parts';
 
 const IPV4_MAPPED = 0xffff;
 
@@ -123,18 +123,28 @@ export class KeyWriter {
 
   /** Whether the part has been written, with a value or as folded. */
   has(part: number): boolean {
+    if (part < PARTS_PER_MASK) return ((this.words[0] | this.words[1]) & (1 << part)) !== 0;
     const mask = maskOf(part);
     const at = mask * MASK_WORDS;
     return mask < this.maskCount && ((this.words[at] | this.words[at + 1]) & bitOf(part)) !== 0;
   }
 
   private mark(part: number): void {
-    const at = this.reserveMasks(maskOf(part));
+    const at = part < PARTS_PER_MASK ? 0 : this.reserveMasks(maskOf(part));
     this.words[at + 1] |= bitOf(part);
   }
 
   /** Returns false for an omitted part, whose value must not be written. */
   private hold(part: number): boolean {
+    // Nearly every part is in the first mask, and this short form is small enough for the engine to inline.
+    if (part >= PARTS_PER_MASK) return this.holdLater(part);
+    const bit = 1 << part;
+    const isKept = (this.omitted[0] & bit) === 0;
+    this.words[isKept ? 0 : 1] |= bit;
+    return isKept;
+  }
+
+  private holdLater(part: number): boolean {
     const mask = maskOf(part);
     const bit = bitOf(part);
     const isKept = (this.omitted[mask] & bit) === 0;

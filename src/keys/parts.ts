@@ -27,8 +27,8 @@ export const PARTS_PER_MASK = 31;
 export const MASK_COUNT = Math.ceil(PART_LIMIT / PARTS_PER_MASK);
 
 /** Which of a key's masks has the part's bit. */
-export const maskOf = (part: number): number => (part < PARTS_PER_MASK ? 0 : (part / PARTS_PER_MASK) | 0);
-export const bitOf = (part: number): number => 1 << (part < PARTS_PER_MASK ? part : part % PARTS_PER_MASK);
+export const maskOf = (part: number): number => (part / PARTS_PER_MASK) | 0;
+export const bitOf = (part: number): number => 1 << (part % PARTS_PER_MASK);
 
 /** A set of parts, as bit masks in the same layout as those of a key. */
 export type PartSet = Int32Array;

@@ -1,7 +1,7 @@
 // Adds 70 rows to the dimension table and changes nothing else. They must be read, filtered, omitted, folded and saved.
 import fc from 'fast-check';
 import { encodeBasicList, encodeDataSet, encodeMessage, encodeTemplateSet, field } from '../../src/ipfix/encoder';
-import { KeyReader, levelOf } from '../../src/keys/flow-key';
+import { ABSENT, FOLDED, KeyReader, levelOf } from '../../src/keys/flow-key';
 import { KeyWriter } from '../../src/keys/key-writer';
 import { KEY_PARTS, MAX_KEY_WORDS, partsWhere } from '../../src/keys/parts';
 import { FOLD_LEVELS } from '../../src/model/dimension-row';
@@ -97,12 +97,17 @@ test('folding a key gives the key of a record whose finer parts were omitted', (
     return key.words.slice(0, key.length);
   }
 
+  // One reader for all, since it remembers the masks of the key before.
+  const reader = new KeyReader();
   fc.assert(
     fc.property(fc.subarray([...KEY_PARTS]), fc.integer({ min: 1, max: 3 }), (parts, level) => {
       const whole = keyOf(parts, Infinity);
       const folded = new Int32Array(MAX_KEY_WORDS);
-      const length = new KeyReader().open(whole, 0).fold(level, folded);
+      const length = reader.open(whole, 0).fold(level, folded);
       expect(folded.slice(0, length)).toEqual(keyOf(parts, level));
+      const stateOf = (row) => (!parts.includes(row) ? ABSENT : FOLD_LEVELS.indexOf(row.level) >= level ? FOLDED : 1);
+      reader.open(folded, 0);
+      expect(KEY_PARTS.map(({ part }) => Math.min(1, reader.lengthOf(part)))).toEqual(KEY_PARTS.map(stateOf));
       const levels = parts.map((part) => FOLD_LEVELS.indexOf(part.level));
       expect(levelOf(whole, 0)).toBe(Math.max(0, ...levels));
       expect(levelOf(folded, 0)).toBe(Math.max(0, ...levels.filter((own) => own < level)));

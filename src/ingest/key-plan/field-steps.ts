@@ -29,8 +29,13 @@ export interface CodeStep {
 }
 
 export type Step = FieldStep | CodeStep;
-export type WriteKey = (record: RecordCursor, domain: number, key: KeyWriter) => void;
 type Compiled = (record: RecordCursor, domain: number, key: KeyWriter, writers: WritePart[]) => void;
+
+/** `write` is shared between templates, so the code steps of this one must be passed to it. */
+export interface CompiledSteps {
+  write: Compiled;
+  writers: WritePart[];
+}
 
 /** Compiled functions by their source. Exporters of one make share a function, so the engine optimises it only once. */
 const compiled = new Map<string, Compiled>();
@@ -94,7 +99,7 @@ function codeOf(layout: Layout, step: FieldStep, isFirstOfPart: boolean, omitted
  * constant offsets runs several times faster than a loop over the steps. Only numbers enter the generated source, never
  * text from a router. Of several steps for one part, the first that has a value is used.
  */
-export function compileSteps(layout: Layout, steps: readonly Step[], omitted: PartSet): WriteKey {
+export function compileSteps(layout: Layout, steps: readonly Step[], omitted: PartSet): CompiledSteps {
   const writers: WritePart[] = [];
   const ordered = steps
     .filter((step) => 'write' in step || step.field !== MISSING)
@@ -113,5 +118,5 @@ export function compileSteps(layout: Layout, steps: readonly Step[], omitted: Pa
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- see above
     compiled.set(source, (write = new Function('record', 'domain', 'key', 'writers', source) as Compiled));
   }
-  return (record, domain, key) => write(record, domain, key, writers);
+  return { write, writers };
 }

@@ -8,7 +8,15 @@ import type { PacketHeaders } from '../../packet/headers';
 import { findAddresses, findElements } from '../fields';
 import type { DelayRules } from '../rules';
 import { extraSteps } from './extra-dimensions';
-import { compileSteps, DOMAIN, type CodeStep, type FieldStep, type Step, type WriteKey } from './field-steps';
+import {
+  type CodeStep,
+  compileSteps,
+  DOMAIN,
+  type FieldStep,
+  type Step,
+  type CompiledSteps,
+  type WritePart,
+} from './field-steps';
 import { HeaderLocator, type Header } from './header-locator';
 import { ioamNodeSteps } from './ioam-node-field';
 import { communitySteps, prefixStep, segmentSteps } from './list-parts';
@@ -59,30 +67,33 @@ function stepsOf(layout: Layout, row: KeyPart, headers: HeaderLocator | undefine
 
 /** Writes the IP headers, and from a packet section also what the record's own fields did not give. */
 function locatedSteps(headers: HeaderLocator): CodeStep[] {
-  const fromPacket = (
-    part: number,
-    write: (packet: PacketHeaders, key: KeyWriter, record: RecordCursor) => void,
-  ): CodeStep => ({
-    part,
-    write: (record, key) => {
-      if (headers.packet && !key.has(part)) write(headers.packet, key, record);
-    },
-  });
+  // Each is a function of its own, because one shared wrapper would keep the engine from inlining them.
+  const writeLabel: WritePart = (_, key) => {
+    const { packet } = headers;
+    if (packet && packet.mplsTopLabel >= 0 && !key.has(Part.mplsTopLabel))
+      key.number(Part.mplsTopLabel, packet.mplsTopLabel);
+  };
+  // Under a segment routing header, the destination address is the active segment.
+  const writeActiveSegment: WritePart = ({ bytes }, key) => {
+    const { packet } = headers;
+    if (packet && packet.segmentsLeft >= 0 && !key.has(Part.activeSegment))
+      key.address(Part.activeSegment, bytes, packet.outer.destinationAt, 16);
+  };
+  const writeDscp: WritePart = (_, key) => {
+    const { packet } = headers;
+    if (packet && packet.outer.dscp >= 0 && !key.has(Part.dscp)) key.number(Part.dscp, packet.outer.dscp);
+  };
+  const writeHopLimit: WritePart = (_, key) => {
+    const { packet } = headers;
+    if (packet && packet.outer.hopLimit > 0 && !key.has(Part.hopLimit))
+      key.number(Part.hopLimit, packet.outer.hopLimit);
+  };
   return [
+    { part: Part.mplsTopLabel, write: writeLabel },
+    { part: Part.activeSegment, write: writeActiveSegment },
+    { part: Part.dscp, write: writeDscp },
     { part: Part.sourceAddress, write: (record, key) => headers.write(record, key) },
-    fromPacket(Part.mplsTopLabel, ({ mplsTopLabel }, key) => {
-      if (mplsTopLabel >= 0) key.number(Part.mplsTopLabel, mplsTopLabel);
-    }),
-    // Under a segment routing header, the destination address is the active segment.
-    fromPacket(Part.activeSegment, ({ segmentsLeft, outer }, key, { bytes }) => {
-      if (segmentsLeft >= 0) key.address(Part.activeSegment, bytes, outer.destinationAt, 16);
-    }),
-    fromPacket(Part.dscp, ({ outer }, key) => {
-      if (outer.dscp >= 0) key.number(Part.dscp, outer.dscp);
-    }),
-    fromPacket(Part.hopLimit, ({ outer }, key) => {
-      if (outer.hopLimit > 0) key.number(Part.hopLimit, outer.hopLimit);
-    }),
+    { part: Part.hopLimit, write: writeHopLimit },
   ];
 }
 
@@ -91,7 +102,7 @@ export class KeyPlan {
   private readonly headers: HeaderLocator;
   /** Whether the header must be looked for in each record, rather than lying in the same fields of all. */
   private readonly locatesHeaders: boolean;
-  private readonly writeKey: WriteKey;
+  private readonly compiled: CompiledSteps;
 
   constructor(layout: Layout, rules: DelayRules) {
     const headers = (this.headers = new HeaderLocator(layout, rules));
@@ -104,13 +115,14 @@ export class KeyPlan {
       ...ioamNodeSteps(layout),
       ...extraSteps(layout, rules.extras),
     ];
-    this.writeKey = compileSteps(layout, steps, rules.omitted);
+    this.compiled = compileSteps(layout, steps, rules.omitted);
   }
 
   /** Writes every part after the exporter. Returns false if a list was too long to keep. */
   write(record: RecordCursor, domain: number, key: KeyWriter, section?: PacketHeaders): boolean {
     if (this.locatesHeaders) this.headers.locate(record, section);
-    this.writeKey(record, domain, key);
+    const { write, writers } = this.compiled;
+    write(record, domain, key, writers);
     return !key.hasCutList;
   }
 
