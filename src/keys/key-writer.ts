@@ -1,5 +1,6 @@
 import { readWord } from '../ipfix/bytes';
-import { type KeyReader, MASK_WORDS, MORE_MASKS } from './flow-key';
+import { MASK_WORDS, MORE_MASKS } from './flow-key';
+import type { KeySlice } from './key-slice';
 import { bitOf, maskOf, MAX_KEY_WORDS, MAX_LIST_WORDS, NO_PARTS, PARTS_PER_MASK, type PartSet } from './parts';
 
 const IPV4_MAPPED = 0xffff;
@@ -107,18 +108,17 @@ export class KeyWriter {
     words[this.length++] = low;
   }
 
-  /** Copies those parts from another key, unchanged. */
-  copy(source: KeyReader, parts: PartSet): void {
+  /** Adds parts of another key, as they are there. */
+  copy({ held, marked, maskCount, words: values, length: count }: KeySlice): void {
     const { words } = this;
-    for (let mask = 0; mask < source.maskCount; mask++) {
-      const held = source.held(mask) & parts[mask];
-      const marked = source.marked(mask) & parts[mask];
-      if ((held | marked) === 0) continue;
-      const at = this.reserveMasks(mask);
-      words[at] |= held;
-      words[at + 1] |= marked;
-      this.length = source.copyValues(mask, held, words, this.length);
+    if (maskCount > this.maskCount) this.reserveMasks(maskCount - 1);
+    for (let mask = 0; mask < maskCount; mask++) {
+      words[mask * MASK_WORDS] |= held[mask];
+      words[mask * MASK_WORDS + 1] |= marked[mask];
     }
+    const { length } = this;
+    for (let i = 0; i < count; i++) words[length + i] = values[i];
+    this.length = length + count;
   }
 
   /** Whether the part has been written, with a value or as folded. */

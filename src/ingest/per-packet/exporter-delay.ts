@@ -90,7 +90,6 @@ export class ExporterDelay {
   }
 
   private key(): Key {
-    keys.open(this.report.key.words, this.report.context.rules.omitted);
-    return keys.exporter(this.entry);
+    return keys.exporter(this.report.key.words, this.report.context.rules.omitted, this.entry);
   }
 }

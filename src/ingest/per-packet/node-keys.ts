@@ -1,33 +1,22 @@
 import { KeyReader } from '../../keys/flow-key';
+import { KeySlice } from '../../keys/key-slice';
 import { KeyWriter } from '../../keys/key-writer';
 import { NO_PARTS, Part, partsWhere, type KeyPart, type PartSet } from '../../keys/parts';
 import type { Key } from '../observation-sink';
 import { UNFILLED, type NodeEntry } from './node-entry';
 
 const isInterface = (id: number): boolean => id !== UNFILLED && id !== 0;
-const only = (wanted: number): PartSet => partsWhere(({ part }) => part === wanted);
-
-const EXPORTER = only(Part.exporter);
-const INGRESS = only(Part.ingressInterface);
-const EGRESS = only(Part.egressInterface);
-const HOP_LIMIT = only(Part.hopLimit);
+const only = (wanted: number): KeySlice => new KeySlice(partsWhere(({ part }) => part === wanted));
 
 /** The parts that are copied from the record's key. They are split at the hop limit, as parts are written in order. */
-interface CopiedParts {
-  beforeHopLimit: PartSet;
-  afterHopLimit: PartSet;
-}
-
-function copiedParts(isCopied: (row: KeyPart) => boolean): CopiedParts {
+function slicesOf(isCopied: (row: KeyPart) => boolean): { beforeHopLimit: KeySlice; afterHopLimit: KeySlice } {
+  const between = (first: number, last: number): KeySlice =>
+    new KeySlice(partsWhere((row) => isCopied(row) && row.part > first && row.part < last));
   return {
-    beforeHopLimit: partsWhere((row) => isCopied(row) && row.part > Part.egressInterface && row.part < Part.hopLimit),
-    afterHopLimit: partsWhere((row) => isCopied(row) && row.part > Part.hopLimit),
+    beforeHopLimit: between(Part.egressInterface, Part.hopLimit),
+    afterHopLimit: between(Part.hopLimit, Infinity),
   };
 }
-
-const FOR_EXPORTER = copiedParts(() => true);
-/** How the exporter received and forwarded the packet says nothing of the other nodes. */
-const FOR_OTHER_NODES = copiedParts(({ subject }) => subject === 'exporter' || subject === 'traffic');
 
 /**
  * Builds the flow keys of the nodes in one record from the record's own key. A key is valid until the next is built.
@@ -36,10 +25,21 @@ export class NodeKeys {
   private readonly source = new KeyReader();
   private readonly key = new KeyWriter();
   private omitted = NO_PARTS;
+  private readonly sender = only(Part.exporter);
+  /** How the exporter received and forwarded the packet says nothing of the other nodes. */
+  private readonly shared = slicesOf(({ subject }) => subject === 'exporter' || subject === 'traffic');
+  private readonly own = {
+    ...slicesOf(() => true),
+    ingress: only(Part.ingressInterface),
+    egress: only(Part.egressInterface),
+    hopLimit: only(Part.hopLimit),
+  };
 
-  open(recordKey: Int32Array, omitted: PartSet): void {
-    this.source.open(recordKey, 0);
-    this.omitted = omitted;
+  /** Call this before `traced` and `hop`. */
+  openTrace(recordKey: Int32Array, omitted: PartSet): void {
+    const source = this.open(recordKey, omitted);
+    this.shared.beforeHopLimit.takeFrom(source);
+    this.shared.afterHopLimit.takeFrom(source);
   }
 
   /** The key of a node in a trace. */
@@ -55,35 +55,42 @@ export class NodeKeys {
   }
 
   /** The key of the exporter itself, from its own node entry. What the entry lacks is taken from the record. */
-  exporter(node: NodeEntry): Key {
-    const { source } = this;
+  exporter(recordKey: Int32Array, omitted: PartSet, node: NodeEntry): Key {
+    const { own } = this;
+    const source = this.open(recordKey, omitted);
     const key = this.begin(node);
     if (isInterface(node.ingress)) key.number(Part.ingressInterface, node.ingress);
-    else key.copy(source, INGRESS);
+    else key.copy(own.ingress.takeFrom(source));
     if (isInterface(node.egress)) key.number(Part.egressInterface, node.egress);
-    else key.copy(source, EGRESS);
-    key.copy(source, FOR_EXPORTER.beforeHopLimit);
+    else key.copy(own.egress.takeFrom(source));
+    key.copy(own.beforeHopLimit.takeFrom(source));
     if (node.hopLimit > 0) key.number(Part.hopLimit, node.hopLimit);
-    else key.copy(source, HOP_LIMIT);
-    key.copy(source, FOR_EXPORTER.afterHopLimit);
+    else key.copy(own.hopLimit.takeFrom(source));
+    key.copy(own.afterHopLimit.takeFrom(source));
     return key;
+  }
+
+  private open(recordKey: Int32Array, omitted: PartSet): KeyReader {
+    this.omitted = omitted;
+    this.sender.takeFrom(this.source.open(recordKey, 0));
+    return this.source;
   }
 
   private begin(node: NodeEntry | undefined): KeyWriter {
     const { key } = this;
     key.begin(this.omitted);
-    key.copy(this.source, EXPORTER);
+    key.copy(this.sender);
     if (node?.hasId) key.nodeId(Part.ioamNode, node.idHigh, node.idLow);
     return key;
   }
 
   private finishInTrace(node: NodeEntry | undefined): Key {
-    const { key, source } = this;
+    const { key, shared } = this;
     if (node && isInterface(node.ingress)) key.number(Part.ingressInterface, node.ingress);
     if (node && isInterface(node.egress)) key.number(Part.egressInterface, node.egress);
-    key.copy(source, FOR_OTHER_NODES.beforeHopLimit);
+    key.copy(shared.beforeHopLimit);
     if (node && node.hopLimit > 0) key.number(Part.hopLimit, node.hopLimit);
-    key.copy(source, FOR_OTHER_NODES.afterHopLimit);
+    key.copy(shared.afterHopLimit);
     return key;
   }
 }

@@ -83,7 +83,7 @@ export class TracedPath implements DelaySet {
   forEachKey(use: (key: Key, member: number) => void): void {
     const { words, keyLength } = this;
     for (let i = 0; i < MASK_COUNT; i++) omittedParts[i] = words[keyLength + i];
-    keys.open(words, omittedParts);
+    keys.openTrace(words, omittedParts);
     let member = 0;
     let previous: NodeEntry | undefined;
     for (let at = keyLength + MASK_COUNT; at < this.length; at += STEP_WORDS) {
