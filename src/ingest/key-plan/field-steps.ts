@@ -60,11 +60,11 @@ function numberAt(place: string, octets: number): string {
   return `view.get${octets === 4 ? 'Int32' : `Uint${8 * octets}`}(${place})`;
 }
 
-const octetsOf = ({ fields }: Layout, field: number): number => (field === DOMAIN ? 0 : fields[field].length);
+const fieldLength = ({ fields }: Layout, field: number): number => (field === DOMAIN ? 0 : fields[field].length);
 
 /** Code that reads a step's number into `value`, and runs `action` if that counts as a value. */
 function ifValue(layout: Layout, { field, keepsZero, shift = 0, limit }: FieldStep, action: string): string {
-  const value = field === DOMAIN ? 'domain' : numberAt(placeOf(layout, field), octetsOf(layout, field));
+  const value = field === DOMAIN ? 'domain' : numberAt(placeOf(layout, field), fieldLength(layout, field));
   const conditions = [
     keepsZero ? 'true' : 'value !== 0',
     limit === undefined ? 'true' : `value >>> ${shift} < ${limit}`,
@@ -74,7 +74,7 @@ function ifValue(layout: Layout, { field, keepsZero, shift = 0, limit }: FieldSt
 
 /** Adding a pair of masks moves every value in the key, so it is done first, while the key is short. */
 function reservingCode(layout: Layout, step: Step): string[] {
-  if ('write' in step || maskOf(step.part) === 0 || octetsOf(layout, step.field) === 16) return [];
+  if ('write' in step || maskOf(step.part) === 0 || fieldLength(layout, step.field) === 16) return [];
   return [ifValue(layout, step, `key.reserveMasks(${maskOf(step.part)});`)];
 }
 
@@ -87,7 +87,7 @@ function codeOf(layout: Layout, step: FieldStep, isFirstOfPart: boolean, omitted
     ? `${marked} |= ${bit};`
     : `${held} |= ${bit}; words[length++] = value >>> ${shift};`;
   const write =
-    octetsOf(layout, field) === 16
+    fieldLength(layout, field) === 16
       ? callOut(`key.address(${part}, record.bytes, ${placeOf(layout, field)}, 16)`)
       : ifValue(layout, step, number);
   const isWritten = at === 0 ? `((held | marked) & ${bit})` : `key.has(${part})`;
